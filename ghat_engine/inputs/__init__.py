@@ -1,0 +1,1 @@
+"""Reading what users supply: tables, place names, scenarios and settings files."""
