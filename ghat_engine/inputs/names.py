@@ -1,0 +1,94 @@
+"""Matching place names across sources that spell them differently."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from rapidfuzz import fuzz, process
+
+T = TypeVar("T")
+
+MAX_SUGGESTIONS = 3
+_MIN_SIMILARITY = 70
+
+_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+_ARABIC = {"x" * (n // 10) + _UNITS[n % 10]: str(n) for n in range(1, 40)}
+_JOINED_NUMERAL = re.compile(r"(?<=[a-z])(?=[IVX]+$)")
+_SILENT_START = re.compile(r"^[mng]+(?=[bcdfghjklmnpqrstvwxyz])")
+
+
+def words(text: str) -> list[str]:
+    """The runs of letters and digits, in lower case and without accents."""
+    decomposed = unicodedata.normalize("NFKD", text).casefold()
+    return re.findall(r"[^\W_]+", "".join(c for c in decomposed if not unicodedata.combining(c)))
+
+
+def plain_key(name: str) -> str:
+    """Equal for names that differ only in case, accents, spacing or punctuation."""
+    return "".join(words(name))
+
+
+def name_key(name: str) -> str:
+    """Equal for the usual spellings of one place (Antillon et al. 2024, A.3)."""
+    parts = words(_JOINED_NUMERAL.sub(" ", name.strip()))
+    joined = "".join(parts[:1] + [_ARABIC.get(part, part) for part in parts[1:]])
+    # Only the start of the whole name is trimmed, so that spacing cannot change the key.
+    return re.sub(r"^ts", "s", _SILENT_START.sub("", joined))
+
+
+def _exact_key(name: str) -> str:
+    return unicodedata.normalize("NFC", name).strip()
+
+
+_STRICT_TO_LOOSE: tuple[Callable[[str], str], ...] = (_exact_key, plain_key, name_key)
+
+
+@dataclass(frozen=True, eq=False)
+class _Entry(Generic[T]):
+    item: T
+    name: str
+    province: str
+
+
+class NameIndex(Generic[T]):
+    """Finds items by place name. A near spelling is only ever suggested, never matched."""
+
+    def __init__(self) -> None:
+        self._entries: dict[Callable[[str], str], dict[str, list[_Entry[T]]]] = {
+            key: defaultdict(list) for key in _STRICT_TO_LOOSE
+        }
+
+    def add(self, item: T, name: str, *aliases: str, province: str | None = None) -> None:
+        entry = _Entry(item, name, name_key(province or ""))
+        for key, entries in self._entries.items():
+            for spelling in filter(None, dict.fromkeys(map(key, (name, *aliases)))):
+                entries[spelling].append(entry)
+
+    def find(self, name: str, province: str | None = None) -> T | None:
+        """The item with the closest kind of match, or None if there is none or several.
+
+        The province only breaks ties, since sources disagree on provinces (the DRC's were split
+        in 2015).
+        """
+        for key, entries in self._entries.items():
+            if matches := entries.get(key(name)):
+                if len(matches) > 1 and province:
+                    matches = [entry for entry in matches if entry.province == name_key(province)]
+                return matches[0].item if len(matches) == 1 else None
+        return None
+
+    def suggest(self, name: str) -> list[str]:
+        """The names of up to three items that are spelt nearly like this, nearest first."""
+        entries = self._entries[name_key]
+        near = process.extract(
+            name_key(name),
+            list(entries),
+            scorer=fuzz.ratio,
+            score_cutoff=_MIN_SIMILARITY,
+            limit=None,
+        )
+        names = dict.fromkeys(entry.name for key, _, _ in near for entry in entries[key])
+        return list(names)[:MAX_SUGGESTIONS]
