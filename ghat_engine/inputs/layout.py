@@ -1,0 +1,137 @@
+"""Telling a sheet's data from its titles, totals, footnotes and repeated headers."""
+
+import re
+from collections import Counter
+from functools import cache
+
+from ghat_engine.errors import Message
+from ghat_engine.inputs.cells import Cell, excerpt, is_unknown, readings, shown
+from ghat_engine.inputs.headers import Header
+from ghat_engine.inputs.names import plain_key, words
+from ghat_engine.inputs.sheets import Sheet
+
+_TOTAL_WORDS = {"total", "totals", "totaux", "subtotal"}
+_TOTAL = re.compile(r"(grand|sub|sous)?tota(ls?|ux)(general|generaux)?|sum|somme|ensemble")
+_REMARK = re.compile(r"[*#†]|\(\d\) |(sources?|notes?|n\.?b\.?|remarques?) ?:", re.IGNORECASE)
+_WORDS_IN_A_SENTENCE = 5
+
+
+def _is_filled(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(cell.strip() and shown(cell))
+
+
+def _at(row: list[Cell], position: int) -> Cell:
+    return row[position] if position < len(row) else ""
+
+
+def _first(row: list[Cell]) -> Cell | None:
+    return next(filter(_is_filled, row), None)
+
+
+class Layout:
+    """The rows of one sheet, sorted into `data` (their positions) and `skipped` (notes)."""
+
+    def __init__(self, sheet: Sheet, header: Header) -> None:
+        self._sheet = sheet
+        self._header = header
+        self._numeric = [i for i, column in header.columns.items() if column.kind != "text"]
+        self._years = [i for i, column in header.columns.items() if column.kind == "year"]
+        self._labels = [i for i, c in header.columns.items() if c.kind in ("text", "year")]
+        # Long files repeat few values, so each is judged once.
+        self._words = cache(lambda cell: words(shown(cell)))
+        self._is_total_label = cache(lambda cell: bool(_TOTAL.fullmatch(plain_key(shown(cell)))))
+
+        filled = [i for i, row in enumerate(sheet.rows) if _first(row) is not None]
+        body = [i for i in filled if i >= header.rows.stop and not self._is_aside(sheet.rows[i])]
+        while body and self._is_footnote(body):
+            body.pop()
+        self.data = body
+        self.skipped = [
+            Message(
+                'Skipped as a title, repeated header, total or footnote: "{text}".',
+                text=excerpt(" ".join(map(shown, sheet.rows[i]))),
+            ).at(sheet.where(i))
+            for i in sorted(set(filled).difference(body, header.rows))
+        ]
+
+    def _is_aside(self, row: list[Cell]) -> bool:
+        first = _first(row) or ""
+        if any(self._is_total_label(_at(row, i)) for i in self._labels):
+            return True
+        # Without years, "Total coverage" could be the name of a strategy.
+        if self._years and any(
+            not _TOTAL_WORDS.isdisjoint(self._words(cell))
+            for cell in (first, _at(row, self._years[0]))
+        ):
+            return True
+        if self._is_total_label(first) or self._repeats_header(row):
+            return True
+        return isinstance(first, str) and bool(_REMARK.match(first)) and not self._has_figures(row)
+
+    def _repeats_header(self, row: list[Cell]) -> bool:
+        return any(
+            all(
+                self._words(_at(row, i)) == self._words(_at(self._sheet.rows[line], i))
+                for i in self._header.columns
+            )
+            and any(self._words(_at(row, i)) for i in self._header.columns)
+            for line in self._header.rows
+        )
+
+    def _has_figures(self, row: list[Cell]) -> bool:
+        cells = (_at(row, i) for i in self._numeric)
+        return any(
+            not isinstance(cell, str) or readings(cell) or readings(cell, "share") for cell in cells
+        )
+
+    def _is_footnote(self, body: list[int]) -> bool:
+        """Whether the last of these rows is prose, rather than data that lack their figures."""
+        rows, last = self._sheet.rows, body[-1]
+        row = rows[last]
+        if not self._numeric or self._has_figures(row):
+            return False
+        filled = [i for i, cell in enumerate(row) if _is_filled(cell)]
+        first = row[filled[0]]
+        if any(_at(rows[i], filled[0]) == first for i in body[-2:-1]):
+            return False
+        if _first(rows[last - 1]) is None or len(self._words(first)) >= _WORDS_IN_A_SENTENCE:
+            return len(filled) < len(self._header.columns)
+        column = self._header.columns.get(filled[0])
+        return len(filled) == 1 and not (column and column.kind == "text" and column.required)
+
+    def overlong(self) -> list[int]:
+        """CSV rows with extra cells: an unquoted "150,000" shifts every value after it."""
+        if not self._sheet.delimiter or not self.data:
+            return []
+        rows, width = self._sheet.rows, len(self._header.titles)
+        usual = Counter(len(rows[i]) for i in self.data).most_common(1)[0][0]
+        return [
+            i
+            for i in self.data
+            if len(rows[i]) > max(width, usual) or _first(rows[i][width:]) is not None
+        ]
+
+    def short(self) -> list[int]:
+        """CSV rows that end before the last column that is read."""
+        last = max(self._header.columns)
+        return [i for i in self.data if self._sheet.delimiter and len(self._sheet.rows[i]) <= last]
+
+    def cells(self, position: int) -> list[Cell]:
+        """A column's cells in the rows of data, with merged cells spread over their range."""
+        rows = self._sheet.rows
+        spread: dict[int, Cell] = {}
+        for area in self._sheet.merged:
+            top = area.min_row - 1
+            if area.min_col <= position + 1 <= area.max_col and (
+                self._header.rows.stop <= top < len(rows)
+            ):
+                cell = _at(rows[top], area.min_col - 1)
+                is_label = position in self._labels and area.min_col == area.max_col
+                # A merged figure could be each row's value, or the sum of them all.
+                if not (is_label or is_unknown(cell)):
+                    cell = Message(
+                        "The cells {cells} are merged. Unmerge them and give each its own value.",
+                        cells=area.coord,
+                    )
+                spread |= dict.fromkeys(range(top, min(area.max_row, len(rows))), cell)
+        return [spread[i] if i in spread else _at(rows[i], position) for i in self.data]

@@ -1,0 +1,230 @@
+"""The one reader of tables: CSV, TSV or XLSX in, typed columns out."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from openpyxl.utils import get_column_letter
+
+from ghat_engine.errors import InputError, Message
+from ghat_engine.inputs import cells
+from ghat_engine.inputs.cells import Cell, Kind
+from ghat_engine.inputs.headers import Column, Header, Vocabulary, is_percent
+from ghat_engine.inputs.layout import Layout
+from ghat_engine.inputs.sheets import Sheet, read_sheets
+
+__all__ = ["Column", "Table", "capped", "missing_column", "read_table", "scan_table"]
+
+MAX_MESSAGES = 50
+
+
+@dataclass
+class Table:
+    """The rows of every sheet that has a header, in file order and indexed from 0."""
+
+    rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+    notes: list[Message] = field(default_factory=list)
+    problems: list[Message] = field(default_factory=list)
+    # Each sheet that was read, with the file's own title for each column that it has.
+    sheets: list[tuple[Sheet, dict[str, str]]] = field(default_factory=list)
+    # For each row: its sheet, its position there, and its text in the label column.
+    origins: list[tuple[Sheet, int, str]] = field(default_factory=list)
+    # Columns in which some NaN stands for a cell that is among the problems.
+    unreadable: set[str] = field(default_factory=set)
+
+    def where(self, i: int) -> Message:
+        sheet, row, label = self.origins[i]
+        if not label:
+            return sheet.where(row)
+        return Message("{row} ({label})", row=sheet.where(row), label=cells.excerpt(label))
+
+
+def read_table(path: Path, columns: Sequence[Column]) -> Table:
+    """The columns that the file has. Raises InputError with every problem found."""
+    table = scan_table(path, columns)
+    if table.problems:
+        raise InputError(*capped(table.problems))
+    return table
+
+
+def scan_table(path: Path, columns: Sequence[Column]) -> Table:
+    """Like `read_table`, but leaves faults in `problems`, for a caller with checks to add."""
+    vocabulary = Vocabulary(columns)
+    sheets = [s for s in read_sheets(path, vocabulary.score) if any(map(any, s.rows))]
+    headers = [None if sheet.hidden else vocabulary.find_header(sheet) for sheet in sheets]
+    # Beside a real table, one familiar word on a sheet of notes is not a header.
+    needed = min(2, max((len(header.columns) for header in headers if header), default=0))
+    table = Table()
+    frames = []
+    for sheet, header in zip(sheets, headers, strict=True):
+        table.notes += sheet.notes
+        if header and len(header.columns) >= needed:
+            frames.append(_read_sheet(table, sheet, header, columns))
+        else:
+            note = Message("Skipped, because the sheet is hidden or has no known headers.")
+            table.notes.append(note.at(sheet.where()))
+    if sheets and not frames:
+        problem = Message(
+            "No header was found. Expected a row that names columns such as: {columns}.",
+            columns=", ".join(
+                [c.name for c in columns if c.required or c.label] or [columns[0].name]
+            ),
+        )
+        raise InputError(problem.at(path.name))
+    if not table.origins:
+        problem = Message("There are no rows of data. Expected a header, with rows below it.")
+        raise InputError(*capped(table.problems), problem.at(path.name))
+    rows = pd.concat([frame for frame in frames if len(frame)], ignore_index=True)
+    found = [column for column in columns if column.name in rows]
+    table.rows = rows[[column.name for column in found]].fillna(
+        {column.name: "" for column in found if column.kind == "text"}
+    )
+    return table
+
+
+def capped(messages: list[Message]) -> list[Message]:
+    """As many messages as a person will read, and the number of the rest."""
+    rest = len(messages) - MAX_MESSAGES
+    if rest <= 0:
+        return messages
+    return [*messages[:MAX_MESSAGES], Message("… and {count} more.", count=rest)]
+
+
+def missing_column(*names: str) -> Message:
+    """The problem of a sheet that has none of these columns."""
+    return Message(
+        "The column {names} is missing. Add it, or correct its header.",
+        names=" / ".join(f'"{name}"' for name in names),
+    )
+
+
+def _read_sheet(
+    table: Table, sheet: Sheet, header: Header, columns: Sequence[Column]
+) -> pd.DataFrame:
+    """One sheet's rows. Its notes, problems and origins are added to the table."""
+    layout = Layout(sheet, header)
+    positions = _locate(table, sheet, header, columns)
+    table.sheets.append((sheet, {c.name: header.titles[i] for c, i in positions.items()}))
+    table.notes += _layout_notes(sheet, header, layout)
+
+    codes, distinct = {}, {}
+    for column, position in positions.items():
+        codes[column], uniques = pd.factorize(np.array(layout.cells(position), dtype=object))
+        distinct[column] = list(uniques)
+    marks = {kind: _decimal_mark(kind, distinct, sheet) for kind in {c.kind for c in positions}}
+
+    frame = pd.DataFrame(index=range(len(layout.data)))
+    labels = [""] * len(frame)
+    faults: list[tuple[int, Message]] = []
+    for column, position in positions.items():
+        title = header.titles[position]
+        values, wrong = _parse(distinct[column], column, title, marks[column.kind])
+        frame[column.name] = values.take(codes[column]).to_numpy()
+        for i in np.flatnonzero(np.isin(codes[column], list(wrong))):
+            faults.append((int(i), wrong[codes[column][i]]))
+            table.unreadable.add(column.name)
+        if column.label:
+            labels = frame[column.name].tolist()
+
+    overlong = Message(
+        'The row has more cells than the header. Put quotes around values that contain "{mark}".',
+        mark=sheet.delimiter,
+    )
+    faults += [(int(i), overlong) for i in np.flatnonzero(np.isin(layout.data, layout.overlong()))]
+    offset = len(table.origins)
+    table.origins += [(sheet, row, label) for row, label in zip(layout.data, labels, strict=True)]
+    faults.sort(key=lambda fault: fault[0])
+    table.problems += [problem.at(table.where(offset + i)) for i, problem in faults]
+    return frame
+
+
+def _locate(
+    table: Table, sheet: Sheet, header: Header, columns: Sequence[Column]
+) -> dict[Column, int]:
+    positions: dict[Column, int] = {}
+    for position, column in header.columns.items():
+        if positions.setdefault(column, position) != position:
+            problem = Message(
+                'The headers "{one}" and "{other}" both mean "{column}". Rename or remove one.',
+                one=header.titles[positions[column]],
+                other=header.titles[position],
+                column=column.name,
+            )
+            table.problems.append(problem.at(sheet.where(header.rows.start)))
+    table.problems += [
+        missing_column(column.name).at(sheet.where(header.rows.start))
+        for column in columns
+        if column.required and column not in positions
+    ]
+    return positions
+
+
+def _layout_notes(sheet: Sheet, header: Header, layout: Layout) -> list[Message]:
+    titles = dict(enumerate(header.titles))
+    width = max((len(sheet.rows[i]) for i in layout.data), default=0)
+    ignored = [
+        f'"{cells.excerpt(titles[i])}"' if titles.get(i) else get_column_letter(min(i + 1, 16384))
+        for i in range(max(width, len(titles)))
+        if i not in header.columns and (titles.get(i) or any(layout.cells(i)))
+    ]
+    notes = []
+    if ignored:
+        note = Message("Ignored these unknown columns: {columns}.", columns=", ".join(ignored))
+        notes.append(note.at(sheet.where()))
+    if not layout.data:
+        notes.append(Message("Skipped, because the sheet has no rows of data.").at(sheet.where()))
+    short = Message("The row ends early. Its last columns were read as unknown.")
+    return notes + capped(layout.skipped + [short.at(sheet.where(i)) for i in layout.short()])
+
+
+def _parse(
+    distinct: list[Cell], column: Column, title: str, decimal_mark: str | None
+) -> tuple[pd.Series, dict[int, Message]]:
+    """The value of each distinct cell, and the problems of those that have none."""
+    parsed: Sequence[str | float | Message]
+    if column.kind == "text":
+        parsed = [c if isinstance(c, Message) else cells.parse_text(c) for c in distinct]
+    else:
+        parsed = cells.parse_numbers(distinct, column.kind, decimal_mark, is_percent(title))
+    wrong = {}
+    for i, (cell, value) in enumerate(zip(distinct, parsed, strict=True)):
+        if isinstance(cell, Message):
+            wrong[i] = Message('"{column}" cannot be read. {why}', column=title, why=cell)
+        elif isinstance(value, Message):
+            wrong[i] = Message(
+                '"{column}" is "{value}". {why}', column=title, value=cells.excerpt(cell), why=value
+            )
+        elif column.filled and (value == "" or pd.isna(value)):
+            wrong[i] = Message('"{column}" is blank. Fill it in, or remove the row.', column=title)
+    unknown, dtype = ("", "str") if column.kind == "text" else (np.nan, "float64")
+    values = [unknown if i in wrong else value for i, value in enumerate(parsed)]
+    return pd.Series(values, dtype=dtype), wrong
+
+
+def _decimal_mark(kind: Kind, distinct: dict[Column, list[Cell]], sheet: Sheet) -> str | None:
+    """The mark that settles "1,234" in columns of this kind, or None if the sheet does not say."""
+    alike = [cell for column in distinct if column.kind == kind for cell in distinct[column]]
+    doubtful = [c for c in alike if isinstance(c, str) and re.search(r"\d[.,]\d{3}(?!\d)", c)]
+    if kind == "text" or not doubtful:
+        return None
+    if marks := cells.decimal_marks(alike, kind):
+        return marks.pop() if len(marks) == 1 else None
+    for column in distinct:
+        if column.kind != "text":
+            marks |= cells.decimal_marks(distinct[column], column.kind)
+    if kind not in ("count", "year"):
+        if not marks and sheet.delimiter == ",":
+            return "."
+        return marks.pop() if len(marks) == 1 else None
+    # Nobody counts people to three decimals, so the separator marks thousands, unless the sheet
+    # uses it for decimals or writes its other thousands without one.
+    implied = {"." if "," in cell else "," for cell in doubtful}
+    if len(implied) > 1 or marks - implied:
+        return None
+    mark = implied.pop()
+    ungrouped = kind == "count" and any(re.fullmatch(r"\d{4,}", cells.shown(c)) for c in alike)
+    usual = {",": ".", ";": ","}.get(sheet.delimiter)
+    return mark if marks or mark == usual or not ungrouped else None
