@@ -1,0 +1,1 @@
+"""The Warwick gHAT transmission model, and its deterministic and stochastic solvers."""

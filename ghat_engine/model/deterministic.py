@@ -1,0 +1,223 @@
+"""The deterministic solver: the differential equations, with pulses of active screening."""
+
+import numpy as np
+
+from ghat_engine.errors import InputError, Message
+from ghat_engine.model import timeline as rows
+from ghat_engine.model.equations import (
+    BLOCK,
+    DAYS_1,
+    DAYS_2,
+    LANES,
+    NEW_INFECTIONS,
+    host_rates,
+    runge_kutta_step,
+)
+from ghat_engine.model.equilibrium import effective_density, equilibrium, most_infectious_flies
+from ghat_engine.model.jit import helper, inlined, kernel
+from ghat_engine.model.parameters import DAYS_PER_YEAR, Array, Biology, Record
+from ghat_engine.model.rates import (
+    bites_per_host,
+    false_positive_chance,
+    hosts_per_person,
+    passive_rates,
+    rounds_before,
+    screening_rounds,
+)
+from ghat_engine.model.timeline import (
+    I1,
+    I2,
+    LOW,
+    OUTPUTS,
+    STATE_SIZE,
+    STEP_DAYS,
+    STEPS_PER_YEAR,
+    Calendar,
+    R,
+    Timeline,
+)
+from ghat_engine.model.tsetse import MOST_SUBSTEPS, POINTS, Track, fly_rates_at, track_of
+
+# The largest product of a rate and a step. Runge-Kutta is stable up to 2.78, and that is enough
+# while the fast compartments just follow the slow ones. New targets jolt them, so halve the step.
+_STABLE, _UNDER_TARGETS = 2.2, 1.2
+_FASTEST_RATE = _STABLE * MOST_SUBSTEPS / STEP_DAYS
+_OUTPUT_SIZE = len(OUTPUTS)
+
+_LANE = np.dtype(
+    [
+        ("draw", np.int64),
+        ("fastest_force", np.float64),
+        ("too_fast", np.bool_),
+        # This year's:
+        ("death", np.float64),
+        ("screened", np.float64),
+        ("rounds", np.int64),
+        ("coverage", np.float64),
+        ("false_positive_chance", np.float64),
+        ("found_1", np.float64),
+        ("found_2", np.float64),
+        ("false_positives", np.float64),
+    ],
+    align=True,
+)
+
+
+@helper
+def _load(block: Record, lane: int, draw: Record, b: Biology, population: float) -> float:
+    """Set a lane's constants. Returns a bound on its force of infection."""
+    size, bites = hosts_per_person(draw), bites_per_host(draw, b)
+    attack = b.bite_rate * effective_density(draw, b)
+    for g in range(3):
+        block.hosts[g, lane] = size[g] * population
+        block.force[g, lane] = attack * bites[g]
+        block.reach[g, lane] = bites[g] / population
+    flies = most_infectious_flies(b) * (b.human_bite_share + draw.f_A)
+    return attack * max(bites.low, bites.high, bites.animals) * flies
+
+
+@inlined
+def _screen(block: Record, lane: int, this: Record, b: Biology) -> None:
+    """One round of active screening."""
+    stage1, stage2 = block.state[LOW + I1, lane], block.state[LOW + I2, lane]
+    found = this.coverage * b.sensitivity
+    this.found_1 += found * stage1
+    this.found_2 += found * stage2
+    uninfected = block.hosts[0, lane] - stage1 - stage2
+    this.false_positives += this.coverage * this.false_positive_chance * uninfected
+    block.state[LOW + I1, lane] -= found * stage1
+    block.state[LOW + I2, lane] -= found * stage2
+    block.state[LOW + R, lane] += found * (stage1 + stage2)
+
+
+@helper
+def _advance(block: Record, b: Biology, track: Track, step: int, fastest: float) -> None:
+    """Half a month, in as many substeps as its fastest rate needs."""
+    kill = track.kill[step, 0]
+    flies = 3 * b.tsetse_incubation_rate + b.tsetse_death_rate + b.bite_rate * kill
+    limit = _UNDER_TARGETS if kill > 1e-6 else _STABLE
+    substeps = 1
+    while max(fastest, flies) * STEP_DAYS > limit * substeps and substeps < MOST_SUBSTEPS:
+        substeps *= 2
+    half = (POINTS - 1) // (2 * substeps)
+    for point in range(0, POINTS - 1, 2 * half):
+        runge_kutta_step(
+            block,
+            STEP_DAYS / substeps,
+            host_rates(b),
+            fly_rates_at(b, track, step, point),
+            fly_rates_at(b, track, step, point + half),
+            fly_rates_at(b, track, step, point + 2 * half),
+        )
+
+
+@inlined
+def _report(block: Record, lane: int, this: Record, scale: float, out: Array, year: int) -> None:
+    n = this.draw
+    if this.too_fast:
+        scale = np.nan
+    days_1, days_2 = scale * block.totals[DAYS_1, lane], scale * block.totals[DAYS_2, lane]
+    out[rows.ACTIVE_1, year, n] = scale * (this.found_1 + this.false_positives)
+    out[rows.ACTIVE_2, year, n] = scale * this.found_2
+    out[rows.PASSIVE_1, year, n] = block.eta[lane] * days_1
+    out[rows.PASSIVE_2, year, n] = (block.gamma[lane] - this.death) * days_2
+    out[rows.DEATHS, year, n] = this.death * days_2
+    out[rows.YEARS_1, year, n] = days_1 / DAYS_PER_YEAR
+    out[rows.YEARS_2, year, n] = days_2 / DAYS_PER_YEAR
+    out[rows.INFECTIONS, year, n] = scale * block.totals[NEW_INFECTIONS, lane]
+    out[rows.FALSE_POSITIVES, year, n] = scale * this.false_positives
+    out[rows.SCREENED, year, n] = this.screened
+    out[rows.TARGETS, year, n] = 1.0
+    out[rows.QUIET_YEARS, year, n] = 0.0
+
+
+@helper
+def _integrate(
+    blocks: Array,
+    lanes: Array,
+    calendar: Calendar,
+    track: Track,
+    b: Biology,
+    draws: Array,
+    states: Array,
+    out: Array,
+) -> None:
+    block = blocks[0]
+    fixed_rates = b.human_death_rate + max(
+        b.human_incubation_rate, b.animal_incubation_rate + b.animal_death_rate, b.recovery_rate
+    )
+    fly_rate = 3 * b.tsetse_incubation_rate + b.tsetse_death_rate
+    for first in range(0, len(draws), LANES):
+        for lane in range(LANES):
+            this = lanes[lane]
+            this.draw = min(first + lane, len(draws) - 1)  # Spare lanes repeat the last draw.
+            this.fastest_force = _load(block, lane, draws[this.draw], b, calendar.population)
+            this.too_fast = False
+            for row in range(STATE_SIZE):
+                block.state[row, lane] = states[this.draw, row]
+
+        for year in range(len(calendar.scale)):
+            fastest, most_rounds = 0.0, 0
+            for lane in range(LANES):
+                this = lanes[lane]
+                draw = draws[this.draw]
+                eta, gamma, this.death = passive_rates(
+                    draw, calendar.first_year + year, calendar.passive[year]
+                )
+                block.eta[lane], block.gamma[lane] = eta, gamma
+                rate = max(fixed_rates, gamma, eta + b.progression_rate, this.fastest_force)
+                if max(rate, fly_rate) <= _FASTEST_RATE:
+                    fastest = max(fastest, rate)
+                else:
+                    this.too_fast = True
+                this.screened = calendar.screened[this.draw % len(calendar.screened), year]
+                this.rounds, this.coverage = screening_rounds(
+                    this.screened / calendar.scale[year], block.hosts[0, lane]
+                )
+                most_rounds = max(most_rounds, this.rounds)
+                this.false_positive_chance = false_positive_chance(draw, calendar.specificity[year])
+                this.found_1 = this.found_2 = this.false_positives = 0.0
+                for row in range(3):
+                    block.totals[row, lane] = 0.0
+
+            for step in range(STEPS_PER_YEAR):
+                if step == 0 or most_rounds > 1:
+                    for lane in range(LANES):
+                        rounds = lanes[lane].rounds
+                        for _ in range(rounds_before(step, rounds), rounds_before(step + 1, rounds)):
+                            _screen(block, lane, lanes[lane], b)
+                _advance(block, b, track, year * STEPS_PER_YEAR + step, fastest)
+
+            for lane in range(LANES):
+                _report(block, lane, lanes[lane], calendar.scale[year], out, year)
+
+        for lane in range(LANES):
+            for row in range(STATE_SIZE):
+                states[lanes[lane].draw, row] = block.state[row, lane]
+
+
+@kernel
+def integrate(calendar: Calendar, track: Track, b: Biology, draws: Array, states: Array) -> Array:
+    """Yearly outputs as [output, year, draw], leaving the final states in `states`.
+
+    A draw whose rates are too fast for the shortest substep gets NaN.
+    """
+    out = np.empty((_OUTPUT_SIZE, len(calendar.scale), len(draws)))
+    _integrate(np.zeros(1, BLOCK), np.zeros(LANES, _LANE), calendar, track, b, draws, states, out)
+    return out
+
+
+def solve(timeline: Timeline, biology: Biology, draws: Array, start: Array | None = None) -> Array:
+    """Yearly outputs as [output, year, draw], from the given states or else from equilibrium."""
+    calendar = timeline.calendar
+    states = equilibrium(draws, biology, calendar.population) if start is None else start.copy()
+    out = integrate(calendar, track_of(timeline, biology), biology, draws, states)
+    if not np.isfinite(out).all():
+        raise InputError(
+            Message(
+                "These parameters give a rate above {most:.1f} a day, too fast for this disease. "
+                "Check that rates are per day.",
+                most=_FASTEST_RATE,
+            )
+        )
+    return out

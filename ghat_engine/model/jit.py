@@ -1,0 +1,65 @@
+"""How kernels are compiled and cached.
+
+Kernels are serial and release the GIL, so a thread pool runs them in parallel. numba's own
+parallel layers abort when two threads enter them, or die after a fork.
+"""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+from ghat_engine.files import digest
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Fused multiply-add only: the other fast-math flags would break the tests for NaN and infinity.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+# Functions that only kernels call allocate nothing, so they skip the atomic reference counting.
+_NOT_CALLED_FROM_PYTHON = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+
+
+def _cache_folder() -> str:
+    """A folder named after every kernel's source, since numba misses edits in other files."""
+    engine = Path(__file__).parents[1]
+    sources = {path: path.read_bytes() for path in sorted(engine.glob("*/*.py"))}
+    compiled = [
+        text for path, text in sources.items() if path.parent.name == "model" or b".jit " in text
+    ]
+    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("ghat", False)
+    return str(Path(base) / f"kernels-{digest(b''.join(compiled))}")
+
+
+_CACHE_FOLDER = _cache_folder()
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls, and keep the machine code between runs."""
+    compiled = numba.njit(**_OPTIONS)(function)
+    config: Any = numba.config
+    others, config.CACHE_DIR = config.CACHE_DIR, _CACHE_FOLDER
+    try:
+        compiled.enable_caching()
+    except RuntimeError:
+        pass  # No folder is writable, so every process compiles for itself.
+    finally:
+        config.CACHE_DIR = others
+    return cast(F, compiled)
+
+
+def helper(function: F) -> F:
+    """Compile a function that only kernels call."""
+    return cast(F, numba.njit(**_OPTIONS, **_NOT_CALLED_FROM_PYTHON)(function))
+
+
+def inlined(function: F) -> F:
+    """Compile a function into its callers, so that their loops can be vectorised."""
+    return cast(F, numba.njit(forceinline=True, **_OPTIONS, **_NOT_CALLED_FROM_PYTHON)(function))
+
+
+def template(function: F) -> F:
+    """Compile a function that takes a kernel as an argument, leaving its caller cacheable."""
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))

@@ -1,0 +1,102 @@
+"""What happens in a place, year by year. Both solvers read this, and nothing else."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ghat_engine.model.parameters import DAYS_PER_YEAR, Array
+
+STEPS_PER_YEAR = 24
+STEP_DAYS = DAYS_PER_YEAR / STEPS_PER_YEAR
+NEVER = 9999  # A year later than any timeline.
+
+# Which specificity a year's active screening has.
+PERFECT, USUAL, EARLY = range(3)
+
+# Rows of a state. Hosts are numbers at the reference population; tsetse are per person.
+LOW, HIGH, ANIMALS, FLIES = 0, 4, 8, 10
+E, I1, I2, R = range(4)  # After LOW or HIGH. Animals have E and I1.
+FLY_E1, FLY_E2, FLY_E3, FLY_I = range(FLIES, FLIES + 4)
+STATE_SIZE = 14
+
+# Rows of a solver's output, for each year's own population.
+REPORTED = (
+    "active_stage1",
+    "active_stage2",
+    "passive_stage1",
+    "passive_stage2",
+    "deaths",
+    "person_years_stage1",
+    "person_years_stage2",
+    "new_infections",
+)
+OUTPUTS = (*REPORTED, "false_positives", "screened", "targets", "quiet_years")
+(
+    ACTIVE_1,
+    ACTIVE_2,
+    PASSIVE_1,
+    PASSIVE_2,
+    DEATHS,
+    YEARS_1,
+    YEARS_2,
+    INFECTIONS,
+    FALSE_POSITIVES,  # Counted in ACTIVE_1 too.
+    SCREENED,
+    TARGETS,  # 1 while the schedule of targets is still followed, 0 after cessation.
+    QUIET_YEARS,  # Years in a row without a reported case, before this one.
+) = range(len(OUTPUTS))
+
+
+class Deployment(NamedTuple):
+    """New Tiny Targets, which replace any before them."""
+
+    time: float  # In years: 2019.5 is mid-2019. Rounded to the half month.
+    f_max: float
+
+
+class TsetseTotals(NamedTuple):
+    """Tsetse of any infection status, per person."""
+
+    pupae: float  # P
+    teneral: float  # S, adults that have not yet fed
+    adults: float  # N_V
+
+
+class Cessation(NamedTuple):
+    """The first years in which a run may scale activities back, if it finds no cases."""
+
+    screening: int = NEVER
+    targets: int = NEVER
+    quiet_years: int = 3
+
+
+class Calendar(NamedTuple):
+    """People and their screening. Arrays have an entry per year."""
+
+    first_year: int
+    population: float  # In the reference year, at which the model runs.
+    scale: Array  # Each year's population over the reference year's.
+    screened: Array  # [draw, year], or one row for all draws. Imputed years differ by draw.
+    passive: Array  # Passive detection: 0 for none, 1 as fitted, 2 for twice as fast.
+    specificity: Array  # PERFECT, USUAL or EARLY.
+
+
+@dataclass(frozen=True)
+class Timeline:
+    calendar: Calendar
+    deployments: tuple[Deployment, ...] = ()
+    tsetse: TsetseTotals | None = None  # At the start. None is the uncontrolled population.
+    cessation: Cessation = Cessation()
+
+    @property
+    def years(self) -> Array:
+        return self.calendar.first_year + np.arange(len(self.calendar.scale))
+
+
+def regular_deployments(
+    start: float, end: float, f_max: float, per_year: int
+) -> tuple[Deployment, ...]:
+    """Evenly spaced deployments, from `start` until just before `end`."""
+    count = max(0, int(np.ceil((end - start) * per_year - 1e-9))) if f_max > 0 else 0
+    return tuple(Deployment(start + n / per_year, f_max) for n in range(count))
