@@ -86,24 +86,49 @@ def readings(cell: Cell, kind: Kind = "number") -> dict[str, float]:
     return {mark: value for mark, value in values.items() if math.isfinite(value)}
 
 
-def decimal_marks(cells: Iterable[Cell], kind: Kind) -> set[str]:
+def decimal_mark(kind: Kind, sheet: dict[Kind, list[Cell]], delimiter: str) -> str | None:
+    """The mark that settles "1,234" in cells of this kind, or None if their sheet does not say."""
+    alike = sheet[kind]
+    doubtful = [c for c in alike if isinstance(c, str) and re.search(r"\d[.,]\d{3}(?!\d)", c)]
+    if kind == "text" or not doubtful:
+        return None
+    if marks := _proven_marks(alike, kind):
+        return marks.pop() if len(marks) == 1 else None
+    for other in sheet.keys() - {"text"}:
+        marks |= _proven_marks(sheet[other], other)
+    if kind not in ("count", "year"):
+        if not marks and delimiter == ",":
+            return "."
+        return marks.pop() if len(marks) == 1 else None
+    # Nobody counts people to three decimals, so the separator marks thousands, unless the sheet
+    # uses it for decimals or writes its other thousands without one.
+    implied = {"." if "," in cell else "," for cell in doubtful}
+    if len(implied) > 1 or marks - implied:
+        return None
+    mark = implied.pop()
+    ungrouped = kind == "count" and any(re.fullmatch(r"\d{4,}", shown(c)) for c in alike)
+    usual = {",": ".", ";": ","}.get(delimiter)
+    return mark if marks or mark == usual or not ungrouped else None
+
+
+def _proven_marks(cells: Iterable[Cell], kind: Kind) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
     options = (readings(c, kind) for c in cells if isinstance(c, str) and ("." in c or "," in c))
     return {mark for option in options if len(option) == 1 for mark in option}
 
 
 def parse_numbers(
-    cells: list[Cell], kind: Kind, decimal_mark: str | None, percent_header: bool = False
+    cells: list[Cell], kind: Kind, mark: str | None, percent_header: bool = False
 ) -> list[float | Message]:
     """Each of a column's distinct cells as a number, NaN if unknown, or what is wrong with it.
 
-    `decimal_mark` settles cells such as "1,234". Without it they are reported.
+    The decimal `mark` settles cells such as "1,234". Without it they are reported.
     """
-    values = [_parse_number(cell, kind, decimal_mark) for cell in cells]
+    values = [_parse_number(cell, kind, mark) for cell in cells]
     return _scale_shares(cells, values, percent_header) if kind == "share" else values
 
 
-def _parse_number(cell: Cell, kind: Kind, decimal_mark: str | None) -> float | Message:
+def _parse_number(cell: Cell, kind: Kind, mark: str | None) -> float | Message:
     if isinstance(cell, Message):
         return cell
     if is_unknown(cell):
@@ -114,14 +139,14 @@ def _parse_number(cell: Cell, kind: Kind, decimal_mark: str | None) -> float | M
     value = min(options.values())
     # No share runs to thousands, so its separator is the decimal mark.
     if value != max(options.values()) and kind != "share":
-        if decimal_mark is None:
+        if mark is None:
             return Message(
                 "That could mean {one} or {other}. Write it without a thousands separator, or "
                 "with more or fewer than three decimals.",
                 one=shown(value),
                 other=shown(max(options.values())),
             )
-        value = options[decimal_mark]
+        value = options[mark]
     if value < 0 and kind != "number":
         return Message("It cannot be negative. Correct it, or leave it blank if unknown.")
     if kind in ("year", "count"):

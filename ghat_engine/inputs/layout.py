@@ -12,7 +12,8 @@ from ghat_engine.inputs.sheets import Sheet
 
 _TOTAL_WORDS = {"total", "totals", "totaux", "subtotal"}
 _TOTAL = re.compile(r"(grand|sub|sous)?tota(ls?|ux)(general|generaux)?|sum|somme|ensemble")
-_REMARK = re.compile(r"[*#†]|\(\d\) |(sources?|notes?|n\.?b\.?|remarques?) ?:", re.IGNORECASE)
+_REMARK = re.compile(r"(#+ ?)?(sources?|notes?|n\.?b\.?|remarques?) ?:", re.IGNORECASE)
+_FOOTNOTE_MARK = re.compile(r"[*#†]|\(\d\) ")
 _WORDS_IN_A_SENTENCE = 5
 
 
@@ -43,12 +44,14 @@ class Layout:
 
         filled = [i for i, row in enumerate(sheet.rows) if _first(row) is not None]
         body = [i for i in filled if i >= header.rows.stop and not self._is_aside(sheet.rows[i])]
+        if body and self._is_units(sheet.rows[body[0]]):
+            del body[0]
         while body and self._is_footnote(body):
             body.pop()
         self.data = body
         self.skipped = [
             Message(
-                'Skipped as a title, repeated header, total or footnote: "{text}".',
+                'Skipped as a title, extra header, total or footnote: "{text}".',
                 text=excerpt(" ".join(map(shown, sheet.rows[i]))),
             ).at(sheet.where(i))
             for i in sorted(set(filled).difference(body, header.rows))
@@ -66,7 +69,18 @@ class Layout:
             return True
         if self._is_total_label(first) or self._repeats_header(row):
             return True
-        return isinstance(first, str) and bool(_REMARK.match(first)) and not self._has_figures(row)
+        if not isinstance(first, str):
+            return False
+        marked = _FOOTNOTE_MARK.match(first) and not self._has_figures(row)
+        return bool(marked or _REMARK.match(first))
+
+    def _is_units(self, row: list[Cell]) -> bool:
+        """Whether the row has words where figures belong, and names no place or strategy."""
+        names = [i for i, c in self._header.columns.items() if c.kind == "text" and c.required]
+        text = "".join(shown(_at(row, i)) for i in self._numeric if not is_unknown(_at(row, i)))
+        if self._has_figures(row) or any(_is_filled(_at(row, i)) for i in names):
+            return False
+        return bool(text) and not any(map(str.isdigit, text))
 
     def _repeats_header(self, row: list[Cell]) -> bool:
         return any(

@@ -85,7 +85,7 @@ def _check_size(rows: int, cells: int) -> None:
 
 def _read_csv(data: bytes, file: str, header_score: Callable[[list[Cell]], int]) -> Sheet:
     text, encoding = decode(data, file)
-    if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
+    if declared := re.match(rf'"?sep=([{_DELIMITERS}])"?[,;\t ]*\n', text, re.IGNORECASE):
         # The line stays, blank, so that rows keep their numbers.
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
@@ -94,12 +94,15 @@ def _read_csv(data: bytes, file: str, header_score: Callable[[list[Cell]], int])
     if encoding == FALLBACK_ENCODING:
         note = Message("The file is not in UTF-8, so it was read as Windows-1252. Check accents.")
         sheet.notes.append(note.at(file))
-    # Padding after a closing quote is harmless, but the strict reader refuses it.
-    text = re.sub(rf'" +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    cells = 0
+    lines = io.StringIO(text.removesuffix("\n") + "\n").readlines()
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    cells = start = 0
     try:
         for row in reader:
+            # A stray quote is harmless, unless it swallows the end of its line.
+            if reader.line_num > start + 1 or (row and row[-1].endswith("\n")):
+                list(csv.reader(lines[start : reader.line_num], reader.dialect, strict=True))
+            start = reader.line_num
             sheet.rows.append(list(row))
             cells += len(row)
             _check_size(len(sheet.rows), cells)

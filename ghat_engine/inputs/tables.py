@@ -1,6 +1,5 @@
 """The one reader of tables: CSV, TSV or XLSX in, typed columns out."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -114,7 +113,10 @@ def _read_sheet(
     for column, position in positions.items():
         codes[column], uniques = pd.factorize(np.array(layout.cells(position), dtype=object))
         distinct[column] = list(uniques)
-    marks = {kind: _decimal_mark(kind, distinct, sheet) for kind in {c.kind for c in positions}}
+    by_kind: dict[Kind, list[Cell]] = {}
+    for column in positions:
+        by_kind.setdefault(column.kind, []).extend(distinct[column])
+    marks = {kind: cells.decimal_mark(kind, by_kind, sheet.delimiter) for kind in by_kind}
 
     frame = pd.DataFrame(index=range(len(layout.data)))
     labels = [""] * len(frame)
@@ -202,29 +204,3 @@ def _parse(
     unknown, dtype = ("", "str") if column.kind == "text" else (np.nan, "float64")
     values = [unknown if i in wrong else value for i, value in enumerate(parsed)]
     return pd.Series(values, dtype=dtype), wrong
-
-
-def _decimal_mark(kind: Kind, distinct: dict[Column, list[Cell]], sheet: Sheet) -> str | None:
-    """The mark that settles "1,234" in columns of this kind, or None if the sheet does not say."""
-    alike = [cell for column in distinct if column.kind == kind for cell in distinct[column]]
-    doubtful = [c for c in alike if isinstance(c, str) and re.search(r"\d[.,]\d{3}(?!\d)", c)]
-    if kind == "text" or not doubtful:
-        return None
-    if marks := cells.decimal_marks(alike, kind):
-        return marks.pop() if len(marks) == 1 else None
-    for column in distinct:
-        if column.kind != "text":
-            marks |= cells.decimal_marks(distinct[column], column.kind)
-    if kind not in ("count", "year"):
-        if not marks and sheet.delimiter == ",":
-            return "."
-        return marks.pop() if len(marks) == 1 else None
-    # Nobody counts people to three decimals, so the separator marks thousands, unless the sheet
-    # uses it for decimals or writes its other thousands without one.
-    implied = {"." if "," in cell else "," for cell in doubtful}
-    if len(implied) > 1 or marks - implied:
-        return None
-    mark = implied.pop()
-    ungrouped = kind == "count" and any(re.fullmatch(r"\d{4,}", cells.shown(c)) for c in alike)
-    usual = {",": ".", ";": ","}.get(sheet.delimiter)
-    return mark if marks or mark == usual or not ungrouped else None

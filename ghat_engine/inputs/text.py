@@ -25,6 +25,7 @@ _ZERO_PATTERNS: dict[tuple[bool, ...], str] = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
+_ESCAPED_BYTE = re.compile(r"[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
@@ -62,17 +63,34 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(data: bytes, file_name: str) -> tuple[str, str]:
     """The text, and the encoding that it was read in."""
-    problem = Message("This is not a text file, or it is damaged. Save it again as UTF-8 text.")
     encoding = _encoding(data)
     try:
-        text = data.decode(encoding)
+        text = _decode_legacy(data) if encoding == FALLBACK_ENCODING else data.decode(encoding)
     except UnicodeDecodeError:
+        problem = Message("This is not a text file, or it is damaged. Save it again as UTF-8 text.")
         raise InputError(problem.at(file_name)) from None
     # DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    if _CONTROL.search(text):
+    if control := _CONTROL.search(text):
+        problem = Message(
+            "This is not a text file: line {line} has the control character {code}. Remove it, or "
+            "save the file again as UTF-8 text.",
+            line=text.count("\n", 0, control.start()) + 1,
+            code=f"U+{ord(control[0]):04X}",
+        )
         raise InputError(problem.at(file_name))
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
+
+
+def _decode_legacy(data: bytes) -> str:
+    """Windows-1252, or UTF-8 with a few Windows-1252 letters that another editor left in it."""
+    text = data.decode("utf-8", "surrogateescape")
+    non_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    if 2 * len(_ESCAPED_BYTE.findall(text)) > non_ascii:
+        return data.decode(FALLBACK_ENCODING)
+    return _ESCAPED_BYTE.sub(
+        lambda byte: byte[0].encode("utf-8", "surrogateescape").decode(FALLBACK_ENCODING), text
+    )
 
 
 def _encoding(data: bytes) -> str:

@@ -13,7 +13,7 @@ WIDE = ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]
     [SAMPLE.encode(encoding) for encoding in ["utf-8", "cp1252", *WIDE]]
     + [("\ufeff" + SAMPLE).encode(encoding) for encoding in ["utf-8", *WIDE]]
     + [SAMPLE.replace("\n", newline).encode() for newline in ["\r\n", "\r", "\r\r\n"]]
-    + [SAMPLE.encode() + b"\x1a"],
+    + [SAMPLE.encode() + b"\x1a", SAMPLE.encode().replace("É".encode(), b"\xc9")],
     ids=lambda data: f"{data[:4].hex()}-{len(data)}",
 )
 def test_encoding_and_newlines_do_not_change_the_text(tmp_path, data):

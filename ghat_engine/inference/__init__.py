@@ -1,0 +1,1 @@
+"""Fitting the model to surveillance data: priors, likelihood, sampler and evidence."""

@@ -1,0 +1,84 @@
+"""One place's posterior density, for one variant of the model."""
+
+import numpy as np
+
+
+from ghat_engine.inference.history import history
+from ghat_engine.inference.likelihood import REPORT, Target, decode, log_likelihood
+from ghat_engine.inference.moves import Chains, Moves, Tuning, move
+from ghat_engine.inference.priors import SCORES, negatives_table, quantile_table
+from ghat_engine.inference.site import Site, Variant
+from ghat_engine.model.jit import kernel
+from ghat_engine.model.parameters import ANIMAL_PARAMETERS, FITTED, Array, make_draws
+from ghat_engine.model.tsetse import track_of
+
+
+@kernel
+def _move(
+    target: Target,
+    chains: Chains,
+    tuning: Tuning,
+    draws: int,
+    thinning: int,
+    rng: np.random.Generator,
+) -> Moves:
+    return move(log_likelihood, target, chains, tuning, draws, thinning, rng)
+
+
+def screened_name(year: int) -> str:
+    """What an imputed number screened is called among the parameters."""
+    return f"screened_{year}"
+
+
+class Posterior:
+    """A `sampler.Density`."""
+
+    def __init__(self, site: Site, variant: Variant) -> None:
+        self.site, self.timeline = site, history(site)
+        left_out = ANIMAL_PARAMETERS if variant == "humans" else ()
+        rules, years = site.rules, self.timeline.years
+        fitted = [name for name in FITTED if name in rules.priors and name not in left_out]
+        fixed = {name: value for name, value in rules.fixed.items() if name not in left_out}
+        most = {name: limits.high for name, limits in FITTED.items()}
+        most["f_A"] = 1 - site.biology.human_bite_share
+        tables = [quantile_table(rules.priors[name], most[name]) for name in fitted]
+        tables += [negatives_table(site.expected_negatives(year)) for year in site.imputed_years]
+        score_of = {year: len(fitted) + n for n, year in enumerate(site.imputed_years)}
+
+        self.size = len(tables)
+        self._parameters = fitted + (["gamma_pre"] if "b" in fitted else [])
+        self.names = self._parameters + [screened_name(year) for year in site.imputed_years]
+        self.target = Target(
+            self.timeline.calendar,
+            track_of(self.timeline, site.biology),
+            site.biology,
+            np.array(tables).reshape(self.size, len(SCORES)),
+            np.array([list(FITTED).index(name) for name in fitted], np.int64),
+            make_draws(fixed).view(np.float64),
+            np.array([score_of.get(year, -1) for year in site.data_year_of(years)], np.int64),
+            self._reports("active"),
+            self._reports("passive"),
+        )
+
+    def _reports(self, source: str) -> Array:
+        place, years = self.site.place, self.timeline.years
+        reports = np.zeros(len(years), REPORT)
+        reports["total"] = place.column(source, years)
+        stages = np.array([place.column(f"{source}_stage{stage}", years) for stage in (1, 2)])
+        # One stage without the other says nothing about their ratio.
+        reports["stage1"], reports["stage2"] = np.where(np.isnan(stages).any(axis=0), 0, stages)
+        return reports
+
+    def log_likelihood(self, scores: Array) -> Array:
+        return log_likelihood(self.target, scores)
+
+    def move(
+        self, chains: Chains, tuning: Tuning, draws: int, thinning: int, rng: np.random.Generator
+    ) -> Moves:
+        return _move(self.target, chains, tuning, draws, thinning, rng)
+
+    def values(self, scores: Array) -> Array:
+        """The value of each of `names`, as [point, name]."""
+        draws, screened = decode(self.target, np.ascontiguousarray(scores))
+        imputed = [screened[:, year - self.site.first_year] for year in self.site.imputed_years]
+        return np.column_stack([draws[name] for name in self._parameters] + imputed)

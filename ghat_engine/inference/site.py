@@ -1,0 +1,148 @@
+"""A place under its profile's rules: its population, and what its data say happened when."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from ghat_engine.errors import Message
+from ghat_engine.inference.profile import Rules
+from ghat_engine.inputs.place import Place, Planning
+from ghat_engine.model.parameters import ANIMAL_PARAMETERS, Array, Biology, make_biology
+from ghat_engine.model.timeline import EARLY, NEVER, PERFECT, USUAL, Calendar
+
+Variant = Literal["humans", "animals"]
+VARIANTS: tuple[Variant, ...] = ("humans", "animals")
+LEAST_DATA_POINTS = {"humans": 10, "animals": 13}
+# With active cases, a number screened is not believed if it is this small, or gives this prevalence.
+_IMPLAUSIBLY_FEW, _IMPLAUSIBLE_PREVALENCE = 20, 0.1
+
+
+@dataclass(frozen=True)
+class Site:
+    place: Place
+    rules: Rules
+
+    @cached_property
+    def biology(self) -> Biology:
+        return make_biology(self.rules.fixed)
+
+    @cached_property
+    def planning(self) -> Planning:
+        return self.place.edited.over(self.place.published.over(self.rules.planning))
+
+    @cached_property
+    def _censuses(self) -> tuple[Array, Array]:
+        population = self.place.column("population")
+        given = np.isfinite(population)
+        return np.array(self.place.years)[given], population[given]
+
+    def population(self, years: Array) -> Array:
+        """The file's own figures, joined geometrically, with the profile's growth after them.
+
+        Before them it follows the file's own trend, so a constant population stays constant.
+        """
+        known, people = self._censuses
+        logs, growth = np.log(people), np.log1p(self.rules.growth)
+        trend = (logs[-1] - logs[0]) / (known[-1] - known[0]) if len(known) > 1 else growth
+        return np.exp(
+            np.interp(years, known, logs)
+            + trend * np.minimum(years - known[0], 0)
+            + growth * np.maximum(years - known[-1], 0)
+        )
+
+    @cached_property
+    def reference_population(self) -> float:
+        known, _ = self._censuses
+        year = self.rules.reference_year
+        nearest = np.clip(year, known[0], known[-1]) if len(known) > 1 else year
+        return float(self.population(np.array([nearest]))[0])
+
+    @cached_property
+    def first_year(self) -> int:
+        """When activities begin, and the place leaves its endemic equilibrium."""
+        years = np.array(self.place.data_years)
+        cases = np.nan_to_num([self.place.column(name, years) for name in ("active", "passive")])
+        with_cases = years[cases.sum(axis=0) > 0]
+        if len(with_cases) and with_cases[0] > years[0]:
+            return int(with_cases[0])
+        return int(years[0]) - self.rules.lead_in_years
+
+    @cached_property
+    def imputed_years(self) -> list[int]:
+        """Years with active cases, but no believable number screened."""
+        active, screened = self.place.column("active"), np.nan_to_num(self.place.column("screened"))
+        doubtful = (screened <= _IMPLAUSIBLY_FEW) | (active > _IMPLAUSIBLE_PREVALENCE * screened)
+        return [int(year) for year in np.array(self.place.years)[(active > 0) & doubtful]]
+
+    def expected_negatives(self, year: int) -> float:
+        """The mean of an imputed year's geometric prior: nearby years' screening, weighted."""
+        years, screened = np.array(self.place.years), self.place.column("screened")
+        usable = np.isfinite(screened) & ~np.isin(years, self.imputed_years)
+        if not (screened[usable] > 0).any():
+            # The paper's prior would then insist that everyone screened was a case.
+            return 0.1 * float(self.population(np.array([year]))[0])
+        mean = np.average(screened[usable], weights=np.exp(-np.abs(years[usable] - year)))
+        return max(float(mean), 1.0)
+
+    @property
+    def data_points(self) -> int:
+        screened = (self.place.column("screened") > 0) | (self.place.column("active") > 0)
+        return int(screened.sum() + (self.place.column("passive") > 0).sum())
+
+    def why_not_fitted(self, variant: Variant) -> Message | None:
+        if self.data_points < LEAST_DATA_POINTS[variant]:
+            return Message(
+                "Too few data points: {count} of the {least} needed (years screened, plus years "
+                "with passive cases).",
+                count=self.data_points,
+                least=LEAST_DATA_POINTS[variant],
+            )
+        given = {*self.rules.priors, *self.rules.fixed}
+        if variant == "animals" and not given.issuperset(ANIMAL_PARAMETERS):
+            return Message("The profile has no priors for animals.")
+        return None
+
+    def data_year_of(self, years: Array) -> Array:
+        """The year whose screening each year has: its own, or the first for the lead-in."""
+        return np.maximum(years, self.place.data_years[0])
+
+    def calendar(self, years: Array) -> Calendar:
+        """What the data say of these years. Imputed years hold only their cases so far."""
+        source = self.data_year_of(years)
+        screened = np.where(
+            np.isin(source, self.imputed_years),
+            self.place.column("active", source),
+            np.nan_to_num(self.place.column("screened", source)),
+        )
+        first, last = self.rules.passive_years or (0, NEVER)
+        passive = ((first <= years) & (years <= last)) | (self.place.column("passive", years) > 0)
+        specificity = np.select(
+            [
+                years >= (self.planning.perfect_specificity_from or NEVER),
+                years <= (self.rules.early_specificity_until or 0),
+            ],
+            [PERFECT, EARLY],
+            USUAL,
+        )
+        return Calendar(
+            int(years[0]),
+            self.reference_population,
+            self.population(years) / self.reference_population,
+            screened[np.newaxis].copy(),
+            passive.astype(np.float64),
+            specificity.astype(np.int64),
+        )
+
+    def fit_inputs(self) -> dict[str, Any]:
+        """Everything that a fit depends on, so that editing anything else does not refit."""
+        last_year, planning = self.place.data_years[-1], self.planning
+        past = planning.given() if (planning.vc_start or NEVER) < last_year + 1 else {}
+        control = ("vc_start", "vc_regular_from", "vc_case_coverage", "vc_reduction", "vc_f_max")
+        return {
+            "place": self.place.model_dump(mode="json", include={"name", "years", "counts"}),
+            "rules": self.rules.model_dump(mode="json", exclude={"planning"}, exclude_none=True),
+            "vector_control": {key: past[key] for key in control if key in past},
+            "perfect_from": min(planning.perfect_specificity_from or NEVER, last_year + 1),
+        }

@@ -1,0 +1,76 @@
+"""A place: its surveillance data, and the figures that planning needs."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from ghat_engine.inputs.forms import Form, People, Share, Time, Year
+from ghat_engine.model.parameters import Array
+
+Source = Literal["observed", "published posteriors", "simulated"]
+Kilometres = Annotated[float, Field(ge=0, le=100_000)]
+
+
+class Planning(Form):
+    """Figures about a place's programme. Any of them may be unknown."""
+
+    screened_mean: People | None = None
+    screened_intensified: People | None = None
+    clinics: Annotated[int, Field(ge=0, le=10_000)] | None = None
+    # Passive tests per clinic per 10,000 people a year: the mean and shape of a gamma distribution.
+    passive_tests_mean: Annotated[float, Field(ge=0, le=10_000)] | None = None
+    passive_tests_shape: Annotated[float, Field(gt=0, le=1e6)] | None = None
+    # Future vector control: river bank to treat, and the share of cases that it covers.
+    vc_targeted_km: Kilometres | None = None
+    vc_full_km: Kilometres | None = None
+    vc_targeted_coverage: Share | None = None
+    vc_full_coverage: Share | None = None
+    # Past vector control. `vc_f_max` is a measured efficacy, used in place of reduction × coverage.
+    vc_start: Time | None = None
+    vc_regular_from: Time | None = None  # If the schedule moved after the first deployment.
+    vc_case_coverage: Share | None = None
+    vc_reduction: Annotated[float, Field(ge=0, le=0.99)] | None = None
+    vc_f_max: Share | None = None
+    status_quo: Annotated[str, Field(max_length=60)] | None = None
+    perfect_specificity_from: Year | None = None
+
+    def over(self, other: "Planning") -> "Planning":
+        """These figures, with their blanks filled from `other`."""
+        return other.model_copy(update=self.given())
+
+
+class Place(Form):
+    name: str
+    source: Source = "observed"
+    profile: str
+    coordination: str = ""
+    province: str = ""
+    zone: str | None = None  # Its name among the known DRC zones, if it is one.
+    years: tuple[int, ...]
+    counts: dict[str, tuple[float | None, ...]]  # By column of the case file. None is unknown.
+    published: Planning = Planning()
+    edited: Planning = Planning()
+
+    def column(self, name: str, years: Array | None = None) -> Array:
+        """A column's values in the given years, or in the place's own. NaN is unknown."""
+        known = dict(zip(self.years, self.counts.get(name, ()), strict=False))
+        return np.array([known.get(y) for y in (self.years if years is None else years)], float)
+
+    @property
+    def data_years(self) -> range:
+        """From the first year to the last that has any surveillance figure."""
+        figures = np.array([self.column(name) for name in ("screened", "active", "passive")])
+        years = np.array(self.years)[np.isfinite(figures).any(axis=0)]
+        years = years if len(years) else np.array(self.years)
+        return range(int(years[0]), int(years[-1]) + 1)
+
+
+def counts_of(rows: pd.DataFrame) -> dict[str, tuple[float | None, ...]]:
+    """Columns of numbers as a place holds them, leaving out those that are all unknown."""
+    return {
+        str(name): tuple(None if np.isnan(value) else float(value) for value in column)
+        for name, column in rows.items()
+        if column.notna().any()
+    }
