@@ -1,8 +1,10 @@
 """A place's timeline up to the end of its data."""
 
 import numpy as np
+import pandas as pd
 
-from ghat_engine.inference.site import Site
+from ghat_engine.inference.site import Site, screened_name
+from ghat_engine.model.parameters import ANIMAL_PARAMETERS, Array, make_draws
 from ghat_engine.model.timeline import Deployment, Timeline, regular_deployments
 from ghat_engine.model.tsetse import f_max_for
 
@@ -24,6 +26,19 @@ def past_deployments(site: Site, until: float) -> tuple[Deployment, ...]:
     return first + regular_deployments(regular_from, until, f_max, per_year)
 
 
-def history(site: Site) -> Timeline:
-    end = site.place.data_years.stop
-    return Timeline(site.calendar(np.arange(site.first_year, end)), past_deployments(site, end))
+def history(site: Site, values: pd.DataFrame | None = None) -> Timeline:
+    """With posterior `values`, each draw screens its own imputed numbers."""
+    years = np.arange(site.first_year, site.place.data_years.stop)
+    calendar = site.calendar(years)
+    if values is not None and site.imputed_years:
+        screened = np.repeat(calendar.screened, len(values), axis=0)
+        for year in site.imputed_years:
+            screened[:, site.data_year_of(years) == year] = values[[screened_name(year)]]
+        calendar = calendar._replace(screened=screened)
+    return Timeline(calendar, past_deployments(site, years[-1] + 1))
+
+
+def draws_of(site: Site, values: pd.DataFrame) -> Array:
+    """Posterior values with the profile's fixed ones, as the solvers take them."""
+    fixed = {name: v for name, v in site.rules.fixed.items() if name not in ANIMAL_PARAMETERS}
+    return make_draws(fixed | dict(values.items()))

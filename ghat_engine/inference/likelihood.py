@@ -14,7 +14,7 @@ from ghat_engine.model.parameters import DRAW, Array, Biology, Record
 from ghat_engine.model.timeline import ACTIVE_1, ACTIVE_2, PASSIVE_1, PASSIVE_2, Calendar
 from ghat_engine.model.tsetse import Track
 
-# One source's cases in one year. The total is NaN when unknown; unstaged cases are in neither stage.
+# One source's cases in one year. An unknown total is NaN; unstaged cases are in neither stage.
 REPORT = np.dtype([(name, np.float64) for name in ("total", "stage1", "stage2")], align=True)
 _RAREST = 1e-30  # Keeps a logarithm finite when the model has no case at all.
 
@@ -107,7 +107,9 @@ def decode(target: Target, scores: Array) -> tuple[Array, Array]:
             screened[n, year] = calendar.screened[0, year]
             if row >= 0:
                 most = MOST_SCREENINGS * calendar.population * calendar.scale[year]
-                screened[n, year] += math.floor(min(value_at(target.tables, row, scores[n, row]), most))
+                screened[n, year] += math.floor(
+                    min(value_at(target.tables, row, scores[n, row]), most)
+                )
     draws = numbers.ravel().view(DRAW)
     for n in range(len(draws)):
         if draws[n].b > 0:
@@ -120,7 +122,9 @@ def log_likelihood(target: Target, scores: Array) -> Array:
     """For each row of `scores`, with every constant, so that it also serves for the evidence."""
     draws, screened = decode(target, scores)
     c, b = target.calendar, target.biology
-    calendar = Calendar(c.first_year, c.population, c.scale, screened, c.passive, c.specificity)
+    calendar = Calendar(
+        c.first_year, c.population, c.scale, screened, c.passive, c.lapse, c.specificity
+    )
     out = integrate(calendar, target.track, b, draws, equilibrium(draws, b, c.population))
     result = np.zeros(len(scores))
     _add_reports(target, screened, out, result)

@@ -101,7 +101,9 @@ def fit_mixture(points: Array, effective: float, generator: np.random.Generator)
     points = straightened(bend, points)
     overall = covariance(points)
     if count == 1:
-        return make_mixture(bend, np.ones(1), points.mean(axis=0, keepdims=True), overall[np.newaxis])
+        return make_mixture(
+            bend, np.ones(1), points.mean(axis=0, keepdims=True), overall[np.newaxis]
+        )
     means = points[generator.choice(len(points), count, replace=False)]
     mixture = make_mixture(bend, np.full(count, 1 / count), means, np.tile(overall, (count, 1, 1)))
     pull = 0.25 * size * len(points) / effective

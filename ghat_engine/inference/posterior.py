@@ -2,12 +2,11 @@
 
 import numpy as np
 
-
 from ghat_engine.inference.history import history
 from ghat_engine.inference.likelihood import REPORT, Target, decode, log_likelihood
 from ghat_engine.inference.moves import Chains, Moves, Tuning, move
 from ghat_engine.inference.priors import SCORES, negatives_table, quantile_table
-from ghat_engine.inference.site import Site, Variant
+from ghat_engine.inference.site import Site, Variant, screened_name
 from ghat_engine.model.jit import kernel
 from ghat_engine.model.parameters import ANIMAL_PARAMETERS, FITTED, Array, make_draws
 from ghat_engine.model.tsetse import track_of
@@ -23,11 +22,6 @@ def _move(
     rng: np.random.Generator,
 ) -> Moves:
     return move(log_likelihood, target, chains, tuning, draws, thinning, rng)
-
-
-def screened_name(year: int) -> str:
-    """What an imputed number screened is called among the parameters."""
-    return f"screened_{year}"
 
 
 class Posterior:

@@ -57,7 +57,9 @@ class Rules(Form):
 
     def changed_by(self, changes: "Rules") -> "Rules":
         stated = changes.model_fields_set & set(Rules.model_fields)
-        values = {name: getattr(changes if name in stated else self, name) for name in Rules.model_fields}
+        values = {
+            name: getattr(changes if name in stated else self, name) for name in Rules.model_fields
+        }
         replaced = {*changes.priors, *changes.fixed}
         replaced |= {_EITHER[name] for name in replaced & set(_EITHER)}
         for part in ("priors", "fixed"):
@@ -86,7 +88,7 @@ class Profile(Rules):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        for rules in (self, *map(self.changed_by, self.groups)):
+        for rules in map(self.changed_by, (Rules(), *self.groups)):
             if missing := missing_parameters({*rules.priors, *rules.fixed}):
                 raise InputError(*missing).at("priors")
             make_biology(rules.fixed)

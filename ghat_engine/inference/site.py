@@ -15,8 +15,13 @@ from ghat_engine.model.timeline import EARLY, NEVER, PERFECT, USUAL, Calendar
 Variant = Literal["humans", "animals"]
 VARIANTS: tuple[Variant, ...] = ("humans", "animals")
 LEAST_DATA_POINTS = {"humans": 10, "animals": 13}
-# With active cases, a number screened is not believed if it is this small, or gives this prevalence.
+# With active cases, a number screened is doubted if it is this small, or gives this prevalence.
 _IMPLAUSIBLY_FEW, _IMPLAUSIBLE_PREVALENCE = 20, 0.1
+
+
+def screened_name(year: int) -> str:
+    """What an imputed number screened is called among the parameters."""
+    return f"screened_{year}"
 
 
 @dataclass(frozen=True)
@@ -132,6 +137,7 @@ class Site:
             self.population(years) / self.reference_population,
             screened[np.newaxis].copy(),
             passive.astype(np.float64),
+            np.zeros(len(years)),
             specificity.astype(np.int64),
         )
 

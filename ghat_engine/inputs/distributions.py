@@ -71,7 +71,7 @@ class Distribution(Form):
             return stats.beta(self.a, self.b, low, high - low)
         if self.distribution == "uniform":
             return stats.uniform(low, high - low)
-        ends = (np.array([low, high]) - self.mean) / self.sd
+        ends = (np.array([low, high]) - (self.mean or 0)) / (self.sd or 1)
         return stats.truncnorm(*ends, self.mean, self.sd)
 
     def sample(self, count: int, generator: np.random.Generator) -> Array:

@@ -161,9 +161,7 @@ def _integrate(
             for lane in range(LANES):
                 this = lanes[lane]
                 draw = draws[this.draw]
-                eta, gamma, this.death = passive_rates(
-                    draw, calendar.first_year + year, calendar.passive[year]
-                )
+                eta, gamma, this.death = passive_rates(draw, calendar, year)
                 block.eta[lane], block.gamma[lane] = eta, gamma
                 rate = max(fixed_rates, gamma, eta + b.progression_rate, this.fastest_force)
                 if max(rate, fly_rate) <= _FASTEST_RATE:
@@ -184,7 +182,9 @@ def _integrate(
                 if step == 0 or most_rounds > 1:
                     for lane in range(LANES):
                         rounds = lanes[lane].rounds
-                        for _ in range(rounds_before(step, rounds), rounds_before(step + 1, rounds)):
+                        for _ in range(
+                            rounds_before(step, rounds), rounds_before(step + 1, rounds)
+                        ):
                             _screen(block, lane, lanes[lane], b)
                 _advance(block, b, track, year * STEPS_PER_YEAR + step, fastest)
 

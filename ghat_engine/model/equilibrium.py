@@ -37,7 +37,7 @@ def _days_per_animal_infection(b: Biology) -> tuple[float, float]:
 
 @inlined
 def _tsetse_uptake(b: Biology) -> float:
-    """α·p_V·(S + ε·G) without infection: new infected flies a day, if every host were infectious."""
+    """α·p_V·(S + ε·G) without infection: flies infected a day, if every host were infectious."""
     teneral = b.tsetse_death_rate / (b.bite_rate + b.tsetse_death_rate)
     susceptible = teneral + b.fed_susceptibility * (1 - teneral)
     return b.bite_rate * b.tsetse_infection_chance * susceptible

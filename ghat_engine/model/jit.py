@@ -19,7 +19,11 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Fused multiply-add only: the other fast-math flags would break the tests for NaN and infinity.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 # Functions that only kernels call allocate nothing, so they skip the atomic reference counting.
-_NOT_CALLED_FROM_PYTHON = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+_NOT_CALLED_FROM_PYTHON: dict[str, Any] = {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
 
 
 def _cache_folder() -> str:

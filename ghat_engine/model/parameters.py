@@ -104,7 +104,9 @@ def check_value(name: str, value: float) -> list[Message]:
     if limits is None:
         known = ", ".join([*FITTED, *_FIXED])
         return [
-            Message('"{name}" is not a parameter. Expected one of: {known}.', name=name, known=known)
+            Message(
+                '"{name}" is not a parameter. Expected one of: {known}.', name=name, known=known
+            )
         ]
     low, high = limits.low, limits.high
     if math.isfinite(value) and low <= value <= high and (limits.low_allowed or value > low):

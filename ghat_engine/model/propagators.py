@@ -10,7 +10,14 @@ from ghat_engine.model.equations import Four, infected_flies_change, moved
 from ghat_engine.model.jit import helper, inlined, kernel
 from ghat_engine.model.parameters import Array, Biology, Record
 from ghat_engine.model.timeline import STEP_DAYS, STEPS_PER_YEAR, Timeline, TsetseTotals
-from ghat_engine.model.tsetse import MOST_SUBSTEPS, POINTS, Track, fly_rates_at, solve_tsetse, track_of
+from ghat_engine.model.tsetse import (
+    MOST_SUBSTEPS,
+    POINTS,
+    Track,
+    fly_rates_at,
+    solve_tsetse,
+    track_of,
+)
 
 PROPAGATOR = np.dtype(
     [

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ghat_engine.model.jit import helper, inlined
 from ghat_engine.model.parameters import Biology, Record
-from ghat_engine.model.timeline import EARLY, STEPS_PER_YEAR, USUAL
+from ghat_engine.model.timeline import EARLY, STEPS_PER_YEAR, USUAL, Calendar
 
 
 class Groups(NamedTuple):
@@ -30,13 +30,16 @@ def bites_per_host(draw: Record, biology: Biology) -> Groups:
 
 
 @helper
-def passive_rates(draw: Record, year: int, level: float) -> tuple[float, float, float]:
-    """η, γ, and the part of γ that is death, in a year with passive screening at `level`."""
+def passive_rates(draw: Record, calendar: Calendar, index: int) -> tuple[float, float, float]:
+    """η, γ, and the part of γ that is death, in one year of the calendar."""
+    year, level, lapse = calendar.first_year + index, calendar.passive[index], calendar.lapse[index]
     improvement = 1 / (1 + math.exp(-draw.d_steep * (year - draw.d_change)))
     eta = draw.eta_post * (1 + draw.eta_amp * improvement)
     gamma = draw.gamma_post * (1 + draw.gamma_amp * improvement)
     death = (1 - draw.u) * draw.gamma_post
-    return level * eta, death + level * (gamma - death), death
+    eta, gamma = level * eta, death + level * (gamma - death)
+    lapsed = min(max(draw.gamma_pre, death), gamma)
+    return (1 - lapse) * eta, gamma + lapse * (lapsed - gamma), death
 
 
 @inlined

@@ -215,7 +215,7 @@ def _advance(
 
             if not _is_over(run):
                 restart(run.stream, seed, run.number, year)
-                eta, gamma, death = passive_rates(draw, year, calendar.passive[y])
+                eta, gamma, death = passive_rates(draw, calendar, y)
                 course = course_of(b, incubating, recovering, eta, gamma, death)
                 this = _Year(
                     course, animal_incubating, animal_infectious, rounds, found, false_alarm

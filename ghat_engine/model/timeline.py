@@ -79,6 +79,7 @@ class Calendar(NamedTuple):
     scale: Array  # Each year's population over the reference year's.
     screened: Array  # [draw, year], or one row for all draws. Imputed years differ by draw.
     passive: Array  # Passive detection: 0 for none, 1 as fitted, 2 for twice as fast.
+    lapse: Array  # The share of the year in which it falls back to the rates before any activity.
     specificity: Array  # PERFECT, USUAL or EARLY.
 
 

@@ -1,0 +1,60 @@
+"""Fitting one variant of the model to one place."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.inference.posterior import Posterior
+from ghat_engine.inference.predictive import predictive_table
+from ghat_engine.inference.sampler import MOST_EVALUATIONS, sample
+from ghat_engine.inference.site import Site, Variant
+from ghat_engine.model.chance import seed_for
+from ghat_engine.model.parameters import ANIMAL_PARAMETERS
+
+
+@dataclass(frozen=True)
+class Fit:
+    draws: pd.DataFrame  # A column for each parameter, in random order.
+    summary: pd.DataFrame  # From the whole chains.
+    predicted: pd.DataFrame
+    converged: bool
+    evaluations: int
+
+
+def fit_place(
+    site: Site,
+    variant: Variant,
+    seed: int = 0,
+    draws: int = 2000,
+    most_evaluations: int = MOST_EVALUATIONS,
+    checkpoint: Callable[[], None] = lambda: None,
+) -> Fit:
+    rng = np.random.default_rng(seed_for(seed, site.place.name, "fit", variant))
+    posterior = Posterior(site, variant)
+    found = sample(posterior, rng, most_evaluations, checkpoint)
+    scores = rng.permutation(found.scores)
+    values = pd.DataFrame(posterior.values(scores), columns=posterior.names)
+    low, median, high = np.quantile(values, [0.025, 0.5, 0.975], axis=0)
+    summary = pd.DataFrame(
+        {
+            "parameter": posterior.names,
+            "q025": low,
+            "median": median,
+            "q975": high,
+            "rhat": found.diagnostics.rhat,
+            "ess": found.diagnostics.ess.round(),
+        }
+    )
+    # Fixed animal values go with the draws, since they are what sets this variant apart.
+    if variant == "animals":
+        fixed = site.rules.fixed
+        values = values.assign(**{name: fixed[name] for name in ANIMAL_PARAMETERS if name in fixed})
+    return Fit(
+        values.head(draws),
+        summary,
+        predictive_table(site, values.head(max(draws, 2000)), rng),
+        found.diagnostics.converged,
+        found.evaluations,
+    )

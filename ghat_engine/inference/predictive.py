@@ -1,0 +1,53 @@
+"""What a fitted model says of the years that it was fitted to."""
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.inference.history import draws_of, history
+from ghat_engine.inference.site import Site
+from ghat_engine.model import timeline as rows
+from ghat_engine.model.deterministic import solve
+from ghat_engine.model.parameters import Array
+
+QUANTILES = {"q025": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q975": 0.975}
+
+
+def reported(
+    expected: Array, people: Array, overdispersion: float, rng: np.random.Generator
+) -> Array:
+    """Case counts with the likelihood's beta-binomial noise."""
+    people = np.broadcast_to(np.round(people), expected.shape)
+    chance = np.clip(expected / np.maximum(people, 1), 1e-15, 1 - 1e-12)
+    size = 1 / overdispersion - 1
+    return rng.binomial(people.astype(np.int64), rng.beta(chance * size, (1 - chance) * size))
+
+
+def predictions(site: Site, values: pd.DataFrame, rng: np.random.Generator) -> dict[str, Array]:
+    """Each quantity as [year, draw], over the place's whole history."""
+    timeline, b = history(site, values), site.biology
+    out = solve(timeline, b, draws_of(site, values))
+    active = out[rows.ACTIVE_1] + out[rows.ACTIVE_2]
+    passive = out[rows.PASSIVE_1] + out[rows.PASSIVE_2]
+    population = site.population(timeline.years)[:, np.newaxis]
+    found = active - out[rows.FALSE_POSITIVES] + passive
+    return {
+        "screened": out[rows.SCREENED],
+        "active": reported(active, out[rows.SCREENED], b.active_overdispersion, rng),
+        "passive": reported(passive, population, b.passive_overdispersion, rng),
+        "new_infections": out[rows.INFECTIONS],
+        "deaths": out[rows.DEATHS],
+        # Of the infections that end in a year, by being found or by death.
+        "share_reported": found / np.maximum(found + out[rows.DEATHS], 1e-30),
+    }
+
+
+def predictive_table(site: Site, values: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """Quantiles of each quantity in each year of data."""
+    years = np.arange(site.first_year, site.place.data_years.stop)
+    tables = []
+    for quantity, draws in predictions(site, values, rng).items():
+        quantiles = np.quantile(draws, list(QUANTILES.values()), axis=1, method="inverted_cdf")
+        columns = dict(zip(QUANTILES, quantiles.astype(np.float32), strict=True))
+        tables.append(pd.DataFrame({"quantity": quantity, "year": years, **columns}))
+    table = pd.concat(tables)
+    return table[table["year"] >= site.place.data_years[0]].reset_index(drop=True)

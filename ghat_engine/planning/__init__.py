@@ -1,0 +1,1 @@
+"""Strategies, and what follows from them."""

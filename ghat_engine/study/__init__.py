@@ -1,0 +1,1 @@
+"""A study on disk, the steps that fill it, and its result tables."""
