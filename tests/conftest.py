@@ -1,11 +1,29 @@
+import io
 import os
+import shutil
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
+import pandas as pd
 import pytest
 
-# Commands and servers that the tests start are this checkout's, and print plain text.
+import ghat_engine as ghat
+from app.cli import main
+from ghat_engine.files import DATA
+
+# Commands and servers that the tests start are this checkout's, with none of the user's settings.
 os.environ["PYTHONPATH"] = str(Path(__file__).parents[1])
-os.environ.pop("GHAT_REDIS_URL", None)
+for name in ("GHAT_REDIS_URL", "GHAT_PASSWORD", "GHAT_THREADS"):
+    os.environ.pop(name, None)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("GHAT_NO_SKIPS"):
+        report.outcome = "failed"
+    return report
 
 
 @pytest.fixture(scope="session")
@@ -28,3 +46,63 @@ def home(tmp_path, monkeypatch):
     """An empty workspace, so that no test sees the user's studies."""
     monkeypatch.setenv("GHAT_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def case_file(tmp_path_factory):
+    """Simulated cases for a known zone, an unknown place, and one with too few data to fit."""
+    template = pd.read_csv(DATA / "examples" / "cases-template.csv")
+    places = {"Kikongo": template, "Elsewhere": template, "Sparse": template.tail(3)}
+    path = tmp_path_factory.mktemp("cases") / "cases.csv"
+    pd.concat(rows.assign(place=name) for name, rows in places.items()).to_csv(path, index=False)
+    return path
+
+
+@pytest.fixture(scope="session")
+def finished_home(tmp_path_factory, case_file):
+    folder = tmp_path_factory.mktemp("finished")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GHAT_HOME", str(folder))
+        ghat.import_cases(case_file, "example", coordination="Bandundu Sud")
+        ghat.settings("example", runs=1000, draws=200)
+        ghat.fit("example")
+        ghat.project("example")
+    return folder
+
+
+@pytest.fixture
+def example(home, finished_home):
+    """The name of a study of `case_file` with all its results. The test may change it."""
+    shutil.copytree(finished_home, home, dirs_exist_ok=True)
+    return "example"
+
+
+class Finished(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def table(self):
+        assert self.code == 0, self.err
+        return pd.read_csv(io.StringIO(self.out))
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Run `ghat` with some arguments."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["ghat", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Finished(stop.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def snapshot(home):
+    """Every stored file's bytes, to show that nothing changed."""
+    return lambda: {p: p.read_bytes() for p in (home / "studies").rglob("*") if p.is_file()}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ghat_engine.inference.evidence import Evidence, estimate_evidence
 from ghat_engine.inference.posterior import Posterior
 from ghat_engine.inference.predictive import predictive_table
 from ghat_engine.inference.sampler import MOST_EVALUATIONS, sample
@@ -19,6 +20,7 @@ class Fit:
     draws: pd.DataFrame  # A column for each parameter, in random order.
     summary: pd.DataFrame  # From the whole chains.
     predicted: pd.DataFrame
+    evidence: Evidence
     converged: bool
     evaluations: int
 
@@ -52,9 +54,10 @@ def fit_place(
         fixed = site.rules.fixed
         values = values.assign(**{name: fixed[name] for name in ANIMAL_PARAMETERS if name in fixed})
     return Fit(
-        values.head(draws),
+        values.head(draws).astype(np.float32),
         summary,
         predictive_table(site, values.head(max(draws, 2000)), rng),
+        estimate_evidence(posterior, scores, rng),
         found.diagnostics.converged,
         found.evaluations,
     )

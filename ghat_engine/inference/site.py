@@ -7,8 +7,9 @@ from typing import Any, Literal
 import numpy as np
 
 from ghat_engine.errors import Message
+from ghat_engine.files import digest
 from ghat_engine.inference.profile import Rules
-from ghat_engine.inputs.place import Place, Planning
+from ghat_engine.inputs.place import PAST_CONTROL, Place, Planning
 from ghat_engine.model.parameters import ANIMAL_PARAMETERS, Array, Biology, make_biology
 from ghat_engine.model.timeline import EARLY, NEVER, PERFECT, USUAL, Calendar
 
@@ -67,12 +68,19 @@ class Site:
     @cached_property
     def first_year(self) -> int:
         """When activities begin, and the place leaves its endemic equilibrium."""
+        if self.place.release:
+            return self.place.release.year
         years = np.array(self.place.data_years)
         cases = np.nan_to_num([self.place.column(name, years) for name in ("active", "passive")])
         with_cases = years[cases.sum(axis=0) > 0]
         if len(with_cases) and with_cases[0] > years[0]:
             return int(with_cases[0])
         return int(years[0]) - self.rules.lead_in_years
+
+    @cached_property
+    def data_end(self) -> int:
+        """The year after the data."""
+        return self.place.release.year if self.place.release else self.place.data_years.stop
 
     @cached_property
     def imputed_years(self) -> list[int]:
@@ -97,6 +105,8 @@ class Site:
         return int(screened.sum() + (self.place.column("passive") > 0).sum())
 
     def why_not_fitted(self, variant: Variant) -> Message | None:
+        if self.place.release:
+            return Message("Published posteriors come without their case data.")
         if self.data_points < LEAST_DATA_POINTS[variant]:
             return Message(
                 "Too few data points: {count} of the {least} needed (years screened, plus years "
@@ -141,14 +151,21 @@ class Site:
             specificity.astype(np.int64),
         )
 
+    @cached_property
+    def _stated_rules(self) -> dict[str, Any]:
+        return self.rules.model_dump(mode="json", exclude={"planning"}, exclude_none=True)
+
+    @cached_property
+    def rules_digest(self) -> str:
+        return digest([self._stated_rules, self.place.counts.get("population")])
+
     def fit_inputs(self) -> dict[str, Any]:
         """Everything that a fit depends on, so that editing anything else does not refit."""
         last_year, planning = self.place.data_years[-1], self.planning
         past = planning.given() if (planning.vc_start or NEVER) < last_year + 1 else {}
-        control = ("vc_start", "vc_regular_from", "vc_case_coverage", "vc_reduction", "vc_f_max")
         return {
             "place": self.place.model_dump(mode="json", include={"name", "years", "counts"}),
-            "rules": self.rules.model_dump(mode="json", exclude={"planning"}, exclude_none=True),
-            "vector_control": {key: past[key] for key in control if key in past},
+            "rules": self._stated_rules,
+            "vector_control": {key: past[key] for key in PAST_CONTROL if key in past},
             "perfect_from": min(planning.perfect_specificity_from or NEVER, last_year + 1),
         }

@@ -127,8 +127,8 @@ def _cases(rows: pd.DataFrame) -> Faults:
         yield i, problem
 
 
-def doubtful_zeros(rows: pd.DataFrame) -> Message | None:
-    """A warning if cases stop everywhere at once, as when 0 was typed for missing years."""
+def doubtful_zeros(rows: pd.DataFrame) -> tuple[int, int] | None:
+    """The years in which cases stop everywhere at once, as when 0 was typed for missing years."""
     yearly = rows.groupby("year")[["active", "passive", "screened"]].sum(min_count=1)
     cases = yearly[["active", "passive"]].sum(axis=1, min_count=1).dropna()
     if rows["place"].nunique() < 2 or not cases.any():
@@ -138,11 +138,4 @@ def doubtful_zeros(rows: pd.DataFrame) -> Message | None:
     before = cases.loc[:last].tail(3).mean()
     if before < _MANY_CASES or yearly.loc[zero_years, "screened"].sum() == 0:
         return None
-    return Message(
-        "Warning: every place reports exactly 0 cases from {first} to {last}, although screening "
-        "went on and the years before had about {cases} cases each. If those years are unknown, "
-        "leave them blank: 0 is read as no cases found.",
-        first=int(zero_years[0]),
-        last=int(zero_years[-1]),
-        cases=round(before),
-    )
+    return int(zero_years[0]), int(zero_years[-1])

@@ -12,18 +12,9 @@ from ghat_engine.inputs import case_checks
 from ghat_engine.inputs.case_columns import COLUMNS, DETECTIONS
 from ghat_engine.inputs.cells import shown
 from ghat_engine.inputs.names import plain_key, words
+from ghat_engine.inputs.place import COUNT_COLUMNS, zeros_warning
 from ghat_engine.inputs.tables import Table, capped, missing_column, scan_table
 
-COUNT_COLUMNS = (
-    "population",
-    "screened",
-    "active",
-    "passive",
-    "active_stage1",
-    "active_stage2",
-    "passive_stage1",
-    "passive_stage2",
-)
 # The DRC's yearly growth, as in Antillon et al. 2024.
 POPULATION_GROWTH = 0.03
 
@@ -37,6 +28,7 @@ class Cases:
 
     rows: pd.DataFrame
     notes: list[Message]
+    doubtful_zeros: tuple[int, int] | None = None
 
 
 def read_cases(path: Path) -> Cases:
@@ -58,9 +50,9 @@ def read_cases(path: Path) -> Cases:
     if problems := table.problems + case_checks.problems(rows, _labelled(table, rows)):
         raise InputError(*capped(problems))
 
-    warning = case_checks.doubtful_zeros(rows)
-    notes = ([warning] if warning else []) + capped(notes)
-    return Cases(_tidy(rows), table.notes + [note.at(path.name) for note in notes])
+    zeros = case_checks.doubtful_zeros(rows)
+    notes = ([zeros_warning(zeros)] if zeros else []) + capped(notes)
+    return Cases(_tidy(rows), table.notes + [note.at(path.name) for note in notes], zeros)
 
 
 def _missing_columns(table: Table) -> list[Message]:

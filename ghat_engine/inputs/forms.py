@@ -51,6 +51,11 @@ class Form(BaseModel):
         except InputError as error:
             raise error.at(path.name) from None
 
+    @classmethod
+    def given_as(cls, source: str | Path | Mapping[str, Any]) -> Self:
+        """From a file, or from the same values in a dictionary."""
+        return cls.check(source) if isinstance(source, Mapping) else cls.read(Path(source))
+
     def given(self) -> dict[str, Any]:
         """The values that are not blank, as JSON can hold them."""
         return self.model_dump(mode="json", exclude_none=True)

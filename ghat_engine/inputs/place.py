@@ -6,10 +6,23 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from ghat_engine.errors import Message
 from ghat_engine.inputs.forms import Form, People, Share, Time, Year
 from ghat_engine.model.parameters import Array
 
+COUNT_COLUMNS = (
+    "population",
+    "screened",
+    "active",
+    "passive",
+    "active_stage1",
+    "active_stage2",
+    "passive_stage1",
+    "passive_stage2",
+)
 Source = Literal["observed", "published posteriors", "simulated"]
+USUAL_REDUCTION = 0.8  # Of tsetse in a year, where targets stand (Antillon et al., A.4.1).
+PAST_CONTROL = ("vc_start", "vc_regular_from", "vc_case_coverage", "vc_reduction", "vc_f_max")
 Kilometres = Annotated[float, Field(ge=0, le=100_000)]
 
 
@@ -36,9 +49,28 @@ class Planning(Form):
     status_quo: Annotated[str, Field(max_length=60)] | None = None
     perfect_specificity_from: Year | None = None
 
+    @property
+    def usual_reduction(self) -> float:
+        return USUAL_REDUCTION if self.vc_reduction is None else self.vc_reduction
+
+    @property
+    def past_coverage(self) -> float | None:
+        """The share of cases that past targets covered, if there were any."""
+        whole = 1.0 if self.vc_start else None
+        return whole if self.vc_case_coverage is None else self.vc_case_coverage
+
     def over(self, other: "Planning") -> "Planning":
         """These figures, with their blanks filled from `other`."""
         return other.model_copy(update=self.given())
+
+
+class Release(Form):
+    """A published posterior and its model states, which stand in for a fit."""
+
+    key: Annotated[str, Field(pattern=r"^[a-z]+-[0-9a-f]+$")]  # Of the stored draws and states.
+    year: Year  # At whose start the states are.
+    mean_screened: People
+    most_screened: People
 
 
 class Place(Form):
@@ -50,6 +82,8 @@ class Place(Form):
     zone: str | None = None  # Its name among the known DRC zones, if it is one.
     years: tuple[int, ...]
     counts: dict[str, tuple[float | None, ...]]  # By column of the case file. None is unknown.
+    doubtful_zeros: tuple[int, int] | None = None  # Years in which no place reported a case.
+    release: Release | None = None
     published: Planning = Planning()
     edited: Planning = Planning()
 
@@ -65,6 +99,16 @@ class Place(Form):
         years = np.array(self.years)[np.isfinite(figures).any(axis=0)]
         years = years if len(years) else np.array(self.years)
         return range(int(years[0]), int(years[-1]) + 1)
+
+
+def zeros_warning(years: tuple[int, int]) -> Message:
+    return Message(
+        "Warning: every place reports exactly 0 cases from {first} to {last}, although screening "
+        "went on and the years before had many. If those years are unknown, leave them blank: 0 "
+        "is read as no cases found, which makes elimination look too near.",
+        first=years[0],
+        last=years[1],
+    )
 
 
 def counts_of(rows: pd.DataFrame) -> dict[str, tuple[float | None, ...]]:

@@ -1,0 +1,43 @@
+"""The `ghat` command. Tables go to standard output, and everything else to standard error."""
+
+import io
+import logging
+import os
+import sys
+
+import typer
+
+from app.cli import analyses, imports, services
+from ghat_engine.errors import InputError
+
+BAD_INPUT, FAILED = 2, 1
+
+cli = typer.Typer(
+    help="Plan the end of sleeping sickness: fit, project and cost strategies, zone by zone.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+cli.add_typer(services.commands)
+cli.add_typer(imports.commands, name="import")
+cli.add_typer(analyses.commands)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    log = logging.getLogger("ghat")
+    log.handlers = [logging.StreamHandler()]
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        cli(prog_name="ghat")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except BrokenPipeError:  # The reader has had enough, as `head` does.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        print(f"{error}. Finished results are kept.", file=sys.stderr)
+        sys.exit(FAILED)

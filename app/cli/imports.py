@@ -1,0 +1,26 @@
+"""`ghat import`: bringing files into a study."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import ghat_engine as ghat
+from app.cli.options import StudyName
+
+commands = typer.Typer(help="Bring data into a study.", no_args_is_help=True)
+
+
+@commands.command()
+def cases(
+    file: Path,
+    study: StudyName,
+    profile: Annotated[
+        str | None, typer.Option(help="drc-2024 (default), drc-2021, civ-2023, or a TOML file.")
+    ] = None,
+    coordination: Annotated[
+        str | None, typer.Option(help="For places that are not known DRC zones.")
+    ] = None,
+) -> None:
+    """Yearly surveillance totals, from CSV or XLSX."""
+    ghat.import_cases(file, study, profile, coordination)

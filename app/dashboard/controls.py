@@ -1,0 +1,65 @@
+"""Controls. Each sets one parameter of the address, and the page is then drawn from that."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from app.dashboard.view import View
+
+Node = Any  # A Dash component, text, a list of them, or None.
+_SEARCHABLE_FROM = 12
+
+
+def bound(view: View, name: str, value: object) -> dict[str, Any]:
+    """The properties that tie a control to a parameter."""
+    view.shown[name] = value
+    return {"id": {"param": name}, "value": value}
+
+
+def select(
+    view: View, name: str, label: str, options: Mapping[str, str], value: str | None, **more: Any
+) -> Node:
+    return dmc.Select(
+        **bound(view, name, value),
+        label=label,
+        data=[{"value": key, "label": text} for key, text in options.items()],
+        searchable=len(options) >= _SEARCHABLE_FROM,
+        nothingFoundMessage=view.t("Nothing matches"),
+        allowDeselect=False,
+        maxDropdownHeight=360,
+        comboboxProps={"keepMounted": False},
+        **{"className": "control", **more},
+    )
+
+
+def segments(view: View, name: str, label: str, options: Mapping[str, str], value: str) -> Node:
+    control = dmc.SegmentedControl(
+        **bound(view, name, value),
+        data=[{"value": key, "label": text} for key, text in options.items()],
+        **{"aria-label": label},
+    )
+    return html.Div([html.Span(label, className="control-label"), control], className="control fit")
+
+
+def toolbar(*controls: Node) -> Node:
+    return html.Div([each for each in controls if each is not None], className="toolbar")
+
+
+def links(label: str, items: list[tuple[str, str, bool]], kind: str) -> Node:
+    """Navigation, from each item's text, address and whether it is the current one."""
+    return html.Nav(
+        [dcc.Link(text, href=href, className="current" * current) for text, href, current in items],
+        className=kind,
+        **{"aria-label": label},  # type: ignore[arg-type]
+    )
+
+
+def tabs(view: View, options: Mapping[str, str], current: str) -> Node:
+    items = [(text, view.link(tab=key), key == current) for key, text in options.items()]
+    return links(view.t("Sections"), items, "tabs")
+
+
+def button_link(text: str, href: str, kind: str = "") -> Node:
+    return dcc.Link(text, href=href, className=f"button {kind}")

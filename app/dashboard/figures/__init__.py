@@ -1,0 +1,1 @@
+"""Functions that take a table and return a Plotly figure."""

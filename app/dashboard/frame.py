@@ -1,0 +1,74 @@
+"""What surrounds every page, and which page an address means."""
+
+from collections.abc import Callable, Iterator
+
+from dash import dcc, html
+
+from app.dashboard import blocks, controls
+from app.dashboard.controls import Node
+from app.dashboard.pages import zone
+from app.dashboard.view import View
+from app.words import LANGUAGES, marked
+from ghat_engine.errors import InputError
+from ghat_engine.study.store import DEMO
+
+PAGES: dict[str, tuple[str, Callable[[View], Node]]] = {
+    "/": (marked("Zone"), zone.page),
+}
+
+
+def _flat(node: Node) -> Iterator[Node]:
+    if isinstance(node, list):
+        for each in node:
+            yield from _flat(each)
+    else:
+        # An empty slot keeps what follows in its place, so that it is updated and not rebuilt.
+        yield html.Div(hidden=True) if node is None else node
+
+
+def body(view: View) -> list[Node]:
+    t = view.t
+    if view.path not in PAGES:
+        return [blocks.heading(t("There is no such page"), t("Choose one from the menu above."))]
+    try:
+        return list(_flat(PAGES[view.path][1](view)))
+    except InputError as error:
+        back = controls.button_link(t("Start again"), view.link("/", study=None, place=None))
+        return [
+            blocks.heading(t("This cannot be shown")),
+            blocks.problems(view, error.problems),
+            back,
+        ]
+
+
+def _masthead(view: View) -> Node:
+    t = view.t
+    pages = [(t(label), view.link(path), path == view.path) for path, (label, _) in PAGES.items()]
+    languages = [(key.upper(), view.link(lang=key), key == t.language) for key in LANGUAGES]
+    studies = {name: t("Demonstration") if name == DEMO else name for name in view.studies}
+    chosen = view.study_name if view.study_name in studies else None
+    brand = [html.Strong("ghat"), html.Span(t("Planning the end of sleeping sickness"))]
+    top = [
+        dcc.Link(brand, href=view.link("/"), className="brand"),
+        controls.select(view, "study", t("Study"), studies, chosen, className="study", size="xs"),
+        controls.links(t("Language"), languages, "languages"),
+    ]
+    rows = [html.Div(top, className="top"), controls.links(t("Pages"), pages, "pages")]
+    return html.Header(html.Div(rows, className="inner"), className="masthead")
+
+
+def _banner(view: View) -> Node:
+    t = view.t
+    text = t("These case histories are invented. Nothing here is advice about a real zone.")
+    content = html.P([html.Strong(t("Simulated data.")), " ", text], className="inner")
+    return html.Div(
+        content if view.simulated else None, className="banner", hidden=not view.simulated
+    )
+
+
+def whole_page(view: View) -> list[Node]:
+    main = html.Main(body(view), className="inner", id="content", tabIndex=-1)
+    skip = html.Button(view.t("Skip to the content"), className="skip")
+    parts = [skip, _masthead(view), _banner(view), main]
+    state = {"controls": view.shown, "language": view.t.language, "study": view.study_name}
+    return [*parts, dcc.Store(id="shown", data=state)]

@@ -1,0 +1,80 @@
+"""What things are called on the page, and the colour that each keeps everywhere."""
+
+from zlib import crc32
+
+from app.words import Words, marked
+from ghat_engine.planning.strategy import LAST_YEAR
+
+INK, MUTED, GRID, LEFT_OUT = "#1d2b36", "#5b6b78", "#e6eaee", "#dcdfe3"
+MODEL, MODEL_PALE, ACCENT = "#3b7ea8", "#c3dbeb", "#b8432f"
+
+# From the palettes of Okabe and Ito, and of Paul Tol. A hue is a level of vector control, and its
+# darker shade has intensified screening.
+STRATEGIES = {
+    "mean-as": (marked("Mean screening"), "#79bfe6"),
+    "int-as": (marked("Intensified screening"), "#0068a6"),
+    "mean-as+targeted-vc": (marked("Mean screening + targeted vector control"), "#f0ad2e"),
+    "int-as+targeted-vc": (marked("Intensified screening + targeted vector control"), "#c75400"),
+    "mean-as+full-vc": (marked("Mean screening + full vector control"), "#d48cb4"),
+    "int-as+full-vc": (marked("Intensified screening + full vector control"), "#5e2a6b"),
+    "no-activity": (marked("No activity"), "#555555"),
+    "restart-ps": (marked("Restart clinics"), "#8fd3be"),
+    "restart-ps+int-as": (marked("Restart clinics + screening"), "#00856a"),
+    "restart-ps+targeted-vc": (marked("Restart clinics + targeted vector control"), "#cfc46a"),
+    "restart-ps+int-as+targeted-vc": (
+        marked("Restart clinics + screening + targeted vector control"),
+        "#77660f",
+    ),
+    "restart-ps+full-vc": (marked("Restart clinics + full vector control"), "#9b93d6"),
+    "restart-ps+int-as+full-vc": (
+        marked("Restart clinics + screening + full vector control"),
+        "#1c1a5e",
+    ),
+}
+_OWN_COLOURS = ("#117733", "#882255", "#000000", "#999933", "#44aa99", "#661100")
+
+VARIANTS = {"humans": marked("Without animals"), "animals": marked("With animals")}
+SOURCES = {
+    "observed": marked("Source: ghat, fitted to the surveillance data of the study “{study}”."),
+    "published posteriors": marked("Source: ghat, from published posteriors (study “{study}”)."),
+    "simulated": marked("Source: ghat, fitted to SIMULATED data (study “{study}”). Not advice."),
+}
+PARAMETERS = {
+    "R0": marked("Basic reproduction number"),
+    "r": marked("Relative bites on high-risk people"),
+    "k1": marked("Share of people at low risk"),
+    "eta_post": marked("Passive detection in stage 1, per day"),
+    "gamma_post": marked("Exit from stage 2, per day"),
+    "gamma_pre": marked("Exit from stage 2 before any activity, per day"),
+    "specificity": marked("Specificity of active screening"),
+    "u": marked("Share of stage 2 exits reported"),
+    "d_change": marked("Midpoint of the passive improvement"),
+    "eta_amp": marked("Improvement in stage 1 detection"),
+    "gamma_amp": marked("Improvement in stage 2 detection"),
+    "d_steep": marked("Speed of the improvement"),
+    "f_A": marked("Share of bites on reservoir animals"),
+    "k_A": marked("Reservoir animals per person"),
+    "specificity_early": marked("Specificity of the earlier algorithm"),
+    "b": marked("Earlier exit from stage 2, relative to later"),
+}
+
+
+def strategy_name(t: Words, strategy: str) -> str:
+    return t(STRATEGIES[strategy][0]) if strategy in STRATEGIES else strategy
+
+
+def strategy_colour(strategy: str) -> str:
+    if strategy in STRATEGIES:
+        return STRATEGIES[strategy][1]
+    return _OWN_COLOURS[crc32(strategy.encode()) % len(_OWN_COLOURS)]
+
+
+def parameter_name(t: Words, parameter: str) -> str:
+    if parameter in PARAMETERS:
+        return t(PARAMETERS[parameter])
+    return t("People screened in {year}", year=parameter.rpartition("_")[2])
+
+
+def year_name(t: Words, year: float) -> str:
+    """Of an elimination, which may come after the projection ends."""
+    return t("after {year}", year=LAST_YEAR) if year > LAST_YEAR else str(int(year))

@@ -1,0 +1,34 @@
+"""The table behind any chart or table of a page, as a file."""
+
+from flask import Blueprint, Response, abort, request
+
+from app.dashboard.frame import body
+from app.dashboard.view import View
+from ghat_engine import __version__
+from ghat_engine.model.parameters import MODEL_VERSION
+from ghat_engine.study.exports import to_csv, to_xlsx
+
+routes = Blueprint("downloads", __name__)
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+@routes.get("/download/<page>/<block>.<any(csv, xlsx):kind>")
+def download(page: str, block: str, kind: str) -> Response:
+    """The page is built again, so the file has the very numbers that it shows."""
+    view = View("/" if page == "map" else f"/{page}", request.args.to_dict())
+    body(view)
+    if block not in view.exports:
+        abort(404, "This page has no such table now. Reload the page.")
+    title, table = view.exports[block]
+    if kind == "csv":
+        # The mark at the start tells Excel that this is UTF-8.
+        response = Response("\ufeff" + to_csv(table), mimetype="text/csv")
+    else:
+        about = {"title": title, "source": view.source_line, "page": view.link()}
+        about |= {"ghat": __version__, "model_version": str(MODEL_VERSION)}
+        settings = view.study.settings.given() | {"analysis_year": view.study.analysis_year}
+        response = Response(to_xlsx(table, about | settings), mimetype=_XLSX)
+    name = f"ghat-{block}{'-simulated' * view.simulated}.{kind}"
+    response.headers.set("Content-Disposition", "attachment", filename=name)
+    return response

@@ -1,0 +1,51 @@
+"""The published strategies (Antillon et al., A.8.2), and those of them that a place can have."""
+
+from functools import cache
+from typing import Any
+
+from ghat_engine.inference.site import Site
+from ghat_engine.planning.strategy import Strategy
+
+NO_ACTIVITY = "no-activity"
+_PARTS: dict[str, dict[str, Any]] = {
+    NO_ACTIVITY: {},
+    "mean-as": {"screening": {"level": "mean"}},
+    "int-as": {"screening": {"level": "intensified"}},
+    "restart-ps": {"passive": {"level": 1}},
+    "targeted-vc": {"vector_control": {"level": "targeted"}},
+    "full-vc": {"vector_control": {"level": "full"}},
+}
+_CONTROL = ("", "+targeted-vc", "+full-vc")
+GENERAL = tuple(base + vc for vc in _CONTROL for base in ("mean-as", "int-as"))
+# For places where all activity has stopped, as in Bas-Uélé.
+RESTARTING = (
+    NO_ACTIVITY,
+    "int-as",
+    *(base + vc for vc in _CONTROL for base in ("restart-ps", "restart-ps+int-as")),
+)
+STANDARD = tuple(dict.fromkeys(GENERAL + RESTARTING))
+
+
+@cache
+def standard_strategy(name: str) -> Strategy:
+    parts = {key: value for part in name.split("+") for key, value in _PARTS[part].items()}
+    return Strategy.check({"name": name, **parts})
+
+
+def standard_names(site: Site) -> list[str]:
+    """A level of vector control is left out where it has no river to treat."""
+    planning = site.planning
+    lengths = {"targeted-vc": planning.vc_targeted_km, "full-vc": planning.vc_full_km}
+    stopped = site.rules.passive_years is not None or planning.status_quo == NO_ACTIVITY
+    return [
+        name
+        for name in (RESTARTING if stopped else GENERAL)
+        if lengths.get(name.rpartition("+")[2]) != 0 or name == planning.status_quo
+    ]
+
+
+def status_quo(site: Site) -> str:
+    """The comparator: the stated one, or else what the place was last doing."""
+    names, planning = standard_names(site), site.planning
+    ongoing = [f"mean-as{vc}" for vc in _CONTROL[1:]] if planning.vc_start else []
+    return next(name for name in (planning.status_quo, *ongoing, *names) if name in names)

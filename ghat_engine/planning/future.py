@@ -1,0 +1,55 @@
+"""A place's timeline from its first year, through the gap after its data, into a strategy."""
+
+import math
+
+import numpy as np
+
+from ghat_engine.inference.history import past_deployments
+from ghat_engine.model.parameters import Array
+from ghat_engine.model.timeline import Cessation, Deployment, Timeline, regular_deployments
+from ghat_engine.planning.levels import recent_screening
+from ghat_engine.planning.origin import Origin
+from ghat_engine.planning.plan import Plan
+from ghat_engine.planning.strategy import Interruption
+
+
+def future(origin: Origin, plan: Plan | None, last_year: int) -> Timeline:
+    """Without a plan, activities carry on as they were."""
+    site, end = origin.site, last_year + 1
+    years = np.arange(site.first_year, end)
+    calendar = site.calendar(years)
+    screened = np.full((len(origin.screened), len(years)), recent_screening(site))
+    screened[:, : origin.screened.shape[1]] = origin.screened[:, : len(years)]
+    calendar = calendar._replace(screened=screened)
+    if plan is None:
+        return Timeline(calendar, past_deployments(site, end), origin.tsetse, Cessation())
+
+    strategy = plan.strategy
+    screened[:, years >= plan.start] = plan.screened
+    if strategy.passive is not None:
+        calendar.passive[years >= plan.start] = strategy.passive.level
+    past = past_deployments(site, plan.start)
+    planned = regular_deployments(plan.targets_start, end, plan.f_max, plan.deployments_per_year)
+    follows_on = bool(past) and plan.targets_start < plan.start + 1
+    programmes = [past + planned] if follows_on else [past, planned]
+    for window in strategy.interruptions:
+        lost = _share_lost(window, years)
+        if window.screening:
+            screened *= 1 - lost
+        np.maximum(calendar.lapse, window.passive * lost, out=calendar.lapse)
+        if window.vector_control:
+            programmes = [_interrupted(each, window) for each in programmes]
+    deployments = tuple(each for programme in programmes for each in programme)
+    return Timeline(calendar, deployments, origin.tsetse, plan.cessation)
+
+
+def _share_lost(window: Interruption, years: Array) -> Array:
+    return np.maximum(np.minimum(years + 1, window.end) - np.maximum(years, window.start), 0)
+
+
+def _interrupted(programme: tuple[Deployment, ...], window: Interruption) -> tuple[Deployment, ...]:
+    """Deployments in the window are missed. Control due to begin in it begins whole years late."""
+    resumes = window.end
+    if programme and window.start <= programme[0].time < window.end:
+        resumes = programme[0].time + math.ceil(window.end - programme[0].time)
+    return tuple(each for each in programme if not window.start <= each.time < resumes - 1e-9)

@@ -1,0 +1,103 @@
+"""A strategy in one place, with every figure worked out."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ghat_engine.errors import InputError, Message
+from ghat_engine.inference.history import past_efficacy
+from ghat_engine.inference.site import Site
+from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
+from ghat_engine.model.timeline import NEVER, Cessation
+from ghat_engine.model.tsetse import f_max_for
+from ghat_engine.planning.levels import control_coverages, screening_levels
+from ghat_engine.planning.strategy import LAST_YEAR, Strategy, VectorControl, early_targets
+
+_LEAST_YEARS_OF_TARGETS = 3
+
+
+@dataclass(frozen=True)
+class Plan:
+    strategy: Strategy
+    start: int
+    screened: float
+    targets_start: float
+    f_max: float
+    deployments_per_year: int
+    cessation: Cessation
+
+    @property
+    def fork(self) -> int:
+        """The first year that differs from carrying on as before."""
+        return min([self.start, *(math.floor(each.start) for each in self.strategy.interruptions)])
+
+
+def plan_for(strategy: Strategy, site: Site, analysis_year: int) -> Plan:
+    try:
+        return _plan(strategy, site, strategy.start or analysis_year)
+    except InputError as error:
+        raise error.at(Message('Strategy "{name}"', name=strategy.name)) from None
+
+
+def _plan(strategy: Strategy, site: Site, start: int) -> Plan:
+    screened, usual = _screening(strategy, site, start)
+    targets = strategy.vector_control
+    targets_start = (targets and targets.start) or float(start)
+    if targets_start < start:
+        raise InputError(early_targets(targets_start, start))
+    per_year = (targets and targets.deployments_per_year) or site.rules.deployments_per_year
+    f_max = _efficacy(targets, site, per_year) if targets else 0.0
+
+    # Targets that follow on from earlier ones count those years too.
+    earlier = site.planning.vc_start or NEVER
+    began = min(earlier, targets_start) if targets_start < start + 1 else targets_start
+    cessation = Cessation(
+        screening=start if usual else start + 1,
+        targets=math.ceil(max(began + _LEAST_YEARS_OF_TARGETS, targets_start + 1))
+        if f_max
+        else NEVER,
+    )
+    cessation = cessation if strategy.cessation else Cessation()
+    plan = Plan(strategy, start, screened, targets_start, f_max, per_year, cessation)
+    if not site.first_year <= plan.fork <= start <= LAST_YEAR:
+        raise InputError(
+            Message(
+                "It begins in {year}. For this place, expected {first} to {last}.",
+                year=plan.fork if plan.fork < site.first_year else start,
+                first=site.first_year,
+                last=LAST_YEAR,
+            )
+        )
+    return plan
+
+
+def _screening(strategy: Strategy, site: Site, start: int) -> tuple[float, bool]:
+    """People screened a year, and whether that is no more than usual."""
+    screening, levels = strategy.screening, screening_levels(site, start)
+    population = site.population(np.array([start, screening.population_year or start]))
+    if screening.level is not None:
+        people = levels[screening.level]
+    elif screening.people is not None:
+        people = screening.people
+    else:
+        people = (screening.share_of_population or 0) * population[1]
+    if people > MOST_SCREENINGS * population[0] * (1 + 1e-9):
+        raise InputError(too_many_screened(people, population[0]))
+    return float(people), screening.level != "intensified" and people <= levels["mean"]
+
+
+def _efficacy(targets: VectorControl, site: Site, per_year: int) -> float:
+    if targets.f_max is not None:
+        return targets.f_max
+    planning = site.planning
+    reduction = planning.usual_reduction if targets.reduction is None else targets.reduction
+    coverage = targets.coverage
+    if coverage is None:
+        coverage = control_coverages(planning)[targets.level] if targets.level else 1.0
+    # Covering the same cases as before, targets keep the efficacy that was measured.
+    if (reduction, coverage) == (planning.usual_reduction, planning.past_coverage) and (
+        per_year == site.rules.deployments_per_year
+    ):
+        return past_efficacy(site)
+    return f_max_for(reduction * coverage, site.biology, per_year)

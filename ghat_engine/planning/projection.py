@@ -1,0 +1,94 @@
+"""Running strategies. They share one history, and then meet the same luck."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ghat_engine.model import deterministic, stochastic
+from ghat_engine.model import timeline as rows
+from ghat_engine.model.parameters import Array
+from ghat_engine.model.timeline import Timeline
+from ghat_engine.planning.future import future
+from ghat_engine.planning.origin import Origin
+from ghat_engine.planning.plan import Plan
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Every run of one strategy."""
+
+    plan: Plan
+    timeline: Timeline
+    years: range
+    out: Array  # [output, year, run]
+    draw: Array  # Each run's position among the origin's draws.
+    # Each run's last year with a new infection, with anyone infected, and with a reported case.
+    last_transmission: Array
+    last_infected: Array
+    last_case: Array
+
+
+def opening_year(origin: Origin, plans: Sequence[Plan]) -> int:
+    """The first year that is projected: the one after the data, unless a plan begins sooner."""
+    return min([origin.site.data_end, *(plan.fork for plan in plans)])
+
+
+def run_history(origin: Origin, until: int, runs: int, seed: int) -> Array:
+    """Runs as they stand at the start of the year `until`."""
+    site = origin.site
+    timeline = future(origin, None, until)
+    begun = stochastic.begin(timeline, site.biology, origin.draws, runs, seed, origin.states)
+    if years := range(site.first_year, until):
+        stochastic.advance(begun, timeline, site.biology, origin.draws, years, seed)
+    return begun
+
+
+def stochastic_outcomes(
+    origin: Origin, plans: Sequence[Plan], history: Array, seed: int, last_year: int
+) -> Iterator[Outcome]:
+    """`history` holds the runs at the start of the opening year."""
+    biology, draws, opening = origin.site.biology, origin.draws, opening_year(origin, plans)
+    fork, shared = opening, history
+    shared_out: list[Array] = []
+    for plan in plans:
+        if plan.fork != fork:
+            fork, shared, shared_out = plan.fork, history.copy(), []
+            if gap := range(opening, fork):
+                usual = future(origin, None, fork)
+                shared_out = [stochastic.advance(shared, usual, biology, draws, gap, seed)]
+        runs, timeline = shared.copy(), future(origin, plan, last_year)
+        out = stochastic.advance(runs, timeline, biology, draws, range(fork, last_year + 1), seed)
+        yield Outcome(
+            plan,
+            timeline,
+            range(opening, last_year + 1),
+            np.concatenate([*shared_out, out], axis=1) if shared_out else out,
+            *(runs[name] for name in ("draw", "last_transmission", "last_infected", "last_case")),
+        )
+
+
+def deterministic_outcomes(
+    origin: Origin, plans: Sequence[Plan], last_year: int
+) -> Iterator[Outcome]:
+    """A run for each draw. There is no cessation, since its rules read whole cases."""
+    first, opening = origin.site.first_year, opening_year(origin, plans)
+
+    def last_year_with_one(amounts: Array) -> Array:
+        return first - 1 + ((amounts >= 1) * np.arange(1, len(amounts) + 1)[:, None]).max(axis=0)
+
+    for plan in plans:
+        timeline = future(origin, plan, last_year)
+        out = deterministic.solve(timeline, origin.site.biology, origin.draws, origin.states)
+        yield Outcome(
+            plan,
+            timeline,
+            range(opening, last_year + 1),
+            out[:, opening - first :],
+            np.arange(len(origin.draws)),
+            last_year_with_one(out[rows.INFECTIONS]),
+            last_year_with_one(
+                np.maximum(out[rows.INFECTIONS], out[rows.YEARS_1] + out[rows.YEARS_2])
+            ),
+            last_year_with_one(rows.reported_cases(out)),
+        )

@@ -1,0 +1,103 @@
+"""Strategies as users write them. From its start, a strategy replaces all earlier activity."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StringConstraints, model_validator
+
+from ghat_engine.errors import InputError, Message
+from ghat_engine.inputs.forms import DeploymentsPerYear, Form, People, Share, Time, Year
+from ghat_engine.inputs.place import Kilometres
+from ghat_engine.inputs.scenario import MOST_SCREENINGS
+
+LAST_YEAR = 2053  # Of a projection, unless a later one is asked for.
+GOAL_YEAR = 2030
+
+Name = Annotated[
+    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80, pattern=r"^\P{Cc}+$")
+]
+
+
+def _one_of(form: Form, *keys: str) -> None:
+    if sum(getattr(form, key) is not None for key in keys) != 1:
+        choices = ", ".join(f'"{key}"' for key in keys)
+        raise InputError(Message("Give exactly one of {choices}.", choices=choices))
+
+
+class Screening(Form):
+    """People screened each year. The number stays constant as the population grows."""
+
+    level: Literal["none", "mean", "intensified"] | None = None
+    people: People | None = None
+    share_of_population: Annotated[float, Field(ge=0, le=MOST_SCREENINGS)] | None = None
+    population_year: Year | None = None
+
+    @model_validator(mode="after")
+    def _has_one_size(self) -> Self:
+        _one_of(self, "level", "people", "share_of_population")
+        if self.population_year is not None and self.share_of_population is None:
+            raise InputError(Message('"population_year" goes with "share_of_population".'))
+        return self
+
+
+class Passive(Form):
+    level: Annotated[float, Field(ge=0, le=10)] = 1.0  # Detection rates, over the fitted ones.
+    clinics: Annotated[int, Field(ge=0, le=10_000)] | None = None  # By default, today's × level.
+
+
+class VectorControl(Form):
+    start: Time | None = None
+    level: Literal["targeted", "full"] | None = None  # The place's own coverage and length.
+    reduction: Annotated[float, Field(ge=0, lt=1)] | None = None
+    coverage: Share | None = None
+    f_max: Share | None = None
+    km: Kilometres | None = None  # Of river bank.
+    deployments_per_year: DeploymentsPerYear | None = None
+
+    @model_validator(mode="after")
+    def _has_one_size(self) -> Self:
+        if self.level is None:
+            _one_of(self, "level", "reduction", "f_max")
+        if self.f_max is not None and (self.reduction, self.coverage) != (None, None):
+            raise InputError(Message('"f_max" goes with neither "reduction" nor "coverage".'))
+        return self
+
+
+class Interruption(Form):
+    """Activities lost from `start` until just before `end`."""
+
+    start: Time
+    end: Time
+    screening: bool = True
+    passive: Share = 0.0  # How far detection falls towards its rates before any activity.
+    vector_control: bool = False
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        if self.end <= self.start:
+            raise InputError(Message('"end" must be after "start".'))
+        return self
+
+
+class Strategy(Form):
+    name: Name = "custom"
+    start: Year | None = None  # By default, the study's analysis year.
+    cessation: bool = True
+    screening: Screening = Screening(level="none")
+    passive: Passive | None = None  # By default it carries on as it was.
+    vector_control: VectorControl | None = None
+    interruptions: Annotated[tuple[Interruption, ...], Field(max_length=20)] = ()
+
+    @model_validator(mode="after")
+    def _targets_come_after_the_start(self) -> Self:
+        targets = self.vector_control
+        if targets and targets.start and self.start and targets.start < self.start:
+            raise InputError(early_targets(targets.start, self.start))
+        return self
+
+
+def early_targets(targets: float, start: int) -> Message:
+    return Message(
+        '"vector_control.start" is {targets:g}, before the strategy starts in {start}.',
+        targets=targets,
+        start=start,
+    )

@@ -1,0 +1,199 @@
+"""What `import ghat_engine` offers. The command line is a thin layer over these functions.
+
+Progress and notes go to the logger "ghat". The solvers are loaded only by functions that run them.
+"""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+from pydantic import Field
+
+from ghat_engine.errors import InputError, Message
+from ghat_engine.inference.site import VARIANTS, Site
+from ghat_engine.inputs.forms import Form
+from ghat_engine.inputs.scenario import Scenario
+from ghat_engine.inputs.tables import capped
+from ghat_engine.planning.strategy import LAST_YEAR, Strategy
+from ghat_engine.study import tables
+from ghat_engine.study.batch import for_each
+from ghat_engine.study.contents import Contents
+from ghat_engine.study.importing import add_places, read_case_file
+from ghat_engine.study.recipes import posterior_keys, strategies_for
+from ghat_engine.study.store import Study, change_study, open_study, study_names, writable_folder
+
+log = logging.getLogger("ghat")
+
+Places = Iterable[str] | str | None
+File = str | Path
+
+
+class _Options(Form):
+    runs: int = Field(0, ge=0, le=1_000_000)
+    seed: int = Field(0, ge=0)
+    until: int = Field(LAST_YEAR, ge=1950, le=2100)
+    variant: Literal["humans", "animals", "both"] = "both"
+    table: Literal["elimination", "yearly", "draws"] = "elimination"
+
+
+def simulate(scenario: File | Mapping[str, Any], runs: int = 0, seed: int = 0) -> pd.DataFrame:
+    """One scenario's yearly outputs: deterministic, or the means of `runs` stochastic runs."""
+    _Options.check({"runs": runs, "seed": seed})
+    given = Scenario.given_as(scenario)
+    from ghat_engine.planning.simulate import simulate_scenario
+
+    return simulate_scenario(given, runs, seed)
+
+
+def import_cases(
+    file: File, study: str, profile: File | None = None, coordination: str | None = None
+) -> pd.DataFrame:
+    """Add a file's yearly totals to a study, making it if need be. Returns what was read."""
+    writable_folder(study)
+    arrival = read_case_file(Path(file), profile, coordination)
+    saved = add_places(study, arrival.profile, arrival.places)
+    for note in arrival.notes:
+        log.warning(note)
+    rows = tables.result_table(saved, "cases", saved.select(each.name for each in arrival.places))
+    log.info(
+        Message(
+            'Read {cases:,} cases in {places} places into the study "{study}".',
+            cases=int(rows[["active", "passive"]].sum().sum()),
+            places=len(arrival.places),
+            study=saved.name,
+        )
+    )
+    return rows
+
+
+def fit(study: str, places: Places = None, variant: str = "both") -> pd.DataFrame:
+    """Fit every place that has enough data and no current fit. Returns the `fits` table."""
+    _Options.check({"variant": variant})
+    opened = open_study(study)
+    sites = opened.select(places)
+    from ghat_engine.study import steps
+
+    def step(site: Site, checkpoint: steps.Checkpoint) -> None:
+        for each in VARIANTS:
+            if variant in (each, "both") and site.why_not_fitted(each) is None:
+                steps.fit(opened, site, each, checkpoint)
+
+    def status(site: Site) -> pd.DataFrame:
+        rows = tables.result_table(opened, "fits", [site])
+        return rows if variant == "both" else rows[rows["variant"] == variant]
+
+    done = []
+    for site, _ in for_each(sites, step):
+        done.append(status(site))
+        states = (f"{r.variant} {r.status}. {r.reason}".strip() for r in done[-1].itertuples())
+        level = logging.WARNING if "not converged" in set(done[-1]["status"]) else logging.INFO
+        log.log(level, f"[{len(done)}/{len(sites)}] {site.place.name}: {' '.join(states)}")
+    return tables.stacked(done)
+
+
+def project(
+    study: str,
+    places: Places = None,
+    strategy: File | Mapping[str, Any] | None = None,
+    *,
+    deterministic: bool = False,
+    until: int | None = None,
+    table: str = "elimination",
+    runs: int | None = None,
+) -> pd.DataFrame:
+    """Project the study's strategies, or one other. `table` is elimination, yearly or draws."""
+    opened = open_study(study).with_settings(runs=runs)
+    return tables.stacked(projected(opened, places, strategy, deterministic, until, table))
+
+
+def projected(
+    study: Study,
+    places: Places,
+    strategy: File | Mapping[str, Any] | None,
+    deterministic: bool,
+    until: int | None,
+    table: str,
+) -> Iterator[pd.DataFrame]:
+    """The same in parts, since `draws` can be larger than memory."""
+    shown = _Options.check({"table": table, "until": LAST_YEAR if until is None else until}).until
+    own = None if strategy is None else [Strategy.given_as(strategy)]
+    sites = _ready(study, study.select(places))
+    last_year = max(shown, LAST_YEAR)  # A shorter view would mistake a lull for elimination.
+    if table != "elimination" and shown < min(site.data_end for site in sites):
+        raise InputError(Message("The projection begins after {year}.", year=shown).at("until"))
+    from ghat_engine.planning.summaries import draws_table
+    from ghat_engine.study import steps
+
+    def trimmed(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
+        return tables.labelled(site, rows[rows["year"] <= shown] if "year" in rows else rows)
+
+    if table == "draws":
+        for site in sites:
+            origin, _ = steps.origin_of(study, site)
+            strategies = own or strategies_for(study, site)
+            for outcome in steps.outcomes(study, origin, strategies, deterministic, shown):
+                yield trimmed(site, draws_table(outcome, origin.labels))
+        return
+
+    def step(site: Site, checkpoint: Callable[[], None]) -> pd.DataFrame:
+        result = steps.project(study, site, own, deterministic, last_year, checkpoint)
+        return tables.flagged(result, table)
+
+    for done, (site, rows) in enumerate(for_each(sites, step), 1):
+        log.info(f"[{done}/{len(sites)}] {site.place.name}: projected.")
+        if not rows["converged"].all():
+            log.warning(Message("Its fit did not converge.").at(site.place.name))
+        yield trimmed(site, rows)
+
+
+def _ready(study: Study, sites: list[Site]) -> list[Site]:
+    """The places that have a posterior. The rest are named."""
+    waiting = {
+        site.place.name: tables.why_missing(study, site, "posterior").at(site.place.name)
+        for site in sites
+        if not posterior_keys(study, site)
+    }
+    _report_missing(study, list(waiting.values()), len(waiting) == len(sites))
+    return [site for site in sites if site.place.name not in waiting]
+
+
+def _report_missing(study: Study, reasons: list[Message], all_of_them: bool) -> None:
+    if all_of_them:
+        remedy = Message(
+            'There is nothing to show. Try: ghat run --study "{name}"', name=study.name
+        )
+        raise InputError(*capped(reasons), remedy)
+    for reason in capped(reasons):
+        log.warning(reason)
+
+
+def export(table: str, study: str, places: Places = None) -> pd.DataFrame:
+    """A table of stored results. Places that have none are named in the log."""
+    opened = open_study(study)
+    if table == "draws":
+        return tables.stacked(projected(opened, places, None, False, None, table))
+    sites = opened.select(places)
+    rows = tables.result_table(opened, table, sites)
+    present = set(rows["place"])
+    absent = [site for site in sites if site.place.name not in present]
+    reasons = [tables.why_missing(opened, site, table).at(site.place.name) for site in absent]
+    _report_missing(opened, reasons, rows.empty)
+    return rows
+
+
+def settings(study: str, **changes: int | None) -> dict[str, int]:
+    """Change any of `seed`, `analysis_year`, `draws` and `runs`. Returns them all."""
+
+    def change(before: Contents) -> Contents:
+        return Study(study, before, ()).with_settings(**changes).contents
+
+    changed = any(value is not None for value in changes.values())
+    opened = change_study(study, change) if changed else open_study(study)
+    return opened.settings.model_dump() | {"analysis_year": opened.analysis_year}
+
+
+def studies() -> list[str]:
+    """The names of the studies in the workspace."""
+    return study_names()

@@ -1,0 +1,117 @@
+"""One place's data and fits, as tables. Each is None until there is something to show."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.inference.ensemble import animal_weight, support
+from ghat_engine.inference.site import VARIANTS, Site, Variant
+from ghat_engine.inputs.place import COUNT_COLUMNS
+from ghat_engine.study.recipes import fit_recipe
+from ghat_engine.study.results import Result, read_result
+from ghat_engine.study.store import Study
+
+_BINS = 36
+
+
+def stored_fits(study: Study, site: Site, *tables: str) -> dict[Variant, Result]:
+    if release := site.place.release:
+        path = study.path_of(release.key)
+        found = {VARIANTS[0]: path and read_result(path, tables)}
+    else:
+        found = {each: study.load(fit_recipe(study, site, each), tables) for each in VARIANTS}
+    return {variant: result for variant, result in found.items() if result}
+
+
+def _by_variant(study: Study, site: Site, table: str) -> pd.DataFrame | None:
+    parts = [
+        fit.tables[table].assign(variant=variant, converged=fit.about["converged"])
+        for variant, fit in stored_fits(study, site, table).items()
+    ]
+    if not parts:
+        return None
+    rows = pd.concat(parts)
+    last = ["converged"]
+    return rows[["variant", *rows.columns.drop(["variant", *last]), *last]]
+
+
+def cases(study: Study, site: Site) -> pd.DataFrame | None:
+    if site.place.release:
+        return None
+    counts = {name: pd.array(site.place.column(name), "Int64") for name in COUNT_COLUMNS}
+    return pd.DataFrame({"year": site.place.years, **counts})
+
+
+def fits(study: Study, site: Site) -> pd.DataFrame:
+    stored, rows = stored_fits(study, site), []
+    for variant in VARIANTS:
+        reason = None if variant in stored else site.why_not_fitted(variant)
+        if variant not in stored:
+            status = "not fitted" if reason else "waiting"
+        elif site.place.release:
+            status = "published"
+        else:
+            status = "converged" if stored[variant].about["converged"] else "not converged"
+        rows.append((variant, status, site.data_points, str(reason or "")))
+    return pd.DataFrame(rows, columns=["variant", "status", "data_points", "reason"])
+
+
+def posterior(study: Study, site: Site) -> pd.DataFrame | None:
+    return _by_variant(study, site, "summary")
+
+
+def posterior_draws(study: Study, site: Site) -> pd.DataFrame | None:
+    return _by_variant(study, site, "draws")
+
+
+def densities(study: Study, site: Site) -> pd.DataFrame | None:
+    """Each parameter's posterior as a histogram, and its prior at the same values."""
+    parts = []
+    for variant, fit in stored_fits(study, site, "draws", "summary").items():
+        for name in fit.tables["summary"]["parameter"]:
+            draws = fit.tables["draws"][name].to_numpy(float)
+            ends = np.quantile(draws, [0.001, 0.999])
+            # The prior behind a published posterior is not known here.
+            prior = None if site.place.release else site.rules.priors.get(name)
+            if frozen := prior and prior.frozen():
+                ends = np.array([min(ends[0], frozen.ppf(0.05)), max(ends[1], frozen.ppf(0.95))])
+            counts, edges = np.histogram(draws, _BINS, (ends[0], ends[1]))
+            middles = (edges[1:] + edges[:-1]) / 2
+            columns = {
+                "value": middles,
+                "posterior": counts / (len(draws) * np.diff(edges)),
+                "prior": frozen.pdf(middles) if frozen else np.nan,
+            }
+            parts.append(pd.DataFrame({"variant": variant, "parameter": name, **columns}))
+    return pd.concat(parts) if parts else None
+
+
+def predicted(study: Study, site: Site) -> pd.DataFrame | None:
+    """The model's quantiles for the years of data, beside what was observed."""
+    rows = _by_variant(study, site, "predicted")
+    if rows is not None:
+        pairs = zip(rows["quantity"], rows["year"], strict=True)
+        observed = [site.place.column(quantity, np.array([year]))[0] for quantity, year in pairs]
+        rows.insert(3, "observed", observed)
+    return rows
+
+
+def evidence(study: Study, site: Site) -> pd.DataFrame | None:
+    stored = stored_fits(study, site)
+    if len(stored) < len(VARIANTS):
+        return None
+    humans, animals = (stored[variant].about for variant in VARIANTS)
+    log_factor = animals["log_evidence"] - humans["log_evidence"]
+    row = {
+        "log_evidence_humans": humans["log_evidence"],
+        "log_evidence_animals": animals["log_evidence"],
+        "bayes_factor": math.exp(min(log_factor, 700)),  # Of animals over humans alone.
+        "log_bayes_factor": log_factor,
+        "log_error": math.hypot(humans["log_evidence_error"], animals["log_evidence_error"]),
+        "p_animals": animal_weight(log_factor),
+        "favours": "animals" if log_factor > 0 else "humans",
+        "support": support(log_factor),
+        "converged": humans["converged"] and animals["converged"],
+    }
+    return pd.DataFrame([row])

@@ -1,0 +1,79 @@
+"""What each result depends on. A result is current exactly when its recipe's key is on disk."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from ghat_engine.inference.site import VARIANTS, Site, Variant
+from ghat_engine.inputs.place import PAST_CONTROL
+from ghat_engine.planning.catalogue import standard_names, standard_strategy
+from ghat_engine.planning.levels import control_coverages, screening_levels
+from ghat_engine.planning.strategy import LAST_YEAR, Strategy
+from ghat_engine.study.results import Recipe
+from ghat_engine.study.store import Study
+
+_PAST = {*PAST_CONTROL, "perfect_specificity_from"}
+
+
+def fit_recipe(study: Study, site: Site, variant: Variant) -> Recipe:
+    def make() -> Recipe:
+        settings = study.settings.model_dump(include={"seed", "draws"})
+        source = {"source": site.place.source, "variant": variant}
+        return Recipe("fit", site.fit_inputs() | settings | source)
+
+    return study.remember((site.place.name, variant), make)
+
+
+def posterior_keys(study: Study, site: Site) -> dict[str, str]:
+    """The stored posteriors that a projection would use now, by variant."""
+    if release := site.place.release:
+        keys = {"humans": release.key}
+    else:
+        keys = {variant: fit_recipe(study, site, variant).key for variant in VARIANTS}
+    return {variant: key for variant, key in keys.items() if study.path_of(key)}
+
+
+def strategies_for(study: Study, site: Site) -> list[Strategy]:
+    return [*map(standard_strategy, standard_names(site)), *study.contents.strategies]
+
+
+def history_recipe(study: Study, site: Site, until: int) -> Recipe:
+    """Of the stochastic runs as they stand at the start of a year."""
+    return Recipe(
+        "history",
+        {
+            "place": site.place.name,
+            "posteriors": posterior_keys(study, site),
+            "rules": site.rules_digest,
+            "planning": site.planning.model_dump(include=_PAST, exclude_none=True),
+            "until": until,
+            **study.settings.model_dump(include={"seed", "runs"}),
+        },
+    )
+
+
+def projection_recipe(
+    study: Study,
+    site: Site,
+    strategies: Sequence[Strategy] | None = None,
+    deterministic: bool = False,
+    last_year: int = LAST_YEAR,
+) -> Recipe:
+    strategies = strategies or strategies_for(study, site)
+    starts = sorted({each.start or study.analysis_year for each in strategies})
+    return Recipe(
+        "projection",
+        {
+            **history_recipe(study, site, last_year).inputs,
+            "source": site.place.source,
+            "strategies": [
+                each.model_dump(mode="json", exclude_defaults=True) for each in strategies
+            ],
+            "levels": [
+                study.remember((site.place.name, start), partial(screening_levels, site, start))
+                for start in starts
+            ],
+            "coverages": control_coverages(site.planning),
+            "analysis_year": study.analysis_year,
+            "deterministic": deterministic,
+        },
+    )

@@ -1,0 +1,102 @@
+"""The steps that fill a study, one place at a time. Each does nothing if its result is current."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.errors import InputError, Message
+from ghat_engine.inference.ensemble import mix
+from ghat_engine.inference.fit import fit_place
+from ghat_engine.inference.site import VARIANTS, Site, Variant
+from ghat_engine.model.chance import seed_for
+from ghat_engine.planning.origin import Origin, fitted_origin
+from ghat_engine.planning.plan import plan_for
+from ghat_engine.planning.projection import (
+    Outcome,
+    deterministic_outcomes,
+    opening_year,
+    stochastic_outcomes,
+)
+from ghat_engine.planning.strategy import LAST_YEAR, Strategy
+from ghat_engine.planning.summaries import SUMMARIES
+from ghat_engine.study.histories import history_of
+from ghat_engine.study.recipes import fit_recipe, posterior_keys, projection_recipe, strategies_for
+from ghat_engine.study.results import Result
+from ghat_engine.study.store import Study
+
+Checkpoint = Callable[[], None]  # Called often. It may raise, to cancel.
+
+
+def carry_on() -> None:
+    """The checkpoint of work that nobody can cancel."""
+
+
+def fit(study: Study, site: Site, variant: Variant, checkpoint: Checkpoint = carry_on) -> Result:
+    recipe, settings = fit_recipe(study, site, variant), study.settings
+    if result := study.load(recipe):
+        return result
+    found = fit_place(site, variant, settings.seed, settings.draws, checkpoint=checkpoint)
+    result = Result(
+        {
+            "converged": found.converged,
+            "evaluations": found.evaluations,
+            "log_evidence": found.evidence.log_value,
+            "log_evidence_error": found.evidence.error,
+        },
+        {"draws": found.draws, "summary": found.summary, "predicted": found.predicted},
+    )
+    study.save(recipe, result)
+    return result
+
+
+def origin_of(study: Study, site: Site) -> tuple[Origin, bool]:
+    """The ensemble of the variants that are fitted, and whether they all converged."""
+    keys = posterior_keys(study, site)
+    if not keys:
+        raise InputError(site.why_not_fitted("humans") or Message("It has not been fitted yet."))
+    fits = {variant: fit(study, site, variant) for variant in VARIANTS if variant in keys}
+    values = mix(
+        {variant: each.tables["draws"] for variant, each in fits.items()},
+        {variant: each.about["log_evidence"] for variant, each in fits.items()},
+        np.random.default_rng(seed_for(study.settings.seed, site.place.name, "ensemble")),
+    )
+    return fitted_origin(site, values), all(each.about["converged"] for each in fits.values())
+
+
+def outcomes(
+    study: Study,
+    origin: Origin,
+    strategies: Sequence[Strategy],
+    deterministic: bool,
+    last_year: int,
+) -> Iterator[Outcome]:
+    plans = [plan_for(each, origin.site, study.analysis_year) for each in strategies]
+    if deterministic:
+        return deterministic_outcomes(origin, plans, last_year)
+    seed = seed_for(study.settings.seed, origin.site.place.name, "runs")
+    history = history_of(study, origin, opening_year(origin, plans), seed)
+    return stochastic_outcomes(origin, plans, history, seed, last_year)
+
+
+def project(
+    study: Study,
+    site: Site,
+    strategies: Sequence[Strategy] | None = None,
+    deterministic: bool = False,
+    last_year: int = LAST_YEAR,
+    checkpoint: Checkpoint = carry_on,
+) -> Result:
+    strategies = strategies or strategies_for(study, site)
+    recipe = projection_recipe(study, site, strategies, deterministic, last_year)
+    if result := study.load(recipe):
+        return result
+    origin, converged = origin_of(study, site)
+    parts = []
+    for outcome in outcomes(study, origin, strategies, deterministic, last_year):
+        checkpoint()
+        parts.append({name: summary(outcome) for name, summary in SUMMARIES.items()})
+    tables = {name: pd.concat(part[name] for part in parts) for name in SUMMARIES}
+    result = Result({"converged": converged}, tables)
+    study.save(recipe, result)
+    return result

@@ -1,0 +1,191 @@
+"""Studies in the workspace: finding, opening and changing them."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from ghat_engine.errors import InputError, Message
+from ghat_engine.files import DATA, digest, workspace, write_atomically
+from ghat_engine.inference.site import Site
+from ghat_engine.inputs.names import NameIndex
+from ghat_engine.study.contents import FORMAT, Contents, Settings
+from ghat_engine.study.results import Recipe, Result, read_result, write_result
+
+DEMO = "demo"
+PUBLISHED_ANALYSIS_YEAR = 2024
+_FILE = "study.json"
+_NAME = re.compile(r"\w([\w .()-]{0,58}[\w)])?")
+_RESERVED_BY_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Study:
+    """A study's contents as they were when it was opened, and its results."""
+
+    name: str
+    contents: Contents
+    # New results go in the first. The demonstration has a second, which is read-only.
+    folders: tuple[Path, ...]
+    _recipes: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    @cached_property
+    def sites(self) -> dict[str, Site]:
+        profiles, places = self.contents.profiles, self.contents.places
+        return {each.name: Site(each, profiles[each.profile].rules_for(each)) for each in places}
+
+    @property
+    def settings(self) -> Settings:
+        return self.contents.settings
+
+    @cached_property
+    def analysis_year(self) -> int:
+        ends = (site.data_end for site in self.sites.values())
+        return self.settings.analysis_year or max([PUBLISHED_ANALYSIS_YEAR, *ends])
+
+    def with_settings(self, **changes: int | None) -> "Study":
+        """The same study under other settings, which are not saved."""
+        given = {name: value for name, value in changes.items() if value is not None}
+        settings = Settings.check(self.settings.given() | given)
+        return replace(self, contents=self.contents.model_copy(update={"settings": settings}))
+
+    def select(self, places: Iterable[str] | str | None = None) -> list[Site]:
+        """The named places, or all."""
+        names = [places] if isinstance(places, str) else list(places or ())
+        if not names or all(name in self.sites for name in names):
+            return [self.sites[name] for name in dict.fromkeys(names or self.sites)]
+        index: NameIndex[str] = NameIndex()
+        for site in self.sites.values():
+            index.add(site.place.name, site.place.name, site.place.zone or "")
+        if unknown := [name for name in names if index.find(name) is None]:
+            raise InputError(*(_no_place(self.name, each, index.suggest(each)) for each in unknown))
+        return self.select([index.find(name) or "" for name in names])
+
+    def remember(self, label: object, make: Callable[[], Any]) -> Any:
+        """Work something out once, if it depends on the contents alone."""
+        if label not in self._recipes:
+            self._recipes[label] = make()
+        return self._recipes[label]
+
+    def path_of(self, key: str) -> Path | None:
+        paths = (folder / "results" / f"{key}.parquet" for folder in self.folders)
+        return next((path for path in paths if path.exists()), None)
+
+    def load(self, recipe: Recipe | None, tables: Sequence[str] | None = None) -> Result | None:
+        path = recipe and self.path_of(recipe.key)
+        return read_result(path, tables) if path else None
+
+    def save(self, recipe: Recipe, result: Result) -> None:
+        write_result(self.folders[0] / "results", recipe, result)
+
+
+def _no_place(study: str, name: str, near: list[str]) -> Message:
+    if near:
+        return Message(
+            'The study "{study}" has no place "{name}". Did you mean {near}?',
+            study=study,
+            name=name,
+            near=" / ".join(f'"{each}"' for each in near),
+        )
+    return Message('The study "{study}" has no place "{name}".', study=study, name=name)
+
+
+def _checked(name: str) -> str:
+    name = unicodedata.normalize("NFC", name).strip()
+    if not _NAME.fullmatch(name) or _RESERVED_BY_WINDOWS.fullmatch(name):
+        raise InputError(
+            Message(
+                '"{name}" cannot name a study. Use up to 60 letters, digits, spaces and hyphens.',
+                name=name[:80],
+            )
+        )
+    return DEMO if name.casefold() == DEMO else name
+
+
+def folders_of(name: str) -> tuple[Path, ...]:
+    name = _checked(name)
+    own = workspace() / "studies" / name
+    return (own, DATA / DEMO) if name == DEMO else (own,)
+
+
+def study_names() -> list[str]:
+    """The user's studies, then the demonstration."""
+    own = {path.parent.name for path in (workspace() / "studies").glob(f"*/{_FILE}")} - {DEMO}
+    names = sorted(filter(_NAME.fullmatch, own), key=str.casefold)
+    return names + ([DEMO] if (DATA / DEMO / _FILE).exists() else [])
+
+
+def open_study(name: str) -> Study:
+    folders = folders_of(name)
+    path = folders[-1] / _FILE
+    if not path.exists():
+        raise InputError(
+            Message(
+                'There is no study "{name}". Import data to make it, or choose from: {names}.',
+                name=name,
+                names=", ".join(study_names()) or "-",
+            )
+        )
+    return _opened(folders, path.read_bytes())
+
+
+@lru_cache(maxsize=8)
+def _opened(folders: tuple[Path, ...], text: bytes) -> Study:
+    """Kept, with the keys that it has worked out, for as long as its file reads the same."""
+    return Study(folders[0].name, _parse(text, folders[-1] / _FILE), folders)
+
+
+def revision(name: str) -> str:
+    """Changes whenever the study's contents or results do. Cheap enough to ask at every request."""
+    paths = [folder / part for folder in folders_of(name) for part in (_FILE, "results")]
+    stats = [(str(path), path.stat()) for path in paths if path.exists()]
+    return digest([(path, s.st_mtime_ns, s.st_size, s.st_ino) for path, s in stats])
+
+
+def _parse(text: bytes, path: Path) -> Contents:
+    try:
+        values = json.loads(text)
+        version = int(values["format"])
+        if version <= FORMAT:
+            contents = Contents.model_validate(values)
+            if {place.profile for place in contents.places} <= set(contents.profiles):
+                return contents
+    except (ValueError, LookupError, TypeError):
+        version = FORMAT
+    if version > FORMAT:
+        problem = Message(
+            "This study is in format {found}, and this version of ghat reads up to {known}. "
+            "Upgrade ghat. The study was left as it is.",
+            found=version,
+            known=FORMAT,
+        )
+    else:
+        problem = Message(
+            "This study is damaged, and was left as it is. Restore the file from a copy, or "
+            "import the data under another name."
+        )
+    raise InputError(problem.at(path))
+
+
+def writable_folder(name: str) -> Path:
+    if _checked(name) == DEMO:
+        raise InputError(Message('The study "demo" is read-only. Copy it, or choose another name.'))
+    return folders_of(name)[0]
+
+
+def change_study(name: str, change: Callable[[Contents], Contents], create: bool = False) -> Study:
+    """Apply `change` to the latest contents and save them. If it raises, nothing is changed."""
+    folder = writable_folder(name)
+    path = folder / _FILE
+    locks = workspace() / "locks"
+    locks.mkdir(parents=True, exist_ok=True)
+    with FileLock(locks / f"{digest(folder.name.casefold())}.lock"):
+        before = Contents() if create and not path.exists() else open_study(name).contents
+        write_atomically(path, change(before).to_json())
+    return open_study(name)
