@@ -99,6 +99,8 @@ def sample(
     checkpoint: Callable[[], None] = lambda: None,
 ) -> Sample:
     """Run until converged, or until `most_evaluations`. `checkpoint` may raise, to cancel."""
+    if density.size == 0:
+        raise InputError(Message("The profile fixes every parameter, so there is nothing to fit."))
     cloud, tuning, evaluations = _temper(density, rng)
     first = rng.choice(_CLOUD, CHAINS, replace=False)
     chains = Chains(cloud.scores[first], cloud.log_likelihoods[first])

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ghat_engine.errors import InputError, Message
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.equations import (
     BLOCK,
@@ -36,12 +35,20 @@ from ghat_engine.model.timeline import (
     R,
     Timeline,
 )
-from ghat_engine.model.tsetse import MOST_SUBSTEPS, POINTS, Track, fly_rates_at, track_of
+from ghat_engine.model.tsetse import (
+    FASTEST_RATE,
+    MOST_SUBSTEPS,
+    POINTS,
+    STABLE,
+    Track,
+    fly_rates_at,
+    rates_too_fast,
+    track_of,
+)
 
-# The largest product of a rate and a step. Runge-Kutta is stable up to 2.78, and that is enough
-# while the fast compartments just follow the slow ones. New targets jolt them, so halve the step.
-_STABLE, _UNDER_TARGETS = 2.2, 1.2
-_FASTEST_RATE = _STABLE * MOST_SUBSTEPS / STEP_DAYS
+# A stable step is enough while the fast compartments just follow the slow ones. New targets jolt
+# them, so halve it.
+_UNDER_TARGETS = 1.2
 _OUTPUT_SIZE = len(OUTPUTS)
 
 _LANE = np.dtype(
@@ -95,7 +102,7 @@ def _advance(block: Record, b: Biology, track: Track, step: int, fastest: float)
     """Half a month, in as many substeps as its fastest rate needs."""
     kill = track.kill[step, 0]
     flies = 3 * b.tsetse_incubation_rate + b.tsetse_death_rate + b.bite_rate * kill
-    limit = _UNDER_TARGETS if kill > 1e-6 else _STABLE
+    limit = _UNDER_TARGETS if kill > 1e-6 else STABLE
     substeps = 1
     while max(fastest, flies) * STEP_DAYS > limit * substeps and substeps < MOST_SUBSTEPS:
         substeps *= 2
@@ -164,13 +171,13 @@ def _integrate(
                 eta, gamma, this.death = passive_rates(draw, calendar, year)
                 block.eta[lane], block.gamma[lane] = eta, gamma
                 rate = max(fixed_rates, gamma, eta + b.progression_rate, this.fastest_force)
-                if max(rate, fly_rate) <= _FASTEST_RATE:
+                if max(rate, fly_rate) <= FASTEST_RATE:
                     fastest = max(fastest, rate)
                 else:
                     this.too_fast = True
                 this.screened = calendar.screened[this.draw % len(calendar.screened), year]
                 this.rounds, this.coverage = screening_rounds(
-                    this.screened / calendar.scale[year], block.hosts[0, lane]
+                    this.screened / calendar.scale[year], draw.k1 * calendar.population
                 )
                 most_rounds = max(most_rounds, this.rounds)
                 this.false_positive_chance = false_positive_chance(draw, calendar.specificity[year])
@@ -213,11 +220,5 @@ def solve(timeline: Timeline, biology: Biology, draws: Array, start: Array | Non
     states = equilibrium(draws, biology, calendar.population) if start is None else start.copy()
     out = integrate(calendar, track_of(timeline, biology), biology, draws, states)
     if not np.isfinite(out).all():
-        raise InputError(
-            Message(
-                "These parameters give a rate above {most:.1f} a day, too fast for this disease. "
-                "Check that rates are per day.",
-                most=_FASTEST_RATE,
-            )
-        )
+        raise rates_too_fast()
     return out

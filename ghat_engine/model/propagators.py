@@ -11,10 +11,12 @@ from ghat_engine.model.jit import helper, inlined, kernel
 from ghat_engine.model.parameters import Array, Biology, Record
 from ghat_engine.model.timeline import STEP_DAYS, STEPS_PER_YEAR, Timeline, TsetseTotals
 from ghat_engine.model.tsetse import (
+    FASTEST_RATE,
     MOST_SUBSTEPS,
     POINTS,
     Track,
     fly_rates_at,
+    rates_too_fast,
     solve_tsetse,
     track_of,
 )
@@ -96,7 +98,10 @@ def propagators(timeline: Timeline, biology: Biology, years: range) -> Array:
     Schedule 0 follows the timeline. Schedule n has no deployment from the nth year in which
     cessation may stop targets, and is filled from that year on.
     """
-    stops = range(timeline.cessation.targets, years.stop) if timeline.deployments else range(0)
+    if 3 * biology.tsetse_incubation_rate + biology.tsetse_death_rate > FASTEST_RATE:
+        raise rates_too_fast()
+    first_stop = max(timeline.cessation.targets, timeline.calendar.first_year)
+    stops = range(first_stop, years.stop) if timeline.deployments else range(0)
     out = np.zeros((1 + len(stops), len(years) * STEPS_PER_YEAR), PROPAGATOR)
     whole = track_of(timeline, biology)
 
@@ -109,5 +114,7 @@ def propagators(timeline: Timeline, biology: Biology, years: range) -> Array:
         start = TsetseTotals(*(array[first_step(stop), 0] for array in whole[:3]))
         earlier = [deployment for deployment in timeline.deployments if deployment.time < stop]
         track = solve_tsetse(biology, earlier, range(stop, years.stop), start)
-        _fill(biology, track, out[schedule, (stop - years.start) * STEPS_PER_YEAR :])
+        offset = (stop - years.start) * STEPS_PER_YEAR
+        track = Track(*(array[max(-offset, 0) :] for array in track))
+        _fill(biology, track, out[schedule, max(offset, 0) :])
     return out

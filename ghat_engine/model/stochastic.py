@@ -38,6 +38,7 @@ from ghat_engine.model.timeline import (
     I1,
     I2,
     LOW,
+    NEVER,
     OUTPUTS,
     STEPS_PER_YEAR,
     Calendar,
@@ -58,6 +59,7 @@ RUN = np.dtype(
         ("flies", np.float64, (4,)),
         ("phase", np.int64),
         ("quiet_years", np.int64),
+        ("targets_stopped", np.int64),  # The year in which cessation stopped them, or NEVER.
         # The last years with a new human infection, with anyone infected at all, and with a
         # reported case. Each starts as the year before the timeline.
         ("last_transmission", np.int64),
@@ -109,7 +111,7 @@ def _begin(
                 group.recovering = min(round_at_random(stream, state[row + R]), left)
         for stage in range(4):
             run.flies[stage] = state[FLIES + stage]
-        run.phase = SCREENING
+        run.phase, run.targets_stopped = SCREENING, NEVER
         run.last_transmission = run.last_infected = run.last_case = year - 1
 
 
@@ -196,16 +198,20 @@ def _advance(
     recovering = exit_at(b.recovery_rate, b.human_death_rate)
     animal_incubating = exit_at(b.animal_incubation_rate, b.animal_death_rate)
     animal_infectious = exit_at(0.0, b.animal_death_rate)
+    first_stop = max(rules.targets, calendar.first_year)
     for n in range(len(runs)):
         run = runs[n]
         draw = draws[run.draw]
-        schedule = 0
+        # A stop that this timeline's rules could not have made was of another timeline's targets.
+        schedule = 1 + run.targets_stopped - first_stop
+        if not 0 < schedule < len(steps):
+            schedule = 0
         for column in range(out.shape[1]):
             year = first_year + column
             y = year - calendar.first_year
             run.phase = screening_phase(run.phase, run.quiet_years, year, rules)
             if schedule == 0 and len(steps) > 1 and targets_stop(run.quiet_years, year, rules):
-                schedule = 1 + year - rules.targets
+                schedule, run.targets_stopped = 1 + year - first_stop, year
             screened = calendar.screened[run.draw % len(calendar.screened), y] * screens(run.phase)
             rounds, coverage = screening_rounds(
                 screened / calendar.scale[y], draw.k1 * calendar.population
@@ -255,10 +261,7 @@ def begin(
 def advance(
     runs: Array, timeline: Timeline, biology: Biology, draws: Array, years: range, seed: int
 ) -> Array:
-    """Move `runs` through `years`, in place. Returns their outputs as [output, year, run].
-
-    Targets can be stopped by cessation only within one call.
-    """
+    """Move `runs` through `years`, in place. Returns their outputs as [output, year, run]."""
     out = np.empty((len(OUTPUTS), len(years), len(runs)), np.float32)
     steps = propagators(timeline, biology, years)
     calendar, rules = timeline.calendar, timeline.cessation

@@ -27,6 +27,18 @@ from ghat_engine.model.timeline import (
 
 MOST_SUBSTEPS = 8
 POINTS = 2 * MOST_SUBSTEPS + 1  # The ends and middles of the shortest Runge-Kutta substeps.
+STABLE = 2.2  # The largest product of a rate and a step. Runge-Kutta is stable up to 2.78.
+FASTEST_RATE = STABLE * MOST_SUBSTEPS / STEP_DAYS
+
+
+def rates_too_fast() -> InputError:
+    return InputError(
+        Message(
+            "These parameters give a rate above {most:.1f} a day, too fast for this disease. "
+            "Check that rates are per day.",
+            most=FASTEST_RATE,
+        )
+    )
 
 
 class Track(NamedTuple):
