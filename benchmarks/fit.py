@@ -1,0 +1,105 @@
+"""The speed of a fit against the plain prototype, and its peak memory.
+
+Needs GHAT_EXTERNAL_DATA. The zones are Karawa and Budjala: 15 years, 12 parameters.
+"""
+
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import psutil
+from arviz_stats.base import array_stats
+
+from benchmarks import prototype
+from benchmarks.common import equateur_sites, external_folder, machine, seconds
+from ghat_engine.inference.diagnostics import LEAST_ESS
+from ghat_engine.inference.fit import fit_place
+from ghat_engine.inference.posterior import Posterior
+from ghat_engine.inference.sampler import CHAINS, sample
+from ghat_engine.inference.site import Site
+
+ZONES, SEEDS = ("Karawa", "Budjala"), range(2)
+MOST_MEGABYTES = 500
+_ONE_FIT = """
+from benchmarks.common import equateur_sites, external_folder
+from ghat_engine.inference.fit import fit_place
+fit_place(equateur_sites(external_folder())["Karawa"], "humans")
+"""
+
+
+def microseconds_per_density(site: Site) -> tuple[float, float]:
+    """The engine's and the prototype's, at posterior draws, as each sampler asks for them."""
+    posterior, problem = Posterior(site, "humans"), prototype.problem_of(site)
+    rng = np.random.default_rng(0)
+    scores = sample(posterior, rng).scores[:4096]
+    points = next(prototype.chain(problem, rng))[-len(scores) :]
+    batches = scores.reshape(-1, CHAINS, posterior.size)
+
+    def engine() -> None:
+        for batch in batches:
+            posterior.log_likelihood(batch) - (batch**2).sum(axis=1) / 2
+
+    times = seconds(engine, 7), seconds(lambda: prototype.log_posteriors(problem, points), 7)
+    return 1e6 * times[0] / len(scores), 1e6 * times[1] / len(scores)
+
+
+def prototype_seconds(site: Site, seed: int) -> float:
+    """To the least bulk ESS of 1,000. Unlike the engine, it is not charged for diagnostics."""
+    chain, total = prototype.chain(prototype.problem_of(site), np.random.default_rng(seed)), 0.0
+    while True:
+        start = time.process_time()
+        trace = next(chain)
+        total += time.process_time() - start
+        ess = array_stats.ess(trace[::20, np.newaxis], method="bulk", chain_axis=1, draw_axis=0)
+        if ess.min() >= LEAST_ESS:
+            return total
+
+
+def engine_seconds(site: Site, seed: int) -> float:
+    """To convergence, which also needs R-hat of at most 1.01."""
+    return seconds(lambda: sample(Posterior(site, "humans"), np.random.default_rng(seed)))
+
+
+def peak_megabytes() -> float:
+    """Of a new process that reads the workbook and fits one zone, with its kernels cached."""
+    child = subprocess.Popen([sys.executable, "-c", _ONE_FIT], cwd=Path(__file__).parents[1])
+    watched, peak = psutil.Process(child.pid), 0
+    while child.poll() is None:
+        try:
+            peak = max(peak, watched.memory_info().rss)
+        except psutil.NoSuchProcess:
+            break
+        time.sleep(0.002)
+    if child.wait():
+        raise SystemExit("The fit failed.")
+    return peak / 1e6
+
+
+def main() -> None:
+    sites = equateur_sites(external_folder())
+    chosen = [sites[zone] for zone in ZONES]
+    fit_place(chosen[0], "humans")  # Compiles whatever is not yet cached.
+    print(machine())
+
+    fast, plain = microseconds_per_density(chosen[0])
+    print(f"Log-posterior: {fast:.1f} µs; prototype {plain:.1f} µs; {plain / fast:.1f}× as fast")
+    runs = [(site, seed) for site in chosen for seed in SEEDS]
+    times = np.array([(engine_seconds(*run), prototype_seconds(*run)) for run in runs])
+    fast, plain = times.mean(axis=0)
+    print(
+        f"To ESS 1,000, mean of {len(runs)} fits: {fast:.2f} s; prototype {plain:.2f} s; "
+        f"{plain / fast:.1f}× as fast"
+    )
+    whole = np.mean([seconds(partial(fit_place, site, "humans")) for site in chosen])
+    print(f"A whole fit, with its predictions and evidence: {whole:.2f} s")
+    memory = peak_megabytes()
+    print(f"Peak memory: {memory:.0f} MB")
+    if fast > plain or memory > MOST_MEGABYTES:
+        raise SystemExit(f"Expected to be as fast as the prototype, within {MOST_MEGABYTES} MB.")
+
+
+if __name__ == "__main__":
+    main()
