@@ -2,11 +2,17 @@
 
 import os
 import platform
+import subprocess
+import sys
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 import numba
+import psutil
 
 from ghat_engine.inference.profile import load_profile
 from ghat_engine.inference.site import Site
@@ -19,7 +25,7 @@ PROFILE, COORDINATION = "drc-2024", "Equateur Nord"
 def external_folder() -> Path:
     folder = os.environ.get("GHAT_EXTERNAL_DATA")
     if not folder:
-        raise SystemExit("Set GHAT_EXTERNAL_DATA to the folder with equateur_2000_2012.xlsx.")
+        raise SystemExit("Set GHAT_EXTERNAL_DATA to the folder with the external data files.")
     return Path(folder)
 
 
@@ -54,3 +60,25 @@ def machine() -> str:
     names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
     processor = names[0] if names else platform.processor() or platform.machine()
     return f"{processor}, one core; Python {platform.python_version()}, numba {numba.__version__}"
+
+
+def peak_megabytes(code: str) -> float:
+    """Of a new process that runs `code`, with its kernels cached."""
+    child = subprocess.Popen([sys.executable, "-c", code], cwd=Path(__file__).parents[1])
+    watched, peak = psutil.Process(child.pid), 0
+    while child.poll() is None:
+        try:
+            peak = max(peak, watched.memory_info().rss)
+        except psutil.NoSuchProcess:
+            break
+        time.sleep(0.002)
+    if child.wait():
+        raise SystemExit("The process failed.")
+    return peak / 1e6
+
+
+@contextmanager
+def scratch_home() -> Iterator[Path]:
+    """An empty workspace, for this process and those that it starts."""
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, GHAT_HOME=folder):
+        yield Path(folder)

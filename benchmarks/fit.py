@@ -3,18 +3,14 @@
 Needs GHAT_EXTERNAL_DATA. The zones are Karawa and Budjala: 15 years, 12 parameters.
 """
 
-import subprocess
-import sys
 import time
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-import psutil
 from arviz_stats.base import array_stats
 
 from benchmarks import prototype
-from benchmarks.common import equateur_sites, external_folder, machine, seconds
+from benchmarks.common import equateur_sites, external_folder, machine, peak_megabytes, seconds
 from ghat_engine.inference.diagnostics import LEAST_ESS
 from ghat_engine.inference.fit import fit_place
 from ghat_engine.inference.posterior import Posterior
@@ -63,21 +59,6 @@ def engine_seconds(site: Site, seed: int) -> float:
     return seconds(lambda: sample(Posterior(site, "humans"), np.random.default_rng(seed)))
 
 
-def peak_megabytes() -> float:
-    """Of a new process that reads the workbook and fits one zone, with its kernels cached."""
-    child = subprocess.Popen([sys.executable, "-c", _ONE_FIT], cwd=Path(__file__).parents[1])
-    watched, peak = psutil.Process(child.pid), 0
-    while child.poll() is None:
-        try:
-            peak = max(peak, watched.memory_info().rss)
-        except psutil.NoSuchProcess:
-            break
-        time.sleep(0.002)
-    if child.wait():
-        raise SystemExit("The fit failed.")
-    return peak / 1e6
-
-
 def main() -> None:
     sites = equateur_sites(external_folder())
     chosen = [sites[zone] for zone in ZONES]
@@ -95,7 +76,7 @@ def main() -> None:
     )
     whole = np.mean([seconds(partial(fit_place, site, "humans")) for site in chosen])
     print(f"A whole fit, with its predictions and evidence: {whole:.2f} s")
-    memory = peak_megabytes()
+    memory = peak_megabytes(_ONE_FIT)
     print(f"Peak memory: {memory:.0f} MB")
     if fast > plain or memory > MOST_MEGABYTES:
         raise SystemExit(f"Expected to be as fast as the prototype, within {MOST_MEGABYTES} MB.")

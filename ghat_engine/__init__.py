@@ -3,8 +3,8 @@
 import ghat_engine as ghat
 
 ghat.import_cases("cases.xlsx", study="mine")
-ghat.fit("mine")
-print(ghat.project("mine"))
+ghat.run("mine")
+print(ghat.export("decisions", "mine"))
 """
 
 import importlib
@@ -13,35 +13,27 @@ from typing import TYPE_CHECKING, Any
 from ghat_engine.errors import InputError
 
 if TYPE_CHECKING:
-    from ghat_engine.study.api import (
-        export,
-        fit,
-        import_cases,
-        project,
-        settings,
-        simulate,
-        studies,
-    )
+    from ghat_engine.api.analyses import *  # noqa: F403
+    from ghat_engine.api.inputs import *  # noqa: F403
 
 __version__ = "0.1.0"
-__all__ = [
-    "InputError",
-    "export",
-    "fit",
-    "import_cases",
-    "project",
-    "settings",
-    "simulate",
-    "studies",
-]
+
+_NAMES = {
+    "analyses": ("export", "fit", "icer", "project", "run", "simulate"),
+    "inputs": (
+        *("copy", "costs", "import_cases", "import_costs", "import_planning", "import_posteriors"),
+        *("import_strategy", "remove_strategy", "set_planning", "settings", "studies"),
+    ),
+}
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that importing one module of the engine does not import them all.
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module("ghat_engine.study.api"), name)
+    for module, names in _NAMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"ghat_engine.api.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [InputError.__name__, *(name for names in _NAMES.values() for name in names)]

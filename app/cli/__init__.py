@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from app.cli import analyses, imports, services
+from app.cli import analyses, imports, services, studies
 from ghat_engine.errors import InputError
 
 BAD_INPUT, FAILED = 2, 1
@@ -21,6 +21,7 @@ cli = typer.Typer(
 cli.add_typer(services.commands)
 cli.add_typer(imports.commands, name="import")
 cli.add_typer(analyses.commands)
+cli.add_typer(studies.commands)
 
 
 def main() -> None:

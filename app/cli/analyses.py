@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import ghat_engine as ghat
-from app.cli.options import Places, StudyName, print_table, print_tables
+from app.cli.options import Discounted, Horizon, Places, StudyName, print_table, print_tables
 
 commands = typer.Typer()
 
@@ -46,7 +46,7 @@ def project(
     runs: Annotated[int | None, typer.Option(help="In place of the study's, this once.")] = None,
 ) -> None:
     """Project strategies in each fitted place."""
-    from ghat_engine.study.api import projected
+    from ghat_engine.api.analyses import projected
     from ghat_engine.study.store import open_study
 
     opened = open_study(study).with_settings(runs=runs)
@@ -54,28 +54,34 @@ def project(
 
 
 @commands.command()
-def export(table: str, study: StudyName, places: Places = None) -> None:
+def run(study: StudyName, places: Places = None) -> None:
+    """Fit, project and cost whatever is out of date."""
+    print_table(ghat.run(study, places))
+
+
+@commands.command()
+def icer(file: Path) -> None:
+    """Find the frontier of a table of strategy, cost and dalys_averted."""
+    print_table(ghat.icer(file))
+
+
+@commands.command()
+def export(
+    table: str,
+    study: StudyName,
+    places: Places = None,
+    horizon: Horizon = 2040,
+    discounted: Discounted = True,
+    objective: Annotated[
+        str | None, typer.Option(help="status-quo, min-cost, wtp-500, eot-2030, eot-2030-80…")
+    ] = None,
+) -> None:
     """Print a result table. An unknown name lists them."""
     if table == "draws":
         project(study, places, table=table)
     else:
-        print_table(ghat.export(table, study, places))
-
-
-@commands.command()
-def settings(
-    study: StudyName,
-    analysis_year: Annotated[int | None, typer.Option(help="When strategies start.")] = None,
-    runs: Annotated[int | None, typer.Option(help="Stochastic runs of each strategy.")] = None,
-    draws: Annotated[int | None, typer.Option(help="Draws kept from each posterior.")] = None,
-    seed: int | None = None,
-) -> None:
-    """Show or change a study's settings."""
-    values = ghat.settings(study, analysis_year=analysis_year, runs=runs, draws=draws, seed=seed)
-    print("setting,value", *(f"{name},{value}" for name, value in values.items()), sep="\n")
-
-
-@commands.command()
-def studies() -> None:
-    """List the studies in the workspace."""
-    print("study", *ghat.studies(), sep="\n")
+        print_table(
+            ghat.export(
+                table, study, places, horizon=horizon, discounted=discounted, objective=objective
+            )
+        )

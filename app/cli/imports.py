@@ -24,3 +24,27 @@ def cases(
 ) -> None:
     """Yearly surveillance totals, from CSV or XLSX."""
     ghat.import_cases(file, study, profile, coordination)
+
+
+@commands.command()
+def posteriors(folder: Path, study: StudyName) -> None:
+    """The Warwick group's release, from its own .mat files."""
+    ghat.import_posteriors(folder, study)
+
+
+@commands.command()
+def planning(file: Path, study: StudyName) -> None:
+    """Screening levels, clinics, river lengths and coverage, as `export planning` prints them."""
+    ghat.import_planning(file, study)
+
+
+@commands.command()
+def costs(file: Path, study: StudyName) -> None:
+    """Cost parameters, as `ghat costs` prints them."""
+    ghat.import_costs(file, study)
+
+
+@commands.command()
+def strategy(file: Path, study: StudyName) -> None:
+    """A strategy to compare with the standard ones in every place."""
+    ghat.import_strategy(file, study)

@@ -13,6 +13,8 @@ StudyName = Annotated[str, typer.Option("--study", help="The study's name.")]
 Places = Annotated[
     list[str] | None, typer.Option("--place", help="Only this place. May be repeated.")
 ]
+Horizon = Annotated[int, typer.Option(help="2030, 2040 or 2050.")]
+Discounted = Annotated[bool, typer.Option("--discounted/--undiscounted")]
 
 
 def print_tables(parts: "Iterable[pd.DataFrame]") -> None:

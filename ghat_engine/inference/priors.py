@@ -20,6 +20,9 @@ WIDEST_SCORE = 24.0
 _PER_UNIT = 128
 SCORES = np.linspace(-WIDEST_SCORE, WIDEST_SCORE, int(2 * WIDEST_SCORE * _PER_UNIT) + 1)
 
+# SciPy may give up far out, where the edge is near enough. A local filter is not safe in threads.
+warnings.filterwarnings("ignore", "Error in function boost::math", RuntimeWarning)
+
 
 @lru_cache(maxsize=256)
 def quantile_table(prior: Distribution, most: float) -> Array:
@@ -28,8 +31,7 @@ def quantile_table(prior: Distribution, most: float) -> Array:
     beyond = frozen.sf(most)
     tail = special.ndtr(-np.abs(SCORES)) * (1 - beyond)
     below = SCORES < 0
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # SciPy may give up far out, where the edge is near enough.
+    with np.errstate(all="ignore"):
         values = np.concatenate([frozen.ppf(tail[below]), frozen.isf(beyond + tail[~below])])
     found = np.isfinite(values)
     values = np.interp(SCORES, SCORES[found], values[found])

@@ -11,7 +11,13 @@ from ghat_engine.inputs.distributions import Distribution
 from ghat_engine.inputs.forms import DeploymentsPerYear, Form, Year, read_toml, unknown_key
 from ghat_engine.inputs.names import plain_key
 from ghat_engine.inputs.place import Place, Planning
-from ghat_engine.model.parameters import FITTED, SYMBOLS, make_biology, missing_parameters
+from ghat_engine.model.parameters import (
+    FITTED,
+    SYMBOLS,
+    check_one_way,
+    make_biology,
+    missing_parameters,
+)
 
 DEFAULT_PROFILE = "drc-2024"
 _EITHER = {"b": "gamma_pre", "gamma_pre": "b"}  # Two ways of saying one thing.
@@ -54,6 +60,13 @@ class Rules(Form):
                     )
                 )
         return priors
+
+    @model_validator(mode="after")
+    def _says_each_thing_once(self) -> Self:
+        check_one_way({*self.priors, *self.fixed})
+        if both := sorted(self.priors.keys() & self.fixed.keys()):
+            raise InputError(Message('"{name}" has both a prior and a fixed value.', name=both[0]))
+        return self
 
     def changed_by(self, changes: "Rules") -> "Rules":
         stated = changes.model_fields_set & set(Rules.model_fields)

@@ -19,6 +19,9 @@ Share = Annotated[float, Field(ge=0, le=1)]
 People = Annotated[float, Field(ge=0, le=1e9)]
 DeploymentsPerYear = Annotated[int, Field(ge=1, le=12)]
 
+# Text pasted from a document brings no-break spaces, which TOML does not take for spaces.
+_PLAIN_SPACES = dict.fromkeys((0x00A0, 0x202F), " ")
+
 
 class Form(BaseModel):
     """Settings that refuse unknown keys. A validator may raise `InputError`."""
@@ -63,7 +66,7 @@ class Form(BaseModel):
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(read_text(path).translate(_PLAIN_SPACES))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         problem = Message(
             "This is not valid TOML: {reason}. Write numbers as 0.5 or 30000, and text in "

@@ -59,7 +59,9 @@ class Layout:
 
     def _is_aside(self, row: list[Cell]) -> bool:
         first = _first(row) or ""
-        if any(self._is_total_label(_at(row, i)) for i in self._labels):
+        if all(map(is_unknown, row)) or any(
+            self._is_total_label(_at(row, i)) for i in self._labels
+        ):
             return True
         # Without years, "Total coverage" could be the name of a strategy.
         if self._years and any(

@@ -13,6 +13,7 @@ T = TypeVar("T")
 
 MAX_SUGGESTIONS = 3
 _MIN_SIMILARITY = 70
+_SHORTEST_PART = 5
 
 _UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _ARABIC = {"x" * (n // 10) + _UNITS[n % 10]: str(n) for n in range(1, 40)}
@@ -90,5 +91,9 @@ class NameIndex(Generic[T]):
             score_cutoff=_MIN_SIMILARITY,
             limit=None,
         )
-        names = dict.fromkeys(entry.name for key, _, _ in near for entry in entries[key])
+        # "Mobayi" may be short for "Mobayi Mbongo", however unlike the whole names are.
+        own = name_key(name)
+        parts = [key for key in entries if len(min(key, own, key=len)) >= _SHORTEST_PART]
+        keys = [key for key, _, _ in near] + [k for k in parts if k in own or own in k]
+        names = dict.fromkeys(entry.name for key in keys for entry in entries[key])
         return list(names)[:MAX_SUGGESTIONS]

@@ -1,39 +1,46 @@
-"""Random numbers for the stochastic solver.
+"""Random counts for many runs at once, each run in a lane.
 
-Every year of every run has its own stream. So results do not depend on threads, strategies meet
-the same luck, and a run can be stopped at any year's end and resumed. NumPy's generators cannot be
-reseeded inside a kernel, hence SplitMix64 (Steele, Lea and Flood, 2014).
+A random number is a hash of the seed, the run, the year and what it decides. So results do not
+depend on threads, a run can be resumed at any year's end, and strategies meet the same luck.
+Counts come by inversion, so under the same luck a lower risk never gives more events.
+
+Loops over lanes have no branches and stay in single precision, so that they use vector
+instructions. That is why constants are wrapped, and why exp and log are written as series.
 """
-
-import math
 
 import numpy as np
 
 from ghat_engine.files import digest
-from ghat_engine.model.jit import helper, inlined
+from ghat_engine.model.jit import helper, inlined, single
 from ghat_engine.model.parameters import Array, Record
 
-# `wait` is the hazard left to pass before the next event of any kind.
-STREAM = np.dtype([("counter", np.uint64), ("wait", np.float64)], align=True)
+LANES = 32
+ROW = (np.float32, (LANES,))
+DICE = np.dtype(
+    [("keys", np.uint32, (2, LANES))]
+    + [(name, *ROW) for name in ("luck", "count", "tail", "term", "odds")],
+    align=True,
+)
 
+ZERO, HALF, ONE, TWO = map(single, (0, 0.5, 1, 2))
+TINY = single(1e-18)
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_MANY_EVENTS = 16.0  # Above this mean, a count is leapt rather than found event by event.
-_CERTAIN = 50.0  # A hazard that nobody escapes.
+_MANY = single(10)  # Above this mean, a count is leapt rather than found term by term.
+_NEGLIGIBLE = single(1e-9)
 
-_LAYERS = 256
-_TAIL = 7.697117470131050  # Where the base layer ends, for 256 layers of equal area.
-
-
-def _layer_widths() -> Array:
-    area = (_TAIL + 1) * math.exp(-_TAIL)
-    widths = [_TAIL + 1, _TAIL]
-    while len(widths) < _LAYERS:
-        widths.append(-math.log(math.exp(-widths[-1]) + area / widths[-1]))
-    return np.array([*widths, 0.0])
+# Tukey's lambda distribution at 1/8 needs only square roots. With its tails trimmed by a cubic, and
+# scaled to unit variance, it is within 0.001 of the normal.
+_TRIM = 0.003
 
 
-_WIDTHS = _layer_widths()
-_HEIGHTS = np.exp(-_WIDTHS)
+def _tukey_coefficients() -> tuple[float, float]:
+    luck = (np.arange(100_000) + 0.5) / 100_000
+    t = (1 - luck) ** 0.125 - luck**0.125
+    spread = np.std(t * (1 - _TRIM * t**2 / t.var()))
+    return single(1 / spread), single(_TRIM / t.var() / spread)
+
+
+_LINEAR, _CUBIC = _tukey_coefficients()
 
 
 def seed_for(*labels: object) -> int:
@@ -43,120 +50,109 @@ def seed_for(*labels: object) -> int:
 
 @inlined
 def _mixed(x: np.uint64) -> np.uint64:
+    """SplitMix64 (Steele, Lea and Flood, 2014)."""
     x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return x ^ (x >> np.uint64(31))
 
 
 @inlined
-def _bits(stream: Record) -> np.uint64:
-    stream.counter += _GOLDEN
-    return _mixed(stream.counter)
-
-
-@inlined
-def _fraction(bits: np.uint64) -> float:
-    return float(np.int64(bits >> np.uint64(11))) / 2.0**53
-
-
-@inlined
-def uniform(stream: Record) -> float:
-    return _fraction(_bits(stream))
-
-
-@helper
-def _exponential_beyond_core(stream: Record, layer: int, x: float) -> float:
-    while True:
-        if layer == 0:
-            return _TAIL - math.log1p(-uniform(stream))
-        low, high = _HEIGHTS[layer], _HEIGHTS[layer + 1]
-        if low + uniform(stream) * (high - low) < math.exp(-x):
-            return x
-        bits = _bits(stream)
-        layer = int(np.int64(bits & np.uint64(_LAYERS - 1)))
-        x = _fraction(bits) * _WIDTHS[layer]
-        if x < _WIDTHS[layer + 1]:
-            return x
-
-
-@inlined
-def exponential(stream: Record) -> float:
-    """By the ziggurat (Marsaglia and Tsang, 2000), which nearly always avoids a logarithm."""
-    bits = _bits(stream)
-    layer = int(np.int64(bits & np.uint64(_LAYERS - 1)))
-    x = _fraction(bits) * _WIDTHS[layer]
-    return x if x < _WIDTHS[layer + 1] else _exponential_beyond_core(stream, layer, x)
-
-
-@inlined
-def restart(stream: Record, seed: int, run: int, year: int) -> None:
+def keys_for(seed: int, run: int, year: int) -> tuple[np.uint32, np.uint32]:
     run_key = _mixed(_mixed(np.uint64(seed)) + np.uint64(run) * _GOLDEN)
-    stream.counter = _mixed(run_key + np.uint64(year) * _GOLDEN)
-    stream.wait = exponential(stream)
+    key = _mixed(run_key + np.uint64(year) * _GOLDEN)
+    return np.uint32(key), np.uint32(key >> np.uint64(32))
 
 
 @inlined
-def _normal(stream: Record) -> float:
-    while True:
-        size = exponential(stream)
-        if 2 * exponential(stream) > (size - 1) ** 2:
-            return math.copysign(size, uniform(stream) - 0.5)
+def uniform(keys: tuple[np.uint32, np.uint32], slot: int) -> float:
+    """Above 0, and finest near it, where rare events are decided. Each `slot` gives another."""
+    word = np.uint32
+    x = word(keys[0] + word(word(slot) * word(0x9E3779B9)))
+    x = word(word(x ^ (x >> word(16))) * word(0x85EBCA6B))
+    x = word(word(x ^ (x >> word(13)) ^ keys[1]) * word(0xC2B2AE35))
+    x = word(word(x ^ (x >> word(16))) * word(0x85EBCA6B))
+    x = word(word(x ^ (x >> word(13))) * word(0xC2B2AE35))
+    return min((single(np.int32(x >> word(1))) + HALF) * single(2.0**-31), single(1 - 2.0**-24))
 
 
 @inlined
-def hazard_of(chance: float) -> float:
-    return -math.log1p(-chance) if chance < 1 else _CERTAIN
+def luck_of(dice: Record, lane: int, slot: int) -> float:
+    return uniform((dice.keys[0, lane], dice.keys[1, lane]), slot)
 
 
 @inlined
-def round_at_random(stream: Record, value: float) -> float:
-    return float(math.floor(value + uniform(stream)))
+def _none_and_some(trials: float, chance: float) -> tuple[float, float]:
+    """(1 − chance)^trials and its complement, each to full precision, for a mean up to `_MANY`."""
+    s = chance / (TWO - chance)
+    square = max(s * s, TINY)
+    series = single(1 / 11) + square * single(1 / 13)
+    for n in (9, 7, 5, 3, 1):
+        series = single(1 / n) + square * series
+    x = min(trials * s * series * single(2 / 32), HALF)  # The hazard, over 32.
+    some = ONE
+    for n in (7, 6, 5, 4, 3, 2):
+        some = ONE - some * x * single(1 / n)
+    some *= x
+    none = ONE - some
+    for _ in range(5):
+        some, none = some + some * none, none * none
+    return none, some
+
+
+@inlined
+def _leap(trials: float, chance: float, luck: float) -> float:
+    """A count with the binomial's mean, variance and skew."""
+    low, high = luck, ONE - luck
+    for _ in range(3):
+        low, high = np.sqrt(low), np.sqrt(high)
+    t = high - low
+    z = t * (_LINEAR - _CUBIC * t * t)
+    variance = trials * chance * (ONE - chance) - single(1 / 12)  # Rounding adds this back.
+    skew = (ONE - TWO * chance) * (z * z - ONE) * single(1 / 6)
+    count = trials * chance + np.sqrt(max(variance, ZERO)) * z + skew
+    return min(max(np.floor(count + HALF), ZERO), trials)
 
 
 @helper
-def _one_by_one(stream: Record, people: float, hazard: float) -> float:
-    """An exact binomial count, at the cost of one random number per event and none otherwise.
+def binomial(dice: Record, slot: int, trials: Array, chances: Array) -> None:
+    """Set `dice.count` to how many of each lane's `trials` meet an event."""
+    possible = np.int32(0)
+    for lane in range(LANES):
+        dice.luck[lane], dice.count[lane] = luck_of(dice, lane, slot), ZERO
+        possible = np.int32(possible | (dice.luck[lane] <= TWO * trials[lane] * chances[lane]))
+    if not possible:
+        return
 
-    People stand in a line, each taking up `hazard` of it. Events fall on it as a Poisson process.
-    """
-    count, wait = 0.0, stream.wait
-    while wait < people * hazard:
-        count += 1
-        people -= min(np.floor(wait / hazard) + 1, people)
-        wait = exponential(stream)
-    stream.wait = wait - people * hazard
-    return count
+    # Where the chance is over a half, it is those who escape that are counted.
+    large = np.int32(0)
+    for lane in range(LANES):
+        flipped = chances[lane] > HALF
+        chance = ONE - chances[lane] if flipped else chances[lane]
+        dice.luck[lane] = ONE - dice.luck[lane] if flipped else dice.luck[lane]
+        none, some = _none_and_some(trials[lane], chance)
+        many = trials[lane] * chance > _MANY
+        dice.term[lane], dice.tail[lane] = ZERO if many else none, some
+        dice.odds[lane] = chance / (ONE - chance)
+        large = np.int32(large | many)
 
+    # `term` is the chance of exactly k events, and `tail` of more.
+    k, going = ZERO, np.int32(1)
+    while going:
+        going, share = np.int32(0), ONE / (k + ONE)
+        for lane in range(LANES):
+            more = (dice.luck[lane] < dice.tail[lane]) & (dice.term[lane] > _NEGLIGIBLE)
+            term = dice.term[lane] * (trials[lane] - k) * dice.odds[lane] * share
+            dice.term[lane] = term if more else ZERO
+            dice.tail[lane] -= term
+            dice.count[lane] += ONE if more else ZERO
+            going = np.int32(going | more)
+        k += ONE
 
-@helper
-def _leap(stream: Record, people: float, hazard: float) -> float:
-    """A binomial count with the right mean, variance and skew, at a cost that does not grow."""
-    chance = -math.expm1(-hazard)
-    variance = people * chance * (1 - chance)
-    if variance < _MANY_EVENTS / 3:
-        if chance > 0.5:
-            return people - _one_by_one(stream, people, -math.log(chance))
-        return _one_by_one(stream, people, hazard)
-    z = _normal(stream)
-    spread = math.sqrt(variance - 1 / 12)  # Rounding adds the twelfth back.
-    count = people * chance + spread * z + (1 - 2 * chance) * (z * z - 1) / 6
-    return min(max(np.floor(count + 0.5), 0.0), people)
-
-
-@inlined
-def passes_quietly(stream: Record, hazard: float) -> bool:
-    """Skip a total hazard in one go, if `events` would have found nothing in any part of it."""
-    if hazard <= stream.wait and hazard <= _MANY_EVENTS:
-        stream.wait -= hazard
-        return True
-    return False
-
-
-@inlined
-def events(stream: Record, people: float, hazard: float) -> float:
-    """How many of `people` meet an event, when each does with chance 1 − exp(−hazard)."""
-    if passes_quietly(stream, people * hazard):
-        return 0.0
-    if people * hazard > _MANY_EVENTS:
-        return _leap(stream, people, hazard)
-    return _one_by_one(stream, people, hazard)
+    if large:
+        for lane in range(LANES):
+            chance = min(chances[lane], ONE - chances[lane])
+            leapt = _leap(trials[lane], chance, dice.luck[lane])
+            dice.count[lane] = leapt if trials[lane] * chance > _MANY else dice.count[lane]
+    for lane in range(LANES):
+        count = min(dice.count[lane], trials[lane])
+        dice.count[lane] = trials[lane] - count if chances[lane] > HALF else count

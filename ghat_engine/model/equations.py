@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ghat_engine.model.jit import helper, inlined
+from ghat_engine.model.jit import helper, inlined, single
 from ghat_engine.model.parameters import Biology, Record
 from ghat_engine.model.timeline import ANIMALS, FLIES, HIGH, LOW, STATE_SIZE
 
@@ -32,11 +32,6 @@ BLOCK = np.dtype(
 )
 
 Four = tuple[float, float, float, float]
-
-
-@inlined
-def _single(x: float) -> float:
-    return np.float32(x)  # type: ignore[return-value]
 
 
 class State(NamedTuple):
@@ -70,12 +65,12 @@ class FlyRates(NamedTuple):
 @inlined
 def host_rates(b: Biology) -> HostRates:
     return HostRates(
-        _single(b.human_incubation_rate),
-        _single(b.progression_rate),
-        _single(b.recovery_rate),
-        _single(b.human_death_rate),
-        _single(b.animal_incubation_rate),
-        _single(b.animal_death_rate),
+        single(b.human_incubation_rate),
+        single(b.progression_rate),
+        single(b.recovery_rate),
+        single(b.human_death_rate),
+        single(b.animal_incubation_rate),
+        single(b.animal_death_rate),
     )
 
 
@@ -83,10 +78,10 @@ def host_rates(b: Biology) -> HostRates:
 def fly_rates(b: Biology, teneral: float, adults: float, kill: float) -> FlyRates:
     infecting = b.bite_rate * (1 - kill) * b.tsetse_infection_chance
     return FlyRates(
-        _single(infecting * (teneral + b.fed_susceptibility * (adults - teneral))),
-        _single(infecting * b.fed_susceptibility),
-        _single(3 * b.tsetse_incubation_rate),
-        _single(b.tsetse_death_rate + b.bite_rate * kill),
+        single(infecting * (teneral + b.fed_susceptibility * (adults - teneral))),
+        single(infecting * b.fed_susceptibility),
+        single(3 * b.tsetse_incubation_rate),
+        single(b.tsetse_death_rate + b.bite_rate * kill),
     )
 
 
@@ -155,7 +150,7 @@ def moved(x: Four, days: float, k: Four) -> Four:
 
 @inlined
 def _advanced(x: State, days: float, k: State) -> State:
-    h = _single(days)
+    h = single(days)
     return State(
         moved(x.low, h, k.low),
         moved(x.high, h, k.high),
@@ -167,7 +162,7 @@ def _advanced(x: State, days: float, k: State) -> State:
 
 @inlined
 def _load(block: Record, lane: int) -> State:
-    s, t, none = block.state, block.totals, _single(0)
+    s, t, none = block.state, block.totals, single(0)
     return State(
         (s[LOW, lane], s[LOW + 1, lane], s[LOW + 2, lane], s[LOW + 3, lane]),
         (s[HIGH, lane], s[HIGH + 1, lane], s[HIGH + 2, lane], s[HIGH + 3, lane]),

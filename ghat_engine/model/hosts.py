@@ -1,156 +1,155 @@
-"""Half a month in the lives of whole people and animals.
+"""Half a month in the lives of whole people and animals, for a block of runs.
 
-Each compartment has one hazard for those in it at the start of a step, and a smaller one for those
-who arrive during it. With both, the mean time spent in every compartment is exact at any step.
+Each compartment has one chance of leaving for those in it at the start of a step, and a smaller
+one for those who arrive during it. With both, the mean time in it is exact at any step.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from ghat_engine.model.chance import events, hazard_of, passes_quietly
+from ghat_engine.model.chance import DICE, HALF, LANES, ONE, ROW, ZERO, binomial, luck_of
 from ghat_engine.model.jit import helper, inlined
-from ghat_engine.model.parameters import Biology, Record
+from ghat_engine.model.parameters import Array, Record
 from ghat_engine.model.timeline import STEP_DAYS
 
-GROUP = np.dtype(
-    [
-        (name, np.float64)
-        for name in ("hosts", "force", "reach", "incubating", "stage1", "stage2", "recovering")
-    ],
-    align=True,
-)
+COMPARTMENTS = ("hosts", "incubating", "stage1", "stage2", "recovering")
+SLOTS = 16  # Of random numbers, that a step or a round of screening may use.
+
+
+def _rows(*names: str) -> np.dtype:
+    return np.dtype([(name, *ROW) for name in names], align=True)
+
+
+# `infectious` is the mean number over the last step.
+_GROUP = _rows(*COMPARTMENTS, "force", "reach", "infectious")
+# `natural` is the chance that someone who leaves has died of another cause.
+_EXIT = _rows("present", "arriving", "natural")
 # A year's counts. `steps_1` and `steps_2` are person-time in each stage.
-TALLY = np.dtype(
+_TALLY = _rows(
+    *("active_1", "active_2", "false_positives", "passive_1", "passive_2"),
+    *("deaths", "infections", "steps_1", "steps_2"),
+)
+BLOCK = np.dtype(
     [
-        (name, np.float64)
-        for name in (
-            *("active_1", "active_2", "false_positives", "passive_1", "passive_2"),
-            *("deaths", "infections", "steps_1", "steps_2"),
-        )
+        *((name, _GROUP) for name in ("low", "high", "animals")),
+        *((name, _EXIT) for name in ("incubation", "stage1", "stage2", "recovery")),
+        *((name, _EXIT) for name in ("animal_incubation", "animal_life")),
+        ("tally", _TALLY),
+        ("dice", DICE),
+        ("flies", np.float32, (4, LANES)),
+        ("fly_days", *ROW),  # The integral of I_V over the step.
+        # That a survivor who leaves stage 1, or stage 2, was detected.
+        *(("found_1", *ROW), ("found_2", *ROW)),
+        # That a round of screening makes a case of an infectious person, and of any other.
+        *(("found", *ROW), ("false_alarm", *ROW), ("rounds", np.int64, (LANES,))),
+        # Those on their way to the next compartment, and room to work.
+        *((name, *ROW) for name in ("moving", "treated", "trials", "chances")),
     ],
     align=True,
 )
 
 
-class Exit(NamedTuple):
-    """Hazards of leaving a compartment within one step."""
-
-    present: float
-    arriving: float
-    natural: float  # That someone who leaves has died of another cause.
-
-
-class Course(NamedTuple):
-    """The course of a human infection in one year."""
-
-    incubating: Exit
-    stage1: Exit
-    stage2: Exit
-    recovering: Exit
-    found_1: float  # The hazard that a survivor leaving stage 1 was detected,
-    found_2: float  # and that an exit from stage 2 is a detection and not a death.
-
-
-@helper
-def exit_at(rate: float, death_rate: float) -> Exit:
+@inlined
+def set_exit(by: Record, lane: int, rate: float, death_rate: float) -> None:
     hazard = (rate + death_rate) * STEP_DAYS
-    arriving = -math.log(-math.expm1(-hazard) / hazard)
-    return Exit(hazard, arriving, hazard_of(death_rate / (rate + death_rate)))
-
-
-@inlined
-def course_of(
-    b: Biology, incubating: Exit, recovering: Exit, eta: float, gamma: float, death: float
-) -> Course:
-    return Course(
-        incubating,
-        exit_at(b.progression_rate + eta, b.human_death_rate),
-        exit_at(gamma, b.human_death_rate),
-        recovering,
-        hazard_of(eta / (b.progression_rate + eta)),
-        hazard_of(1 - death / gamma) if gamma > 0 else 0.0,
-    )
-
-
-@inlined
-def _leaving(stream: Record, present: float, arriving: float, by: Exit) -> float:
-    return events(stream, present, by.present) + events(stream, arriving, by.arriving)
-
-
-@inlined
-def _susceptible(group: Record) -> float:
-    return group.hosts - group.incubating - group.stage1 - group.stage2 - group.recovering
-
-
-@inlined
-def advance_people(
-    stream: Record, group: Record, course: Course, fly_days: float, tally: Record
-) -> float:
-    """One step, given the integral of I_V over it. Returns the mean number infectious."""
-    susceptible, infection = _susceptible(group), group.force * fly_days
-    stage1, stage2 = group.stage1, group.stage2
-    anything = (
-        susceptible * infection
-        + group.incubating * course.incubating.present
-        + stage1 * course.stage1.present
-        + stage2 * course.stage2.present
-        + group.recovering * course.recovering.present
-    )
-    if not passes_quietly(stream, anything):
-        infected = events(stream, susceptible, infection)
-        tally.infections += infected
-
-        onset = _leaving(stream, group.incubating, infected, course.incubating)
-        group.incubating += infected - onset
-        onset -= events(stream, onset, course.incubating.natural)
-
-        left_1 = _leaving(stream, stage1, onset, course.stage1)
-        group.stage1 += onset - left_1
-        left_1 -= events(stream, left_1, course.stage1.natural)
-        found_1 = events(stream, left_1, course.found_1)
-        tally.passive_1 += found_1
-
-        left_2 = _leaving(stream, stage2, left_1 - found_1, course.stage2)
-        group.stage2 += left_1 - found_1 - left_2
-        left_2 -= events(stream, left_2, course.stage2.natural)
-        found_2 = events(stream, left_2, course.found_2)
-        tally.passive_2 += found_2
-        tally.deaths += left_2 - found_2
-
-        removed = found_1 + left_2
-        group.recovering += removed - _leaving(stream, group.recovering, removed, course.recovering)
-        stage1, stage2 = (stage1 + group.stage1) / 2, (stage2 + group.stage2) / 2
-    tally.steps_1 += stage1
-    tally.steps_2 += stage2
-    return stage1 + stage2
-
-
-@inlined
-def advance_animals(
-    stream: Record, group: Record, incubating: Exit, infectious: Exit, fly_days: float
-) -> float:
-    """As for people. Animals stay infectious, in `stage1`, until they die."""
-    before = group.stage1
-    infected = events(stream, _susceptible(group), group.force * fly_days)
-    onset = _leaving(stream, group.incubating, infected, incubating)
-    group.incubating += infected - onset
-    onset -= events(stream, onset, incubating.natural)
-    group.stage1 += onset - _leaving(stream, before, onset, infectious)
-    return (before + group.stage1) / 2
+    present = -math.expm1(-hazard)
+    by.present[lane], by.arriving[lane] = present, 1 - present / hazard
+    by.natural[lane] = death_rate / (rate + death_rate)
 
 
 @helper
-def screen(stream: Record, group: Record, found: float, false_alarm: float, tally: Record) -> None:
-    """One round, given the chances that an infectious and any other person become a case."""
-    others = group.hosts - group.stage1 - group.stage2
-    tally.false_positives += events(stream, others, hazard_of(false_alarm))
-    if group.stage1 + group.stage2 > 0:
-        found_1 = events(stream, group.stage1, hazard_of(found))
-        found_2 = events(stream, group.stage2, hazard_of(found))
-        group.stage1 -= found_1
-        group.stage2 -= found_2
-        group.recovering += found_1 + found_2
-        tally.active_1 += found_1
-        tally.active_2 += found_2
+def _infect(block: Record, group: Record, slot: int) -> None:
+    for lane in range(LANES):
+        ill = group.incubating[lane] + group.stage1[lane] + group.stage2[lane]
+        block.trials[lane] = max(group.hosts[lane] - ill - group.recovering[lane], ZERO)
+        hazard = group.force[lane] * block.fly_days[lane]
+        block.chances[lane] = min(hazard / (ONE + HALF * hazard), ONE)  # 1 − exp(−hazard)
+    binomial(block.dice, slot, block.trials, block.chances)
+    for lane in range(LANES):
+        block.moving[lane] = block.dice.count[lane]
+
+
+@helper
+def _pass_through(block: Record, compartment: Array, by: Record, slot: int) -> None:
+    """Those `moving` enter a compartment. Those who leave it alive take their place."""
+    for lane in range(LANES):
+        leaving = compartment[lane] * by.present[lane] + block.moving[lane] * by.arriving[lane]
+        block.trials[lane] = compartment[lane] + block.moving[lane]
+        block.chances[lane] = leaving / max(block.trials[lane], ONE)
+    binomial(block.dice, slot, block.trials, block.chances)
+    for lane in range(LANES):
+        block.moving[lane] = block.dice.count[lane]
+        compartment[lane] = block.trials[lane] - block.moving[lane]
+    binomial(block.dice, slot + 1, block.moving, by.natural)
+    for lane in range(LANES):
+        block.moving[lane] -= block.dice.count[lane]
+
+
+@helper
+def advance_people(block: Record, group: Record, slot: int) -> None:
+    dice, tally, by = block.dice, block.tally, block.recovery
+    _infect(block, group, slot)
+    for lane in range(LANES):
+        tally.infections[lane] += block.moving[lane]
+        tally.steps_1[lane] += HALF * group.stage1[lane]
+        tally.steps_2[lane] += HALF * group.stage2[lane]
+        group.infectious[lane] = HALF * (group.stage1[lane] + group.stage2[lane])
+
+    _pass_through(block, group.incubating, block.incubation, slot + 1)
+    _pass_through(block, group.stage1, block.stage1, slot + 3)
+    binomial(dice, slot + 5, block.moving, block.found_1)
+    for lane in range(LANES):
+        tally.passive_1[lane] += dice.count[lane]
+        block.moving[lane] -= dice.count[lane]
+        block.treated[lane] = dice.count[lane]
+
+    _pass_through(block, group.stage2, block.stage2, slot + 6)
+    binomial(dice, slot + 8, block.moving, block.found_2)
+    for lane in range(LANES):
+        tally.passive_2[lane] += dice.count[lane]
+        tally.deaths[lane] += block.moving[lane] - dice.count[lane]
+        tally.steps_1[lane] += HALF * group.stage1[lane]
+        tally.steps_2[lane] += HALF * group.stage2[lane]
+        group.infectious[lane] += HALF * (group.stage1[lane] + group.stage2[lane])
+
+    # Recovery only returns people to the many susceptibles, so rounding at random is enough.
+    for lane in range(LANES):
+        present, arriving = group.recovering[lane], block.treated[lane] + block.moving[lane]
+        leaving = present * by.present[lane] + arriving * by.arriving[lane]
+        leaving = np.floor(leaving + luck_of(dice, lane, slot + 9))
+        group.recovering[lane] = max(present + arriving - leaving, ZERO)
+
+
+@helper
+def advance_animals(block: Record, slot: int) -> None:
+    """Animals stay infectious, in `stage1`, until they die."""
+    group = block.animals
+    _infect(block, group, slot)
+    _pass_through(block, group.incubating, block.animal_incubation, slot + 1)
+    for lane in range(LANES):
+        group.infectious[lane] = group.stage1[lane]
+    _pass_through(block, group.stage1, block.animal_life, slot + 3)
+    for lane in range(LANES):
+        group.infectious[lane] = HALF * (group.infectious[lane] + group.stage1[lane])
+
+
+@helper
+def screen(block: Record, due: Array, slot: int) -> None:
+    """One round of active screening, in the lanes where `due` is 1."""
+    group, dice, tally = block.low, block.dice, block.tally
+    for lane in range(LANES):
+        block.trials[lane] = group.hosts[lane] - group.stage1[lane] - group.stage2[lane]
+        block.chances[lane] = due[lane] * block.false_alarm[lane]
+    binomial(dice, slot, block.trials, block.chances)
+    for lane in range(LANES):
+        tally.false_positives[lane] += dice.count[lane]
+        block.chances[lane] = due[lane] * block.found[lane]
+    for n, (stage, found) in enumerate(
+        ((group.stage1, tally.active_1), (group.stage2, tally.active_2))
+    ):
+        binomial(dice, slot + 1 + n, stage, block.chances)
+        for lane in range(LANES):
+            stage[lane] -= dice.count[lane]
+            found[lane] += dice.count[lane]
+            group.recovering[lane] += dice.count[lane]

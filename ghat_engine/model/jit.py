@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 from ghat_engine.files import digest
@@ -24,6 +25,9 @@ _NOT_CALLED_FROM_PYTHON: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }
+
+# Vector kernels work in single precision, which to a type checker is still a float.
+single = cast(Callable[[Any], float], np.float32)
 
 
 def _cache_folder() -> str:

@@ -132,6 +132,7 @@ def make_biology(overrides: Mapping[str, float]) -> Biology:
                 "exceed tsetse_death_rate."
             )
         )
+    check_one_way(set(overrides))
     if overrides.get("f_A", 0) + biology.human_bite_share > 1:
         raise InputError(
             Message(
@@ -142,6 +143,11 @@ def make_biology(overrides: Mapping[str, float]) -> Biology:
             )
         )
     return biology
+
+
+def check_one_way(given: set[str]) -> None:
+    if {"b", "gamma_pre"} <= given:
+        raise InputError(Message('Give either "gamma_pre" or "b", which both set that rate.'))
 
 
 def missing_parameters(given: set[str]) -> list[Message]:

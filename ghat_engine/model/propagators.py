@@ -7,7 +7,7 @@ solution over the step is a small matrix, found once and shared by every run.
 import numpy as np
 
 from ghat_engine.model.equations import Four, infected_flies_change, moved
-from ghat_engine.model.jit import helper, inlined, kernel
+from ghat_engine.model.jit import helper, inlined, kernel, single
 from ghat_engine.model.parameters import Array, Biology, Record
 from ghat_engine.model.timeline import STEP_DAYS, STEPS_PER_YEAR, Timeline, TsetseTotals
 from ghat_engine.model.tsetse import (
@@ -24,15 +24,15 @@ from ghat_engine.model.tsetse import (
 PROPAGATOR = np.dtype(
     [
         # An incubating fly's chance of being alive and 0, 1 or 2 stages further on.
-        ("onward", np.float64, (3,)),
+        ("onward", np.float32, (3,)),
         # From a fly in E1, E2, E3 or I_V: I_V at the step's end, and its integral over the step.
-        ("infectious", np.float64, (4,)),
-        ("days", np.float64, (4,)),
+        ("infectious", np.float32, (4,)),
+        ("days", np.float32, (4,)),
         # The same for the flies that hosts infect during the step, when p is 1.
-        ("new", np.float64, (4,)),
-        ("new_days", np.float64),
+        ("new", np.float32, (4,)),
+        ("new_days", np.float32),
         # The share of uptake lost for each fly that is already infected.
-        ("crowding", np.float64),
+        ("crowding", np.float32),
     ],
     align=True,
 )
@@ -82,7 +82,7 @@ def fly_days(step: Record, flies: Four, p: float) -> float:
 @inlined
 def propagate(step: Record, flies: Four, p: float) -> Four:
     e1, e2, e3, infectious = flies
-    p *= max(0.0, 1 - step.crowding * (e1 + e2 + e3 + infectious))
+    p *= max(single(0), single(1) - step.crowding * (e1 + e2 + e3 + infectious))
     onward, to_i, new = step.onward, step.infectious, step.new
     return (
         onward[0] * e1 + new[0] * p,

@@ -1,118 +1,45 @@
-"""The stochastic solver: whole people and animals, with deterministic tsetse."""
+"""The stochastic solver: whole people and animals, with deterministic tsetse.
+
+Each year, the runs that still have infection are packed into blocks and advanced side by side.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ghat_engine.model import timeline as rows
-from ghat_engine.model.cessation import SCREENING, screening_phase, screens, targets_stop
-from ghat_engine.model.chance import STREAM, restart, round_at_random
-from ghat_engine.model.equations import Four, total
-from ghat_engine.model.equilibrium import effective_density, equilibrium
-from ghat_engine.model.hosts import (
-    GROUP,
-    TALLY,
-    Course,
-    Exit,
-    advance_animals,
-    advance_people,
-    course_of,
-    exit_at,
-    screen,
-)
+from ghat_engine.model.cessation import screening_phase, screens, targets_stop
+from ghat_engine.model.chance import LANES, TINY, keys_for
+from ghat_engine.model.equilibrium import effective_density
+from ghat_engine.model.hosts import BLOCK, SLOTS, advance_animals, advance_people, screen, set_exit
 from ghat_engine.model.jit import helper, inlined, kernel
 from ghat_engine.model.parameters import Array, Biology, Record
 from ghat_engine.model.propagators import fly_days, propagate, propagators
 from ghat_engine.model.rates import (
     bites_per_host,
     false_positive_chance,
-    hosts_per_person,
     passive_rates,
     rounds_before,
     screening_rounds,
 )
-from ghat_engine.model.timeline import (
-    ANIMALS,
-    FLIES,
-    HIGH,
-    I1,
-    I2,
-    LOW,
-    NEVER,
-    OUTPUTS,
-    STEPS_PER_YEAR,
-    Calendar,
-    Cessation,
-    E,
-    R,
-    Timeline,
-)
-
-# All that a run needs in order to go on from the end of a year.
-RUN = np.dtype(
-    [
-        ("number", np.int64),  # Picks its random stream.
-        ("draw", np.int64),
-        ("low", GROUP),
-        ("high", GROUP),
-        ("animals", GROUP),
-        ("flies", np.float64, (4,)),
-        ("phase", np.int64),
-        ("quiet_years", np.int64),
-        ("targets_stopped", np.int64),  # The year in which cessation stopped them, or NEVER.
-        # The last years with a new human infection, with anyone infected at all, and with a
-        # reported case. Each starts as the year before the timeline.
-        ("last_transmission", np.int64),
-        ("last_infected", np.int64),
-        ("last_case", np.int64),
-        ("stream", STREAM),
-        ("tally", TALLY),
-    ],
-    align=True,
-)
+from ghat_engine.model.timeline import OUTPUTS, STEPS_PER_YEAR, Calendar, Cessation, Timeline
 
 # With no infected host, a run is over once its flies would infect fewer hosts than this a day.
 _NEGLIGIBLE = 1e-8
+_SCREENING_SLOTS = 3 * SLOTS * STEPS_PER_YEAR  # They come after those of the three groups.
 
 
-class _Year(NamedTuple):
-    course: Course
-    animal_incubating: Exit
-    animal_infectious: Exit
-    rounds: int
-    found: float
-    false_alarm: float
+class _Setting(NamedTuple):
+    """What holds for every run and year."""
 
-
-@kernel
-def _begin(
-    runs: Array, draws: Array, states: Array, b: Biology, population: float, year: int, seed: int
-) -> None:
-    for n in range(len(runs)):
-        run = runs[n]
-        draw, state, stream = draws[run.draw], states[run.draw], run.stream
-        restart(stream, seed, run.number, 0)
-        size, bites = hosts_per_person(draw), bites_per_host(draw, b)
-        attack = b.bite_rate * effective_density(draw, b)
-        people = np.floor(population + 0.5)
-        run.low.hosts = min(round_at_random(stream, size.low * people), people)
-        run.high.hosts = people - run.low.hosts
-        run.animals.hosts = round_at_random(stream, size.animals * population)
-        for g, group in enumerate((run.low, run.high, run.animals)):
-            group.force, group.reach = attack * bites[g], bites[g] / population
-            row, left = (LOW, HIGH, ANIMALS)[g], group.hosts
-            group.incubating = min(round_at_random(stream, state[row + E]), left)
-            left -= group.incubating
-            group.stage1 = min(round_at_random(stream, state[row + I1]), left)
-            if row != ANIMALS:
-                left -= group.stage1
-                group.stage2 = min(round_at_random(stream, state[row + I2]), left)
-                left -= group.stage2
-                group.recovering = min(round_at_random(stream, state[row + R]), left)
-        for stage in range(4):
-            run.flies[stage] = state[FLIES + stage]
-        run.phase, run.targets_stopped = SCREENING, NEVER
-        run.last_transmission = run.last_infected = run.last_case = year - 1
+    biology: Biology
+    calendar: Calendar
+    draws: Array
+    force: Array  # [draw, group]: λ_g/I_V
+    reach: Array  # [draw, group]: f_g/N_g
+    steps: Array  # Propagators, as [schedule, step].
+    first_year: int
+    seed: int
 
 
 @inlined
@@ -121,149 +48,224 @@ def _infected(group: Record) -> float:
 
 
 @inlined
-def _flies(run: Record) -> Four:
-    return run.flies[0], run.flies[1], run.flies[2], run.flies[3]
+def _is_over(run: Record, force: Array) -> bool:
+    if _infected(run.low) + _infected(run.high) + _infected(run.animals) > 0:
+        return False
+    n, flies = run.draw, run.flies
+    exposure = force[n, 0] * run.low.hosts + force[n, 1] * run.high.hosts
+    exposure += force[n, 2] * run.animals.hosts
+    return exposure * (flies[0] + flies[1] + flies[2] + flies[3]) < _NEGLIGIBLE
 
 
 @inlined
-def _is_over(run: Record) -> bool:
-    if _infected(run.low) + _infected(run.high) + _infected(run.animals) > 0:
-        return False
-    exposure = run.low.force * run.low.hosts + run.high.force * run.high.hosts
-    exposure += run.animals.force * run.animals.hosts
-    return exposure * total(_flies(run)) < _NEGLIGIBLE
+def _load_group(group: Record, lane: int, own: Record, force: float, reach: float) -> None:
+    group.hosts[lane], group.incubating[lane] = own.hosts, own.incubating
+    group.stage1[lane], group.stage2[lane] = own.stage1, own.stage2
+    group.recovering[lane], group.force[lane], group.reach[lane] = own.recovering, force, reach
+    group.infectious[lane] = 0
+
+
+@inlined
+def _store_group(group: Record, lane: int, own: Record) -> None:
+    own.incubating, own.recovering = group.incubating[lane], group.recovering[lane]
+    own.stage1, own.stage2 = group.stage1[lane], group.stage2[lane]
+
+
+@inlined
+def _load(block: Record, lane: int, run: Record, s: _Setting, year: int, screened: float) -> None:
+    b, calendar, n = s.biology, s.calendar, run.draw
+    draw, y = s.draws[n], year - calendar.first_year
+    block.dice.keys[0, lane], block.dice.keys[1, lane] = keys_for(s.seed, run.number, year)
+    _load_group(block.low, lane, run.low, s.force[n, 0], s.reach[n, 0])
+    _load_group(block.high, lane, run.high, s.force[n, 1], s.reach[n, 1])
+    _load_group(block.animals, lane, run.animals, s.force[n, 2], s.reach[n, 2])
+    for stage in range(4):
+        block.flies[stage, lane] = run.flies[stage]
+    block.rounds[lane], coverage = screening_rounds(
+        screened / calendar.scale[y], draw.k1 * calendar.population
+    )
+    block.found[lane] = coverage * b.sensitivity
+    block.false_alarm[lane] = coverage * false_positive_chance(draw, calendar.specificity[y])
+
+
+@inlined
+def _set_course(block: Record, lane: int, draw: Record, s: _Setting, year: int) -> None:
+    b = s.biology
+    eta, gamma, death = passive_rates(draw, s.calendar, year - s.calendar.first_year)
+    set_exit(block.stage1, lane, b.progression_rate + eta, b.human_death_rate)
+    set_exit(block.stage2, lane, gamma, b.human_death_rate)
+    block.found_1[lane] = eta / (b.progression_rate + eta)
+    block.found_2[lane] = 1 - death / gamma if gamma > 0 else 0.0
 
 
 @helper
-def _live_through(run: Record, year: _Year, steps: Array, schedule: int, first: int) -> None:
-    stream, tally, low, high, animals = run.stream, run.tally, run.low, run.high, run.animals
-    flies = _flies(run)
-    for step in range(STEPS_PER_YEAR):
-        if step == 0 or year.rounds > 1:
-            for _ in range(rounds_before(step, year.rounds), rounds_before(step + 1, year.rounds)):
-                screen(stream, low, year.found, year.false_alarm, tally)
-        propagator = steps[schedule, first + step]
-        # Flies take weeks to become infectious, so p at the start serves for the step's bites.
-        p = low.reach * (low.stage1 + low.stage2) + high.reach * (high.stage1 + high.stage2)
-        days = fly_days(propagator, flies, p + animals.reach * animals.stage1)
-        p = low.reach * advance_people(stream, low, year.course, days, tally)
-        p += high.reach * advance_people(stream, high, year.course, days, tally)
-        if animals.hosts > 0:
-            p += animals.reach * advance_animals(
-                stream, animals, year.animal_incubating, year.animal_infectious, days
-            )
-        flies = propagate(propagator, flies, p)
-    run.flies[0], run.flies[1], run.flies[2], run.flies[3] = flies
+def _screen_in(block: Record, step: int, most_rounds: int) -> None:
+    """The rounds that fall at the start of this step. Lanes may differ in how many they have."""
+    for nth in range(rounds_before(step, 1), rounds_before(step + 1, most_rounds)):
+        anyone = False
+        for lane in range(LANES):
+            rounds = block.rounds[lane]
+            due = rounds_before(step, rounds) <= nth < rounds_before(step + 1, rounds)
+            block.moving[lane] = due
+            anyone |= due
+        if anyone:
+            screen(block, block.moving, _SCREENING_SLOTS + SLOTS * nth)
+
+
+@helper
+def _transmit(block: Record, propagator: Record, step: int, with_animals: bool) -> None:
+    low, high, animals, flies = block.low, block.high, block.animals, block.flies
+    # Flies take weeks to become infectious, so p at the start serves for the step's bites.
+    for lane in range(LANES):
+        p = low.reach[lane] * (low.stage1[lane] + low.stage2[lane])
+        p += high.reach[lane] * (high.stage1[lane] + high.stage2[lane])
+        p += animals.reach[lane] * animals.stage1[lane]
+        now = flies[0, lane], flies[1, lane], flies[2, lane], flies[3, lane]
+        block.fly_days[lane] = fly_days(propagator, now, p)
+    advance_people(block, low, 3 * SLOTS * step)
+    advance_people(block, high, 3 * SLOTS * step + SLOTS)
+    if with_animals:
+        advance_animals(block, 3 * SLOTS * step + 2 * SLOTS)
+    for lane in range(LANES):
+        p = low.reach[lane] * low.infectious[lane] + high.reach[lane] * high.infectious[lane]
+        p += animals.reach[lane] * animals.infectious[lane]
+        now = flies[0, lane], flies[1, lane], flies[2, lane], flies[3, lane]
+        # The floor keeps flies above the subnormal numbers, on which some processors crawl.
+        later = propagate(propagator, now, max(p, TINY))
+        flies[0, lane], flies[1, lane], flies[2, lane], flies[3, lane] = later
 
 
 @inlined
-def _report(run: Record, year: int, scale: float, out: Array, column: int, n: int) -> None:
-    """Write the year's tally out, remember what it means for later years, and clear it."""
-    t = run.tally
-    out[rows.ACTIVE_1, column, n] = scale * (t.active_1 + t.false_positives)
-    out[rows.ACTIVE_2, column, n] = scale * t.active_2
-    out[rows.PASSIVE_1, column, n] = scale * t.passive_1
-    out[rows.PASSIVE_2, column, n] = scale * t.passive_2
-    out[rows.DEATHS, column, n] = scale * t.deaths
-    out[rows.YEARS_1, column, n] = scale * t.steps_1 / STEPS_PER_YEAR
-    out[rows.YEARS_2, column, n] = scale * t.steps_2 / STEPS_PER_YEAR
-    out[rows.INFECTIONS, column, n] = scale * t.infections
-    out[rows.FALSE_POSITIVES, column, n] = scale * t.false_positives
-    out[rows.QUIET_YEARS, column, n] = run.quiet_years
+def _report(t: Record, lane: int, run: Record, year: int, scale: float, out: Array, n: int) -> None:
+    """Write out the year's tally, and remember what it means for later years."""
+    out[rows.ACTIVE_1, n] = scale * (t.active_1[lane] + t.false_positives[lane])
+    out[rows.ACTIVE_2, n] = scale * t.active_2[lane]
+    out[rows.PASSIVE_1, n] = scale * t.passive_1[lane]
+    out[rows.PASSIVE_2, n] = scale * t.passive_2[lane]
+    out[rows.DEATHS, n] = scale * t.deaths[lane]
+    out[rows.YEARS_1, n] = scale / STEPS_PER_YEAR * t.steps_1[lane]
+    out[rows.YEARS_2, n] = scale / STEPS_PER_YEAR * t.steps_2[lane]
+    out[rows.INFECTIONS, n] = scale * t.infections[lane]
+    out[rows.FALSE_POSITIVES, n] = scale * t.false_positives[lane]
 
-    run.quiet_years += 1
-    if t.active_1 + t.active_2 + t.false_positives + t.passive_1 + t.passive_2 > 0:
+    active = t.active_1[lane] + t.active_2[lane]
+    if active + t.false_positives[lane] + t.passive_1[lane] + t.passive_2[lane] > 0:
         run.last_case, run.quiet_years = year, 0
-    if t.infections > 0:
+    if t.infections[lane] > 0:
         run.last_transmission = year
-    if t.infections + t.steps_1 + t.steps_2 + _infected(run.low) + _infected(run.high) > 0:
+    ill = t.infections[lane] + t.steps_1[lane] + t.steps_2[lane]
+    if ill + _infected(run.low) + _infected(run.high) > 0:
         run.last_infected = year
-    t.active_1 = t.active_2 = t.false_positives = t.passive_1 = t.passive_2 = 0.0
-    t.deaths = t.infections = t.steps_1 = t.steps_2 = 0.0
+
+
+@helper
+def _live_through(
+    block: Record, runs: Array, members: Array, schedule: int, s: _Setting, year: int, out: Array
+) -> None:
+    """One year of up to a block of runs. With a schedule of -1 they are only screened."""
+    most_rounds, with_animals, t = 0, False, block.tally
+    for lane in range(LANES):
+        n = members[min(lane, len(members) - 1)]  # Spare lanes repeat the last run.
+        _load(block, lane, runs[n], s, year, out[rows.SCREENED, n])
+        if schedule >= 0:
+            _set_course(block, lane, s.draws[runs[n].draw], s, year)
+        most_rounds = max(most_rounds, block.rounds[lane])
+        with_animals |= runs[n].animals.hosts > 0
+    for lane in range(LANES):
+        t.active_1[lane] = t.active_2[lane] = t.false_positives[lane] = t.deaths[lane] = 0
+        t.passive_1[lane] = t.passive_2[lane] = t.infections[lane] = 0
+        t.steps_1[lane] = t.steps_2[lane] = 0
+
+    for step in range(STEPS_PER_YEAR):
+        if step == 0 or most_rounds > 1:
+            _screen_in(block, step, most_rounds)
+        if schedule >= 0:
+            propagator = s.steps[schedule, (year - s.first_year) * STEPS_PER_YEAR + step]
+            _transmit(block, propagator, step, with_animals)
+
+    scale = s.calendar.scale[year - s.calendar.first_year]
+    for lane, n in enumerate(members):
+        run = runs[n]
+        _store_group(block.low, lane, run.low)
+        _store_group(block.high, lane, run.high)
+        _store_group(block.animals, lane, run.animals)
+        for stage in range(4):
+            run.flies[stage] = block.flies[stage, lane]
+        _report(t, lane, run, year, scale, out, n)
+
+
+@helper
+def _year(
+    block: Record,
+    runs: Array,
+    queues: Array,
+    waiting: Array,
+    s: _Setting,
+    rules: Cessation,
+    year: int,
+    out: Array,
+) -> None:
+    """Runs queue with others of their schedule and variant, and go when they fill a block."""
+    calendar, y = s.calendar, year - s.calendar.first_year
+    own_screening, first_stop = len(calendar.screened) > 1, max(rules.targets, calendar.first_year)
+    for n in range(len(runs)):
+        run = runs[n]
+        run.phase = screening_phase(run.phase, run.quiet_years, year, rules)
+        # A stop that this timeline's rules could not have made was of another timeline's targets.
+        schedule = 1 + run.targets_stopped - first_stop
+        schedule = schedule if 0 < schedule < len(s.steps) else 0
+        if schedule == 0 and len(s.steps) > 1 and targets_stop(run.quiet_years, year, rules):
+            schedule, run.targets_stopped = 1 + year - first_stop, year
+        screened = calendar.screened[run.draw * own_screening, y] * screens(run.phase)
+        out[rows.SCREENED, n], out[rows.TARGETS, n] = screened, schedule == 0
+        out[rows.QUIET_YEARS, n] = run.quiet_years
+        run.quiet_years += 1
+        if not _is_over(run, s.force):
+            queue = 2 * (1 + schedule) + (run.animals.hosts > 0)
+        elif screened * false_positive_chance(s.draws[run.draw], calendar.specificity[y]) > 0:
+            queue = 0
+        else:
+            continue
+        queues[queue, waiting[queue]] = n
+        waiting[queue] += 1
+        if waiting[queue] == LANES:
+            _live_through(block, runs, queues[queue], queue // 2 - 1, s, year, out)
+            waiting[queue] = 0
+    for queue in range(len(queues)):
+        if waiting[queue]:
+            members = queues[queue][: waiting[queue]]
+            _live_through(block, runs, members, queue // 2 - 1, s, year, out)
+            waiting[queue] = 0
 
 
 @kernel
-def _advance(
-    runs: Array,
-    draws: Array,
-    b: Biology,
-    calendar: Calendar,
-    rules: Cessation,
-    steps: Array,
-    first_year: int,
-    seed: int,
-    out: Array,
-) -> None:
-    incubating = exit_at(b.human_incubation_rate, b.human_death_rate)
-    recovering = exit_at(b.recovery_rate, b.human_death_rate)
-    animal_incubating = exit_at(b.animal_incubation_rate, b.animal_death_rate)
-    animal_infectious = exit_at(0.0, b.animal_death_rate)
-    first_stop = max(rules.targets, calendar.first_year)
-    for n in range(len(runs)):
-        run = runs[n]
-        draw = draws[run.draw]
-        # A stop that this timeline's rules could not have made was of another timeline's targets.
-        schedule = 1 + run.targets_stopped - first_stop
-        if not 0 < schedule < len(steps):
-            schedule = 0
-        for column in range(out.shape[1]):
-            year = first_year + column
-            y = year - calendar.first_year
-            run.phase = screening_phase(run.phase, run.quiet_years, year, rules)
-            if schedule == 0 and len(steps) > 1 and targets_stop(run.quiet_years, year, rules):
-                schedule, run.targets_stopped = 1 + year - first_stop, year
-            screened = calendar.screened[run.draw % len(calendar.screened), y] * screens(run.phase)
-            rounds, coverage = screening_rounds(
-                screened / calendar.scale[y], draw.k1 * calendar.population
-            )
-            found = coverage * b.sensitivity
-            false_alarm = coverage * false_positive_chance(draw, calendar.specificity[y])
-
-            if not _is_over(run):
-                restart(run.stream, seed, run.number, year)
-                eta, gamma, death = passive_rates(draw, calendar, y)
-                course = course_of(b, incubating, recovering, eta, gamma, death)
-                this = _Year(
-                    course, animal_incubating, animal_infectious, rounds, found, false_alarm
-                )
-                _live_through(run, this, steps, schedule, column * STEPS_PER_YEAR)
-            elif false_alarm > 0:
-                restart(run.stream, seed, run.number, year)
-                for _ in range(rounds):
-                    screen(run.stream, run.low, found, false_alarm, run.tally)
-
-            out[rows.SCREENED, column, n] = screened
-            out[rows.TARGETS, column, n] = schedule == 0
-            _report(run, year, calendar.scale[y], out, column, n)
-
-
-def begin(
-    timeline: Timeline,
-    biology: Biology,
-    draws: Array,
-    count: int,
-    seed: int,
-    start: Array | None = None,
-) -> Array:
-    """`count` runs at the start of the timeline, from the given states or else from equilibrium.
-
-    Runs take the draws in turn, so the first few are as varied as they can be.
-    """
-    calendar = timeline.calendar
-    states = equilibrium(draws, biology, calendar.population) if start is None else start
-    runs = np.zeros(count, RUN)
-    runs["number"] = np.arange(count)
-    runs["draw"] = runs["number"] % len(draws)
-    _begin(runs, draws, states, biology, calendar.population, calendar.first_year, seed)
-    return runs
+def _advance(runs: Array, s: _Setting, rules: Cessation, blocks: Array, out: Array) -> None:
+    # The caller owns `blocks`: numba would free an array made here while its record was in use.
+    b, block = s.biology, blocks[0]
+    for n in range(len(s.draws)):
+        bites = bites_per_host(s.draws[n], b)
+        attack = b.bite_rate * effective_density(s.draws[n], b)
+        for g in range(3):
+            s.force[n, g], s.reach[n, g] = attack * bites[g], bites[g] / s.calendar.population
+    for lane in range(LANES):
+        set_exit(block.incubation, lane, b.human_incubation_rate, b.human_death_rate)
+        set_exit(block.recovery, lane, b.recovery_rate, b.human_death_rate)
+        set_exit(block.animal_incubation, lane, b.animal_incubation_rate, b.animal_death_rate)
+        set_exit(block.animal_life, lane, 0.0, b.animal_death_rate)
+    queues = np.zeros((2 * (1 + len(s.steps)), LANES), np.int64)
+    waiting = np.zeros(len(queues), np.int64)
+    for column in range(out.shape[1]):
+        year = s.first_year + column
+        _year(block, runs, queues, waiting, s, rules, year, out[:, column])
 
 
 def advance(
     runs: Array, timeline: Timeline, biology: Biology, draws: Array, years: range, seed: int
 ) -> Array:
     """Move `runs` through `years`, in place. Returns their outputs as [output, year, run]."""
-    out = np.empty((len(OUTPUTS), len(years), len(runs)), np.float32)
+    out = np.zeros((len(OUTPUTS), len(years), len(runs)), np.float32)
+    force, reach = np.empty((2, len(draws), 3))
     steps = propagators(timeline, biology, years)
-    calendar, rules = timeline.calendar, timeline.cessation
-    _advance(runs, draws, biology, calendar, rules, steps, years.start, seed, out)
+    setting = _Setting(biology, timeline.calendar, draws, force, reach, steps, years.start, seed)
+    _advance(runs, setting, timeline.cessation, np.zeros(1, BLOCK), out)
     return out

@@ -101,3 +101,8 @@ def regular_deployments(
     """Evenly spaced deployments, from `start` until just before `end`."""
     count = max(0, int(np.ceil((end - start) * per_year - 1e-9))) if f_max > 0 else 0
     return tuple(Deployment(start + n / per_year, f_max) for n in range(count))
+
+
+def reported_cases(out: Array) -> Array:
+    """From a solver's output: active and passive, in both stages."""
+    return out[ACTIVE_1] + out[ACTIVE_2] + out[PASSIVE_1] + out[PASSIVE_2]

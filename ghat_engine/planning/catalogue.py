@@ -27,21 +27,29 @@ STANDARD = tuple(dict.fromkeys(GENERAL + RESTARTING))
 
 
 @cache
-def standard_strategy(name: str) -> Strategy:
+def standard_strategy(name: str, stopped: bool = False) -> Strategy:
+    """Where activity has `stopped`, there is no passive screening unless it is restarted."""
     parts = {key: value for part in name.split("+") for key, value in _PARTS[part].items()}
-    return Strategy.check({"name": name, **parts})
+    return Strategy.check({"name": name, "passive": {"level": 0} if stopped else None, **parts})
+
+
+def _has_stopped(site: Site) -> bool:
+    return site.rules.passive_years is not None or site.planning.status_quo == NO_ACTIVITY
 
 
 def standard_names(site: Site) -> list[str]:
     """A level of vector control is left out where it has no river to treat."""
     planning = site.planning
     lengths = {"targeted-vc": planning.vc_targeted_km, "full-vc": planning.vc_full_km}
-    stopped = site.rules.passive_years is not None or planning.status_quo == NO_ACTIVITY
     return [
         name
-        for name in (RESTARTING if stopped else GENERAL)
-        if lengths.get(name.rpartition("+")[2]) != 0 or name == planning.status_quo
+        for name in (RESTARTING if _has_stopped(site) else GENERAL)
+        if lengths.get(name.rpartition("+")[2]) != 0
     ]
+
+
+def standard_strategies(site: Site) -> list[Strategy]:
+    return [standard_strategy(name, _has_stopped(site)) for name in standard_names(site)]
 
 
 def status_quo(site: Site) -> str:

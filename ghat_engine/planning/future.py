@@ -9,7 +9,7 @@ from ghat_engine.model.parameters import Array
 from ghat_engine.model.timeline import Cessation, Deployment, Timeline, regular_deployments
 from ghat_engine.planning.levels import recent_screening
 from ghat_engine.planning.origin import Origin
-from ghat_engine.planning.plan import Plan
+from ghat_engine.planning.outcome import Plan
 from ghat_engine.planning.strategy import Interruption
 
 

@@ -1,7 +1,6 @@
-"""A strategy in one place, with every figure worked out."""
+"""Working out what a strategy means in one place."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,26 +10,11 @@ from ghat_engine.inference.site import Site
 from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
 from ghat_engine.model.timeline import NEVER, Cessation
 from ghat_engine.model.tsetse import f_max_for
-from ghat_engine.planning.levels import control_coverages, screening_levels
+from ghat_engine.planning.levels import control_coverages, control_lengths, screening_levels
+from ghat_engine.planning.outcome import Plan
 from ghat_engine.planning.strategy import LAST_YEAR, Strategy, VectorControl, early_targets
 
 _LEAST_YEARS_OF_TARGETS = 3
-
-
-@dataclass(frozen=True)
-class Plan:
-    strategy: Strategy
-    start: int
-    screened: float
-    targets_start: float
-    f_max: float
-    deployments_per_year: int
-    cessation: Cessation
-
-    @property
-    def fork(self) -> int:
-        """The first year that differs from carrying on as before."""
-        return min([self.start, *(math.floor(each.start) for each in self.strategy.interruptions)])
 
 
 def plan_for(strategy: Strategy, site: Site, analysis_year: int) -> Plan:
@@ -47,7 +31,7 @@ def _plan(strategy: Strategy, site: Site, start: int) -> Plan:
     if targets_start < start:
         raise InputError(early_targets(targets_start, start))
     per_year = (targets and targets.deployments_per_year) or site.rules.deployments_per_year
-    f_max = _efficacy(targets, site, per_year) if targets else 0.0
+    f_max = _efficacy(targets, site, per_year) if targets and _has_river(targets, site) else 0.0
 
     # Targets that follow on from earlier ones count those years too.
     earlier = site.planning.vc_start or NEVER
@@ -85,6 +69,12 @@ def _screening(strategy: Strategy, site: Site, start: int) -> tuple[float, bool]
     if people > MOST_SCREENINGS * population[0] * (1 + 1e-9):
         raise InputError(too_many_screened(people, population[0]))
     return float(people), screening.level != "intensified" and people <= levels["mean"]
+
+
+def _has_river(targets: VectorControl, site: Site) -> bool:
+    """A level with no river to treat does nothing, as it would cost nothing."""
+    own = targets.level is None or targets.km is not None
+    return own or control_lengths(site.planning)[targets.level or ""] != 0
 
 
 def _efficacy(targets: VectorControl, site: Site, per_year: int) -> float:

@@ -1,32 +1,16 @@
 """Running strategies. They share one history, and then meet the same luck."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ghat_engine.model import deterministic, stochastic
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Array
-from ghat_engine.model.timeline import Timeline
+from ghat_engine.model.runs import begin
 from ghat_engine.planning.future import future
 from ghat_engine.planning.origin import Origin
-from ghat_engine.planning.plan import Plan
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """Every run of one strategy."""
-
-    plan: Plan
-    timeline: Timeline
-    years: range
-    out: Array  # [output, year, run]
-    draw: Array  # Each run's position among the origin's draws.
-    # Each run's last year with a new infection, with anyone infected, and with a reported case.
-    last_transmission: Array
-    last_infected: Array
-    last_case: Array
+from ghat_engine.planning.outcome import Outcome, Plan
 
 
 def opening_year(origin: Origin, plans: Sequence[Plan]) -> int:
@@ -38,7 +22,7 @@ def run_history(origin: Origin, until: int, runs: int, seed: int) -> Array:
     """Runs as they stand at the start of the year `until`."""
     site = origin.site
     timeline = future(origin, None, until)
-    begun = stochastic.begin(timeline, site.biology, origin.draws, runs, seed, origin.states)
+    begun = begin(timeline, site.biology, origin.draws, runs, seed, origin.states)
     if years := range(site.first_year, until):
         stochastic.advance(begun, timeline, site.biology, origin.draws, years, seed)
     return begun

@@ -7,6 +7,7 @@ from ghat_engine.inputs.scenario import Scenario
 from ghat_engine.model import deterministic, stochastic
 from ghat_engine.model.chance import seed_for
 from ghat_engine.model.parameters import Biology, make_biology, make_draws
+from ghat_engine.model.runs import begin
 from ghat_engine.model.timeline import REPORTED, USUAL, Calendar, Timeline, regular_deployments
 from ghat_engine.model.tsetse import f_max_for
 
@@ -43,7 +44,7 @@ def simulate_scenario(scenario: Scenario, runs: int = 0, seed: int = 0) -> pd.Da
         means = deterministic.solve(timeline, biology, draws)[:, :, 0]
     else:
         seed, span = seed_for(seed), range(years[0], years[-1] + 1)
-        everyone = stochastic.begin(timeline, biology, draws, runs, seed)
+        everyone = begin(timeline, biology, draws, runs, seed)
         batches = np.array_split(everyone, -(-runs // _RUNS_AT_ONCE))
         means = (
             np.sum(

@@ -12,6 +12,7 @@ from ghat_engine.inputs.scenario import MOST_SCREENINGS
 LAST_YEAR = 2053  # Of a projection, unless a later one is asked for.
 GOAL_YEAR = 2030
 
+Factor = Annotated[float, Field(ge=0, le=100)]
 Name = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80, pattern=r"^\P{Cc}+$")
 ]
@@ -78,6 +79,16 @@ class Interruption(Form):
         return self
 
 
+class Prices(Form):
+    """Unit costs, as multiples of the study's."""
+
+    teams: Factor = 1.0
+    tests: Factor = 1.0
+    clinics: Factor = 1.0
+    vector_control: Factor = 1.0
+    drugs: Factor = 1.0
+
+
 class Strategy(Form):
     name: Name = "custom"
     start: Year | None = None  # By default, the study's analysis year.
@@ -86,6 +97,7 @@ class Strategy(Form):
     passive: Passive | None = None  # By default it carries on as it was.
     vector_control: VectorControl | None = None
     interruptions: Annotated[tuple[Interruption, ...], Field(max_length=20)] = ()
+    prices: Prices = Prices()
 
     @model_validator(mode="after")
     def _targets_come_after_the_start(self) -> Self:

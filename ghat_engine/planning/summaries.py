@@ -7,7 +7,7 @@ import pandas as pd
 
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Array
-from ghat_engine.planning.projection import Outcome
+from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.strategy import GOAL_YEAR
 
 INTERVAL = (0.025, 0.975)

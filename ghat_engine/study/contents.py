@@ -1,6 +1,6 @@
 """What `study.json` holds: a study's settings, places and own strategies."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -20,6 +20,7 @@ class Settings(Form):
     analysis_year: Annotated[int, Field(ge=1990, le=2050)] | None = None
     draws: Annotated[int, Field(ge=10, le=4000)] = 2000  # Kept from each posterior.
     runs: Runs = 20_000
+    kept_runs: Runs = 1000  # Stored one by one, for the intervals of totals over places.
 
 
 class Contents(Form):
@@ -28,6 +29,7 @@ class Contents(Form):
     profiles: dict[str, Profile] = Field(default_factory=dict)  # As they were when imported.
     places: tuple[Place, ...] = ()
     strategies: tuple[Strategy, ...] = ()  # Compared in every place, beside the standard ones.
+    costs: dict[str, Any] = Field(default_factory=dict)  # Changes to the published ones.
 
     def to_json(self) -> bytes:
         # A profile's groups change only what they state, so what was not stated stays out.

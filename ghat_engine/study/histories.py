@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ghat_engine.model.parameters import Array
-from ghat_engine.model.stochastic import RUN
+from ghat_engine.model.runs import RUN
 from ghat_engine.planning.origin import Origin
 from ghat_engine.planning.projection import run_history
 from ghat_engine.study.recipes import history_recipe
@@ -17,11 +17,11 @@ _WORTH_KEEPING = 50_000  # Years simulated, over all runs.
 
 
 def _columns(runs: Array) -> dict[str, Array]:
-    """Views of every number that outlasts a year's end."""
+    """Views of each of their numbers."""
     paths = [
         (name, *inner)
         for name, (kind, *_) in (RUN.fields or {}).items()
-        if name not in ("stream", "tally", "flies")
+        if name != "flies"
         for inner in ([(each,) for each in kind.names] if kind.names else [()])
     ]
     views = {"_".join(path): reduce(lambda a, name: a[name], path, runs) for path in paths}

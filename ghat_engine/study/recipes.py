@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from functools import partial
 
+from ghat_engine.economics.parameters import published_costs
+from ghat_engine.files import digest
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.inputs.place import PAST_CONTROL
-from ghat_engine.planning.catalogue import standard_names, standard_strategy
-from ghat_engine.planning.levels import control_coverages, screening_levels
+from ghat_engine.planning.catalogue import standard_strategies, status_quo
+from ghat_engine.planning.levels import control_coverages, control_lengths, screening_levels
 from ghat_engine.planning.strategy import LAST_YEAR, Strategy
 from ghat_engine.study.results import Recipe
 from ghat_engine.study.store import Study
 
+_COSTED = {"clinics", "passive_tests_mean", "passive_tests_shape", "vc_targeted_km", "vc_full_km"}
 _PAST = {*PAST_CONTROL, "perfect_specificity_from"}
 
 
@@ -33,7 +36,7 @@ def posterior_keys(study: Study, site: Site) -> dict[str, str]:
 
 
 def strategies_for(study: Study, site: Site) -> list[Strategy]:
-    return [*map(standard_strategy, standard_names(site)), *study.contents.strategies]
+    return [*standard_strategies(site), *study.contents.strategies]
 
 
 def history_recipe(study: Study, site: Site, until: int) -> Recipe:
@@ -73,7 +76,26 @@ def projection_recipe(
                 for start in starts
             ],
             "coverages": control_coverages(site.planning),
+            "riverless": [level for level, km in control_lengths(site.planning).items() if km == 0],
             "analysis_year": study.analysis_year,
             "deterministic": deterministic,
+        },
+    )
+
+
+def costing_recipe(
+    study: Study, site: Site, strategies: Sequence[Strategy] | None = None
+) -> Recipe:
+    return Recipe(
+        "costing",
+        {
+            "place": site.place.name,
+            "source": site.place.source,
+            "projection": projection_recipe(study, site, strategies).key,
+            "planning": site.planning.model_dump(include=_COSTED),
+            "comparator": status_quo(site),
+            "published_costs": study.remember("costs", lambda: digest(published_costs())),
+            "changed_costs": study.contents.costs,
+            "kept_runs": study.settings.kept_runs,
         },
     )

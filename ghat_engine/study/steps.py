@@ -5,23 +5,33 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from ghat_engine.economics.activity import costing_needs
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.ensemble import mix
 from ghat_engine.inference.fit import fit_place
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.model.chance import seed_for
+from ghat_engine.planning.catalogue import standard_strategies, status_quo
 from ghat_engine.planning.origin import Origin, fitted_origin
+from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.plan import plan_for
 from ghat_engine.planning.projection import (
-    Outcome,
     deterministic_outcomes,
     opening_year,
     stochastic_outcomes,
 )
 from ghat_engine.planning.strategy import LAST_YEAR, Strategy
 from ghat_engine.planning.summaries import SUMMARIES
+from ghat_engine.study.costing import Ledger
 from ghat_engine.study.histories import history_of
-from ghat_engine.study.recipes import fit_recipe, posterior_keys, projection_recipe, strategies_for
+from ghat_engine.study.recipes import (
+    costing_recipe,
+    fit_recipe,
+    posterior_keys,
+    projection_recipe,
+    strategies_for,
+)
+from ghat_engine.study.release import released_origin
 from ghat_engine.study.results import Result
 from ghat_engine.study.store import Study
 
@@ -52,6 +62,8 @@ def fit(study: Study, site: Site, variant: Variant, checkpoint: Checkpoint = car
 
 def origin_of(study: Study, site: Site) -> tuple[Origin, bool]:
     """The ensemble of the variants that are fitted, and whether they all converged."""
+    if site.place.release:
+        return released_origin(study, site), True
     keys = posterior_keys(study, site)
     if not keys:
         raise InputError(site.why_not_fitted("humans") or Message("It has not been fitted yet."))
@@ -87,16 +99,41 @@ def project(
     last_year: int = LAST_YEAR,
     checkpoint: Checkpoint = carry_on,
 ) -> Result:
-    strategies = strategies or strategies_for(study, site)
+    """The projection. Its runs are costed in passing if they can be, against the status quo."""
+    strategies = list(strategies or strategies_for(study, site))
     recipe = projection_recipe(study, site, strategies, deterministic, last_year)
-    if result := study.load(recipe):
+    costable = (
+        not deterministic
+        and last_year == LAST_YEAR
+        and strategies[0] in standard_strategies(site)
+        and status_quo(site) in (each.name for each in strategies)
+        and costing_needs(site, strategies) is None
+    )
+    costing = costing_recipe(study, site, strategies) if costable else None
+    result = study.load(recipe)
+    if result and (costing is None or study.load(costing, ())):
         return result
+
     origin, converged = origin_of(study, site)
-    parts = []
+    ledger, parts = Ledger(study, site) if costing else None, []
     for outcome in outcomes(study, origin, strategies, deterministic, last_year):
         checkpoint()
         parts.append({name: summary(outcome) for name, summary in SUMMARIES.items()})
+        if ledger:
+            ledger.add(outcome)
+    if costing and ledger:
+        about = {"converged": converged, "comparator": status_quo(site)}
+        study.save(costing, Result(about, ledger.tables(status_quo(site))))
     tables = {name: pd.concat(part[name] for part in parts) for name in SUMMARIES}
     result = Result({"converged": converged}, tables)
     study.save(recipe, result)
     return result
+
+
+def run(study: Study, site: Site, checkpoint: Checkpoint = carry_on) -> None:
+    """Fit, project and cost whatever is out of date."""
+    for variant in VARIANTS:
+        if site.why_not_fitted(variant) is None:
+            fit(study, site, variant, checkpoint)
+    if site.place.release or posterior_keys(study, site):
+        project(study, site, checkpoint=checkpoint)

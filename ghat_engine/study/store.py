@@ -2,6 +2,8 @@
 
 import json
 import re
+import threading
+import time
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -21,6 +23,8 @@ from ghat_engine.study.results import Recipe, Result, read_result, write_result
 DEMO = "demo"
 PUBLISHED_ANALYSIS_YEAR = 2024
 _FILE = "study.json"
+_MOST_KEPT = 64
+_CLOCK_TICK_NS = 20_000_000
 _NAME = re.compile(r"\w([\w .()-]{0,58}[\w)])?")
 _RESERVED_BY_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
@@ -33,7 +37,8 @@ class Study:
     contents: Contents
     # New results go in the first. The demonstration has a second, which is read-only.
     folders: tuple[Path, ...]
-    _recipes: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+    _memory: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+    _lock: Any = field(default_factory=threading.RLock, init=False, compare=False, repr=False)
 
     @cached_property
     def sites(self) -> dict[str, Site]:
@@ -69,9 +74,20 @@ class Study:
 
     def remember(self, label: object, make: Callable[[], Any]) -> Any:
         """Work something out once, if it depends on the contents alone."""
-        if label not in self._recipes:
-            self._recipes[label] = make()
-        return self._recipes[label]
+        if label not in self._memory:
+            self._memory[label] = make()
+        return self._memory[label]
+
+    def until_changed(self, label: object, make: Callable[[], Any]) -> Any:
+        """The same for something that depends on the stored results too."""
+        with self._lock:
+            now, (then, kept) = revision(self.name), self._memory.get(revision, (None, {}))
+            if now != then or len(kept) > _MOST_KEPT:
+                kept = {}
+                self._memory[revision] = now, kept
+            if label not in kept:
+                kept[label] = make()
+            return kept[label]
 
     def path_of(self, key: str) -> Path | None:
         paths = (folder / "results" / f"{key}.parquet" for folder in self.folders)
@@ -145,7 +161,12 @@ def revision(name: str) -> str:
     """Changes whenever the study's contents or results do. Cheap enough to ask at every request."""
     paths = [folder / part for folder in folders_of(name) for part in (_FILE, "results")]
     stats = [(str(path), path.stat()) for path in paths if path.exists()]
-    return digest([(path, s.st_mtime_ns, s.st_size, s.st_ino) for path, s in stats])
+    # A second change within one tick of the file system's clock would leave no trace.
+    now = time.time_ns()
+    unsettled = any(0 <= now - s.st_mtime_ns < _CLOCK_TICK_NS for _, s in stats)
+    return digest(
+        [now * unsettled, [(path, s.st_mtime_ns, s.st_size, s.st_ino) for path, s in stats]]
+    )
 
 
 def _parse(text: bytes, path: Path) -> Contents:
@@ -179,13 +200,26 @@ def writable_folder(name: str) -> Path:
     return folders_of(name)[0]
 
 
+def study_to_change(name: str) -> Contents:
+    """Its contents, or none if it is new. Raises if it cannot be changed."""
+    return open_study(name).contents if (writable_folder(name) / _FILE).exists() else Contents()
+
+
+def copy_study(name: str, new_name: str) -> Study:
+    source, folder = open_study(name), writable_folder(new_name)
+    if (folder / _FILE).exists():
+        raise InputError(Message('There is already a study "{name}".', name=new_name))
+    for path in (path for each in source.folders for path in each.glob("results/*.parquet")):
+        write_atomically(folder / "results" / path.name, path.read_bytes())
+    return change_study(new_name, lambda _: source.contents, create=True)
+
+
 def change_study(name: str, change: Callable[[Contents], Contents], create: bool = False) -> Study:
     """Apply `change` to the latest contents and save them. If it raises, nothing is changed."""
     folder = writable_folder(name)
-    path = folder / _FILE
     locks = workspace() / "locks"
     locks.mkdir(parents=True, exist_ok=True)
     with FileLock(locks / f"{digest(folder.name.casefold())}.lock"):
-        before = Contents() if create and not path.exists() else open_study(name).contents
-        write_atomically(path, change(before).to_json())
+        before = study_to_change(name) if create else open_study(name).contents
+        write_atomically(folder / _FILE, change(before).to_json())
     return open_study(name)

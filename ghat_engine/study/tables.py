@@ -5,10 +5,14 @@ from functools import partial
 
 import pandas as pd
 
+from ghat_engine.economics.activity import costing_needs
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site, Variant
-from ghat_engine.study import fit_tables
-from ghat_engine.study.recipes import posterior_keys, projection_recipe
+from ghat_engine.study import economic_tables, fit_tables, national
+from ghat_engine.study.fit_tables import stored_fits
+from ghat_engine.study.planning_figures import planning_table
+from ghat_engine.study.question import Question
+from ghat_engine.study.recipes import posterior_keys, projection_recipe, strategies_for
 from ghat_engine.study.results import Result
 from ghat_engine.study.store import Study
 
@@ -22,8 +26,10 @@ def flagged(result: Result, table: str) -> pd.DataFrame:
     return result.tables[table].assign(converged=result.about["converged"])
 
 
-TABLES: dict[str, Callable[[Study, Site], pd.DataFrame | None]] = {
+# One place at a time.
+_PLAIN: dict[str, Callable[[Study, Site], pd.DataFrame | None]] = {
     "cases": fit_tables.cases,
+    "planning": planning_table,
     "fits": fit_tables.fits,
     "posterior": fit_tables.posterior,
     "posterior-draws": fit_tables.posterior_draws,
@@ -33,7 +39,25 @@ TABLES: dict[str, Callable[[Study, Site], pd.DataFrame | None]] = {
     "elimination": partial(_projected, "elimination"),
     "eot-curves": partial(_projected, "eot-curves"),
     "yearly": partial(_projected, "yearly"),
+    "resources": economic_tables.resources,
 }
+# The same, for a horizon and discounting.
+_ECONOMIC: dict[str, Callable[[Study, Site, Question], pd.DataFrame | None]] = {
+    "cost-effectiveness": economic_tables.cost_effectiveness,
+    "outcomes": economic_tables.outcomes,
+    "net-benefit": economic_tables.net_benefit,
+    "acceptability": economic_tables.acceptability,
+}
+# All places together, for objectives too.
+_NATIONAL: dict[str, Callable[[Study, Sequence[Site], Question], pd.DataFrame]] = {
+    "decisions": national.decisions,
+    "totals": national.totals,
+    "strategy-counts": national.strategy_counts,
+    "programme": national.programme,
+}
+TABLES = (*_PLAIN, *_ECONOMIC, *_NATIONAL)
+_COSTED = ("resources", *_ECONOMIC, *_NATIONAL)
+_FITTED = ("posterior", "posterior-draws", "densities", "predicted", "evidence")
 
 
 def labelled(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
@@ -48,7 +72,9 @@ def stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame({"place": []})
 
 
-def result_table(study: Study, name: str, sites: Sequence[Site]) -> pd.DataFrame:
+def result_table(
+    study: Study, name: str, sites: Sequence[Site], question: Question | None = None
+) -> pd.DataFrame:
     """Current results only: a place that has none has no rows."""
     if name not in TABLES:
         raise InputError(
@@ -58,17 +84,36 @@ def result_table(study: Study, name: str, sites: Sequence[Site]) -> pd.DataFrame
                 known=", ".join(TABLES),
             )
         )
-    found = ((site, TABLES[name](study, site)) for site in sites)
+    question = question or Question()
+    if name not in _PLAIN and question.horizon < study.analysis_year:
+        problem = Message(
+            "Strategies start in {year}, after this horizon.", year=study.analysis_year
+        )
+        raise InputError(problem)
+    if name in _NATIONAL:
+        return _NATIONAL[name](study, sites, question)
+    make = _PLAIN.get(name) or (lambda study, site: _ECONOMIC[name](study, site, question))
+    found = ((site, make(study, site)) for site in sites)
     return stacked(labelled(site, rows) for site, rows in found if rows is not None)
+
+
+def places_in(study: Study, name: str, sites: Sequence[Site], rows: pd.DataFrame) -> set[str]:
+    """The places that a table covers."""
+    if name in _NATIONAL:
+        rows = national.all_options(study, sites).dropna(subset="cost")
+    return set(rows["place"])
 
 
 def why_missing(study: Study, site: Site, name: str) -> Message:
     """Why a place has no rows in a table."""
-    if name in ("cases", "predicted") and site.place.release:
-        return Message("Published posteriors come without their case data.")
     variant: Variant = "animals" if name == "evidence" else "humans"
-    if (not site.place.release and not posterior_keys(study, site)) or name == "evidence":
+    if site.place.release and name in ("cases", "predicted", "evidence"):
+        return Message("Published posteriors come without their case data.")
+    if site.place.release and not stored_fits(study, site):
+        return Message("Its published posterior is missing or damaged. Import it again.")
+    if name in _FITTED or not posterior_keys(study, site):
         return site.why_not_fitted(variant) or Message(
             "It has not been fitted to its current data."
         )
-    return Message("It has not been run with its current fit and figures.")
+    needs = costing_needs(site, strategies_for(study, site)) if name in _COSTED else None
+    return needs or Message("It has not been run with its current fit and figures.")

@@ -7,7 +7,8 @@ import pytest
 
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Biology
-from ghat_engine.model.stochastic import advance, begin
+from ghat_engine.model.runs import begin
+from ghat_engine.model.stochastic import advance
 from ghat_engine.model.timeline import PERFECT, USUAL, Cessation
 from tests.model.situations import draws_with, targets_at, timeline_with
 from tests.twins import scipy_model

@@ -3,73 +3,77 @@ import pytest
 from scipy import stats
 
 from ghat_engine.model import chance
+from ghat_engine.model.chance import LANES
 from ghat_engine.model.jit import kernel
 
-UNIFORM, EXPONENTIAL, ROUNDED, EVENTS, FIRST_OF_RUN, FIRST_OF_YEAR = range(6)
 LEVEL = 0.001
 
 
 @kernel
-def _fill(out, streams, kind, people, hazard):
-    stream = streams[0]
-    chance.restart(stream, 1, 0, 0)
+def _uniforms(runs, years, slots):
+    out = np.empty(len(runs))
     for n in range(len(out)):
-        if kind == FIRST_OF_RUN:
-            chance.restart(stream, 1, n, 2000)
-        if kind == FIRST_OF_YEAR:
-            chance.restart(stream, 1, 0, n)
-        if kind == EXPONENTIAL:
-            out[n] = chance.exponential(stream)
-        elif kind == ROUNDED:
-            out[n] = chance.round_at_random(stream, people)
-        elif kind == EVENTS:
-            out[n] = chance.events(stream, people, hazard)
-        else:
-            out[n] = chance.uniform(stream)
-
-
-def drawn(kind, count=100_000, people=0.0, hazard=0.0):
-    out = np.empty(count)
-    _fill(out, np.zeros(1, chance.STREAM), kind, float(people), float(hazard))
+        out[n] = chance.uniform(chance.keys_for(1, runs[n], years[n]), slots[n])
     return out
 
 
-@pytest.mark.parametrize("kind", [UNIFORM, FIRST_OF_RUN, FIRST_OF_YEAR])
-def test_numbers_are_uniform_and_unrelated_within_and_across_streams(kind):
-    numbers = drawn(kind)
+@kernel
+def _counts(dices, trials, chances):
+    """Each lane is a run, and each row a slot."""
+    dice, out = dices[0], np.empty(trials.shape)
+    for lane in range(LANES):
+        dice.keys[0, lane], dice.keys[1, lane] = chance.keys_for(1, lane, 2000)
+    for slot in range(len(out)):
+        chance.binomial(dice, slot, trials[slot], chances[slot])
+        for lane in range(LANES):
+            out[slot, lane] = dice.count[lane]
+    return out
+
+
+def drawn(people, hazard, count=100_000):
+    shape = (count // LANES, LANES)
+    given = (
+        np.broadcast_to(x, shape).astype(np.float32, order="C")
+        for x in (people, -np.expm1(-hazard))
+    )
+    return _counts(np.zeros(1, chance.DICE), *given).ravel()
+
+
+@pytest.mark.parametrize("varied", range(3), ids=["runs", "years", "slots"])
+def test_numbers_are_uniform_and_unrelated_within_and_across_runs(varied):
+    labels = np.ones((3, 400_000), np.int64)
+    labels[varied] = np.arange(400_000)
+    numbers = _uniforms(*labels)
     assert stats.kstest(numbers, stats.uniform.cdf).pvalue > LEVEL
-    assert stats.pearsonr(numbers[1:], numbers[:-1]).pvalue > LEVEL
-
-
-def test_the_ziggurat_is_exponential_out_into_its_tail():
-    numbers = drawn(EXPONENTIAL, 2_000_000)
-    edges = np.concatenate([np.linspace(0, 0.1, 20), np.linspace(0.15, 11, 200), [np.inf]])
-    expected = len(numbers) * np.diff(stats.expon.cdf(edges))
-    assert stats.chisquare(np.histogram(numbers, edges)[0], expected).pvalue > LEVEL
-    assert stats.kstest(numbers[numbers > 7.7] - 7.7, stats.expon.cdf).pvalue > LEVEL
-
-
-def test_rounding_at_random_keeps_the_mean():
-    numbers = drawn(ROUNDED, people=2.3)
-    assert set(numbers) == {2, 3}
-    assert stats.binomtest(int((numbers == 3).sum()), len(numbers), 0.3).pvalue > LEVEL
+    for lag in (1, 2, 16, 48):
+        pairs = np.histogram2d(numbers[lag:], numbers[:-lag], 20, [(0, 1), (0, 1)])[0]
+        assert stats.chi2_contingency(pairs).pvalue > LEVEL
 
 
 @pytest.mark.parametrize(
-    ("people", "hazard"), [(1, 0.7), (5, 1.3), (12, 1.3), (20, 2.4), (400, 0.03), (10**6, 1e-7)]
+    ("people", "hazard"),
+    [(1, 0.7), (5, 1.3), (12, 1.3), (20, 0.69), (20, 2.4), (330, 0.03), (10**6, 1e-7)],
 )
 def test_few_events_are_exactly_binomial_and_independent(people, hazard):
-    counts = drawn(EVENTS, people=people, hazard=hazard)
+    counts = drawn(people, hazard)
     binomial = stats.binom(people, -np.expm1(-hazard))
     edges = [-1, *np.unique(binomial.ppf(np.linspace(0.001, 0.999, 200)))[:-1] + 0.5, people + 1]
     expected = len(counts) * np.diff(binomial.cdf(edges))
     assert stats.chisquare(np.histogram(counts, edges)[0], expected).pvalue > LEVEL
-    assert stats.pearsonr(counts[1:], counts[:-1]).pvalue > LEVEL
+    assert stats.pearsonr(counts[LANES:], counts[:-LANES]).pvalue > LEVEL
 
 
-@pytest.mark.parametrize(("people", "hazard"), [(30, 1.3), (70, 2.4), (600, 0.03), (10**6, 0.002)])
+def test_a_very_rare_event_keeps_its_chance():
+    counts = drawn(200_000, 1e-10, 8_000_000)
+    assert stats.binomtest(int(counts.sum()), len(counts), 2e-5).pvalue > LEVEL
+
+
+@pytest.mark.parametrize(
+    ("people", "hazard"),
+    [(30, 1.3), (21, 0.69), (70, 2.4), (340, 0.03), (600, 0.03), (10**6, 0.002)],
+)
 def test_many_events_are_within_half_a_percent_of_binomial(people, hazard):
-    counts = np.sort(drawn(EVENTS, 400_000, people, hazard))
+    counts = np.sort(drawn(people, hazard, 400_000))
     binomial, values = stats.binom(people, -np.expm1(-hazard)), np.unique(counts)
     shares = np.searchsorted(counts, values, side="right") / len(counts)
     assert shares == pytest.approx(binomial.cdf(values), abs=0.005)
@@ -79,9 +83,19 @@ def test_many_events_are_within_half_a_percent_of_binomial(people, hazard):
 
 @pytest.mark.parametrize(("people", "hazard", "count"), [(0, 1, 0), (9, 0, 0), (9, 50, 9)])
 def test_impossible_events_never_happen_and_certain_ones_always(people, hazard, count):
-    assert set(drawn(EVENTS, 1000, people, hazard)) == {count}
+    assert set(drawn(people, hazard, 1000)) == {count}
 
 
 def test_a_seed_depends_on_every_label():
     labels = [(0, "Boto", "fit"), (1, "Boto", "fit"), (0, "Bota", "fit"), (0, "Boto", "project")]
     assert len({chance.seed_for(*each) for each in [*labels, labels[0]]}) == len(labels)
+
+
+def test_under_the_same_luck_a_lower_risk_gives_no_more_events():
+    counts = [drawn(50, hazard) for hazard in (0.001, 0.01, 0.1, 0.5, 1.0, 3.0)]
+    assert (np.diff(counts, axis=0) >= 0).all()
+
+
+def test_a_lane_is_not_affected_by_its_neighbours():
+    crowded = drawn(np.where(np.arange(LANES) == 0, 3, 5000), 0.02)
+    assert crowded[::LANES].tolist() == drawn(3, 0.02)[::LANES].tolist()

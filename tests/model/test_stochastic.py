@@ -7,7 +7,8 @@ from scipy import stats
 from ghat_engine.errors import InputError
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Biology
-from ghat_engine.model.stochastic import advance, begin
+from ghat_engine.model.runs import begin
+from ghat_engine.model.stochastic import advance
 from ghat_engine.model.timeline import PERFECT, Cessation
 from tests.model.situations import ANIMALS, SITUATIONS, draws_with, targets_at, timeline_with
 from tests.twins import scipy_model, tau_leap

@@ -1,16 +1,16 @@
-"""What `import ghat_engine` offers. The command line is a thin layer over these functions.
-
-Progress and notes go to the logger "ghat". The solvers are loaded only by functions that run them.
-"""
+"""Running the model, and reading its results."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 from pydantic import Field
 
+from ghat_engine.api import File, Places, log
+from ghat_engine.economics.frontier import read_strategies, with_icers
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import VARIANTS, Site
 from ghat_engine.inputs.forms import Form
@@ -19,15 +19,12 @@ from ghat_engine.inputs.tables import capped
 from ghat_engine.planning.strategy import LAST_YEAR, Strategy
 from ghat_engine.study import tables
 from ghat_engine.study.batch import for_each
-from ghat_engine.study.contents import Contents
-from ghat_engine.study.importing import add_places, read_case_file
-from ghat_engine.study.recipes import posterior_keys, strategies_for
-from ghat_engine.study.store import Study, change_study, open_study, study_names, writable_folder
-
-log = logging.getLogger("ghat")
-
-Places = Iterable[str] | str | None
-File = str | Path
+from ghat_engine.study.question import Question
+from ghat_engine.study.recipes import costing_recipe, posterior_keys, strategies_for
+from ghat_engine.study.store import (
+    Study,
+    open_study,
+)
 
 
 class _Options(Form):
@@ -45,27 +42,6 @@ def simulate(scenario: File | Mapping[str, Any], runs: int = 0, seed: int = 0) -
     from ghat_engine.planning.simulate import simulate_scenario
 
     return simulate_scenario(given, runs, seed)
-
-
-def import_cases(
-    file: File, study: str, profile: File | None = None, coordination: str | None = None
-) -> pd.DataFrame:
-    """Add a file's yearly totals to a study, making it if need be. Returns what was read."""
-    writable_folder(study)
-    arrival = read_case_file(Path(file), profile, coordination)
-    saved = add_places(study, arrival.profile, arrival.places)
-    for note in arrival.notes:
-        log.warning(note)
-    rows = tables.result_table(saved, "cases", saved.select(each.name for each in arrival.places))
-    log.info(
-        Message(
-            'Read {cases:,} cases in {places} places into the study "{study}".',
-            cases=int(rows[["active", "passive"]].sum().sum()),
-            places=len(arrival.places),
-            study=saved.name,
-        )
-    )
-    return rows
 
 
 def fit(study: str, places: Places = None, variant: str = "both") -> pd.DataFrame:
@@ -169,31 +145,56 @@ def _report_missing(study: Study, reasons: list[Message], all_of_them: bool) -> 
         log.warning(reason)
 
 
-def export(table: str, study: str, places: Places = None) -> pd.DataFrame:
+def run(study: str, places: Places = None) -> pd.DataFrame:
+    """Fit, project and cost whatever is out of date. Returns the `cost-effectiveness` table."""
+    opened = open_study(study)
+    sites = opened.select(places)
+    from ghat_engine.study import steps
+
+    for done, (site, _) in enumerate(for_each(sites, partial(steps.run, opened)), 1):
+        costed = opened.load(costing_recipe(opened, site), ())
+        progress = f"[{done}/{len(sites)}] {site.place.name}:"
+        if costed is None:
+            state = "projected." if posterior_keys(opened, site) else "not fitted."
+            log.warning(f"{progress} {state} {tables.why_missing(opened, site, 'outcomes')}")
+        elif not costed.about["converged"]:
+            log.warning(f"{progress} costed, but its fit did not converge.")
+        else:
+            log.info(f"{progress} costed.")
+    question = Question(horizon=2040 if opened.analysis_year <= 2040 else 2050)
+    return tables.result_table(opened, "cost-effectiveness", sites, question)
+
+
+def icer(strategies: File | pd.DataFrame) -> pd.DataFrame:
+    """Add `status` and `icer` to a table of `strategy`, `cost` and `dalys_averted`."""
+    if isinstance(strategies, pd.DataFrame):
+        return with_icers(strategies)
+    table = read_strategies(Path(strategies))
+    for note in table.notes:
+        log.warning(note)
+    return with_icers(table.rows)
+
+
+def export(
+    table: str,
+    study: str,
+    places: Places = None,
+    *,
+    horizon: int = 2040,
+    discounted: bool = True,
+    objective: str | None = None,
+) -> pd.DataFrame:
     """A table of stored results. Places that have none are named in the log."""
+    question = Question.check(
+        {"horizon": horizon, "discounted": discounted, "objective": objective}
+    )
     opened = open_study(study)
     if table == "draws":
         return tables.stacked(projected(opened, places, None, False, None, table))
     sites = opened.select(places)
-    rows = tables.result_table(opened, table, sites)
-    present = set(rows["place"])
+    rows = tables.result_table(opened, table, sites, question)
+    present = tables.places_in(opened, table, sites, rows)
     absent = [site for site in sites if site.place.name not in present]
     reasons = [tables.why_missing(opened, site, table).at(site.place.name) for site in absent]
     _report_missing(opened, reasons, rows.empty)
     return rows
-
-
-def settings(study: str, **changes: int | None) -> dict[str, int]:
-    """Change any of `seed`, `analysis_year`, `draws` and `runs`. Returns them all."""
-
-    def change(before: Contents) -> Contents:
-        return Study(study, before, ()).with_settings(**changes).contents
-
-    changed = any(value is not None for value in changes.values())
-    opened = change_study(study, change) if changed else open_study(study)
-    return opened.settings.model_dump() | {"analysis_year": opened.analysis_year}
-
-
-def studies() -> list[str]:
-    """The names of the studies in the workspace."""
-    return study_names()

@@ -1,0 +1,66 @@
+"""Commands that show and change what goes into a study."""
+
+from typing import Annotated
+
+import typer
+
+import ghat_engine as ghat
+from app.cli.options import StudyName, print_table
+from ghat_engine.errors import InputError, Message
+
+commands = typer.Typer()
+
+
+@commands.command()
+def settings(
+    study: StudyName,
+    analysis_year: Annotated[int | None, typer.Option(help="When strategies start.")] = None,
+    runs: Annotated[int | None, typer.Option(help="Stochastic runs of each strategy.")] = None,
+    draws: Annotated[int | None, typer.Option(help="Draws kept from each posterior.")] = None,
+    kept_runs: Annotated[int | None, typer.Option(help="Runs kept for totals' intervals.")] = None,
+    seed: int | None = None,
+) -> None:
+    """Show or change a study's settings."""
+    values = ghat.settings(
+        study, analysis_year=analysis_year, runs=runs, draws=draws, kept_runs=kept_runs, seed=seed
+    )
+    print("setting,value", *(f"{name},{value}" for name, value in values.items()), sep="\n")
+
+
+@commands.command()
+def studies() -> None:
+    """List the studies in the workspace."""
+    print("study", *ghat.studies(), sep="\n")
+
+
+@commands.command()
+def copy(study: str, new_name: str) -> None:
+    """Copy a study with its results."""
+    ghat.copy(study, new_name)
+
+
+@commands.command("set")
+def set_figures(
+    figures: Annotated[list[str], typer.Argument(help="As clinics=3. `clinics=` undoes an edit.")],
+    study: StudyName,
+    place: Annotated[str, typer.Option()],
+) -> None:
+    """Change a place's planning figures."""
+    parts = [figure.partition("=") for figure in figures]
+    if wrong := [name for name, sign, _ in parts if not sign]:
+        raise InputError(Message("Expected a name and a value, as in clinics=3.").at(wrong[0]))
+    print_table(ghat.set_planning(study, place, **{name: text or None for name, _, text in parts}))
+
+
+@commands.command()
+def costs(
+    study: Annotated[str | None, typer.Option(help="By default, as published.")] = None,
+) -> None:
+    """Print the cost parameters, as a file to edit and import."""
+    print(ghat.costs(study), end="")
+
+
+@commands.command()
+def remove_strategy(name: str, study: StudyName) -> None:
+    """Take one of the study's own strategies out of the comparison."""
+    ghat.remove_strategy(name, study)

@@ -1,0 +1,124 @@
+"""Making studies, and changing what goes into them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ghat_engine.api import File, log
+from ghat_engine.economics.parameters import costs_text, costs_with, read_changes
+from ghat_engine.errors import Message
+from ghat_engine.planning.strategy import Strategy
+from ghat_engine.study import tables
+from ghat_engine.study.contents import Contents
+from ghat_engine.study.importing import add_places, read_case_file
+from ghat_engine.study.own_strategies import add_strategy, drop_strategy
+from ghat_engine.study.planning_figures import edit_planning, read_edits
+from ghat_engine.study.store import (
+    Study,
+    change_study,
+    copy_study,
+    open_study,
+    study_names,
+    study_to_change,
+)
+
+
+def import_cases(
+    file: File, study: str, profile: File | None = None, coordination: str | None = None
+) -> pd.DataFrame:
+    """Add a file's yearly totals to a study, making it if need be. Returns what was read."""
+    study_to_change(study)
+    arrival = read_case_file(Path(file), profile, coordination)
+    saved = add_places(study, arrival.profile, arrival.places)
+    for note in arrival.notes:
+        log.warning(note)
+    rows = tables.result_table(saved, "cases", saved.select(each.name for each in arrival.places))
+    log.info(
+        Message(
+            'Read {cases:,} cases in {places} places into the study "{study}".',
+            cases=int(rows[["active", "passive"]].sum().sum()),
+            places=len(arrival.places),
+            study=saved.name,
+        )
+    )
+    return rows
+
+
+def import_posteriors(folder: File, study: str) -> pd.DataFrame:
+    """Add the zones of the Warwick group's release. Returns each with the known zone it matched."""
+    from ghat_engine.study.release import import_release
+
+    saved, places, notes = import_release(Path(folder), study)
+    for note in notes:
+        log.warning(note)
+    log.info(
+        Message(
+            'Read {places} zones into the study "{study}". {unmatched} match no known zone, '
+            "and need planning figures before they can be costed.",
+            places=len(places),
+            study=saved.name,
+            unmatched=len(notes),
+        )
+    )
+    return pd.DataFrame([{"place": each.name, "zone": each.zone} for each in places])
+
+
+def import_planning(file: File, study: str) -> pd.DataFrame:
+    """Change planning figures to a table's. Returns the `planning` table of its places."""
+    edits, notes = read_edits(Path(file), open_study(study))
+    saved = edit_planning(study, edits)
+    for note in notes:
+        log.warning(note)
+    log.info(Message("Changed {count} figures.", count=sum(map(len, edits.values()))))
+    return tables.result_table(saved, "planning", saved.select(edits))
+
+
+def set_planning(study: str, place: str, /, **figures: float | str | None) -> pd.DataFrame:
+    """Change a place's planning figures. None brings back a figure's default."""
+    saved = edit_planning(study, {place: figures})
+    return tables.result_table(saved, "planning", saved.select(place))
+
+
+def import_costs(file: File | Mapping[str, Any], study: str) -> None:
+    """Use these cost parameters, and the published ones for any that are not given."""
+    changes = dict(file) if isinstance(file, Mapping) else read_changes(Path(file))
+    costs_with(changes)
+    change_study(study, lambda before: before.model_copy(update={"costs": changes}))
+    log.info(Message("{count} parameters differ from the published ones.", count=len(changes)))
+
+
+def costs(study: str | None = None) -> str:
+    """A study's cost parameters, or the published ones, as a TOML file to edit and import."""
+    return costs_text(open_study(study).contents.costs if study else {})
+
+
+def import_strategy(file: File | Mapping[str, Any], study: str) -> None:
+    """Compare this strategy with the standard ones in every place. It replaces one of its name."""
+    add_strategy(study, Strategy.given_as(file))
+
+
+def remove_strategy(name: str, study: str) -> None:
+    drop_strategy(study, name)
+
+
+def copy(study: str, new_name: str) -> None:
+    """Copy a study with its results, as one must to change the demonstration."""
+    copy_study(study, new_name)
+
+
+def settings(study: str, **changes: int | None) -> dict[str, int]:
+    """Change any of `seed`, `analysis_year`, `draws`, `runs` and `kept_runs`. Returns them all."""
+
+    def change(before: Contents) -> Contents:
+        return Study(study, before, ()).with_settings(**changes).contents
+
+    changed = any(value is not None for value in changes.values())
+    opened = change_study(study, change) if changed else open_study(study)
+    return opened.settings.model_dump() | {"analysis_year": opened.analysis_year}
+
+
+def studies() -> list[str]:
+    """The names of the studies in the workspace."""
+    return study_names()

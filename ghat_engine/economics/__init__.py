@@ -1,0 +1,1 @@
+"""Costs, health effects and decisions."""

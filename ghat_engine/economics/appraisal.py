@@ -1,0 +1,73 @@
+"""A strategy's costs and health effects in every run, over every horizon."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ghat_engine.economics.parameters import Draws
+from ghat_engine.economics.tariff import ACTIVITIES, RESOURCES, Tariff
+from ghat_engine.model.parameters import Array
+
+HORIZONS = (2030, 2040, 2050)
+_PEOPLE = ("cases", "deaths", "deaths_treated")  # Counted, and never discounted.
+
+
+class Basis(NamedTuple):
+    horizon: int
+    discounted: bool
+
+
+def bases_from(analysis_year: int) -> list[Basis]:
+    return [Basis(h, d) for h in HORIZONS if h >= analysis_year for d in (True, False)]
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    totals: dict[str, Array]  # Each as [basis, run].
+    yearly: dict[str, Array]  # Means, undiscounted.
+
+
+def lost_years(years: Array, rate: float) -> Array:
+    """The value, at the time of a death, of the stream of years that it takes."""
+    force = math.log1p(rate)
+    return -np.expm1(-force * years) / force if force else years
+
+
+def appraise(
+    units: Mapping[str, Array], tariff: Tariff, draws: Draws, span: range, rate: float
+) -> Appraisal:
+    """`units` are as [year, run] over `span`, which begins with the analysis year."""
+    bases, years = bases_from(span.start), np.array(span)
+    within = np.array([years <= basis.horizon for basis in bases])
+    rates = np.array([rate * basis.discounted for basis in bases])
+    weights = (within * (1 + rates[:, np.newaxis]) ** (span.start - years)).astype(np.float32)
+    # einsum, since a BLAS product's rounding can depend on its number of threads.
+    summed = {name: np.einsum("by,yr->br", weights, unit) for name, unit in units.items()}
+
+    def total(quantity: str) -> Array:
+        return np.sum([summed[unit] * each for unit, each in tariff[quantity].items()], axis=0)
+
+    def yearly_mean(quantity: str, times: Array | float = 1.0) -> Array:
+        parts = [
+            np.einsum("yr,r->y", units[unit], each * times) / len(each)
+            for unit, each in tariff[quantity].items()
+        ]
+        return np.sum(parts, axis=0)
+
+    totals = {name: total(name) for name in (*_PEOPLE, "yld", *ACTIVITIES)}
+    lives = np.array([lost_years(draws.years_lost, each) for each in rates])
+    totals["yll"] = (totals["deaths"] + totals["deaths_treated"]) * lives
+    totals["dalys"] = totals["yll"] + totals["yld"]
+    totals["cost"] = np.sum([totals[name] for name in ACTIVITIES], axis=0)
+    undiscounted = [bases.index(Basis(basis.horizon, False)) for basis in bases]
+    totals |= {name: totals[name][undiscounted] for name in _PEOPLE}
+
+    yearly = {name: yearly_mean(name) for name in ("cases", "deaths", *RESOURCES, *ACTIVITIES)}
+    yearly["dalys"] = yearly_mean("yld") + sum(
+        yearly_mean(name, draws.years_lost) for name in ("deaths", "deaths_treated")
+    )
+    means = {name: values.astype(np.float32) for name, values in yearly.items()}
+    return Appraisal(totals, {"year": years, **means})

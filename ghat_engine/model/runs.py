@@ -1,0 +1,77 @@
+"""Stochastic runs between years: what each remembers, and how it begins."""
+
+import numpy as np
+
+from ghat_engine.model.cessation import SCREENING
+from ghat_engine.model.chance import keys_for, uniform
+from ghat_engine.model.equilibrium import equilibrium
+from ghat_engine.model.hosts import COMPARTMENTS
+from ghat_engine.model.jit import kernel
+from ghat_engine.model.parameters import Array, Biology
+from ghat_engine.model.timeline import ANIMALS, FLIES, HIGH, LOW, NEVER, Timeline
+
+_GROUP = np.dtype([(name, np.float32) for name in COMPARTMENTS], align=True)
+# All that a run needs in order to go on from the end of a year.
+RUN = np.dtype(
+    [
+        ("number", np.int32),  # Picks its luck.
+        ("draw", np.int32),
+        ("low", _GROUP),
+        ("high", _GROUP),
+        ("animals", _GROUP),
+        ("flies", np.float32, (4,)),
+        ("phase", np.int32),
+        ("quiet_years", np.int32),
+        ("targets_stopped", np.int32),  # The year in which cessation stopped them, or NEVER.
+        # The last years with a new human infection, with anyone infected at all, and with a
+        # reported case. Each starts as the year before the timeline.
+        ("last_transmission", np.int32),
+        ("last_infected", np.int32),
+        ("last_case", np.int32),
+    ],
+    align=True,
+)
+
+
+@kernel
+def _rounded_at_random(values: Array, seed: int, first_slot: int) -> Array:
+    """`values` are as [run, quantity]."""
+    result = np.empty_like(values)
+    for run in range(len(values)):
+        keys = keys_for(seed, run, 0)
+        for n in range(values.shape[1]):
+            result[run, n] = np.floor(values[run, n] + uniform(keys, first_slot + n))
+    return result
+
+
+def begin(
+    timeline: Timeline,
+    biology: Biology,
+    draws: Array,
+    count: int,
+    seed: int,
+    start: Array | None = None,
+) -> Array:
+    """`count` runs at the start of the timeline, from the given states or else from equilibrium.
+
+    Runs take the draws in turn, so the first few are as varied as they can be.
+    """
+    calendar, runs = timeline.calendar, np.zeros(count, RUN)
+    runs["number"] = np.arange(count)
+    runs["draw"] = taken = runs["number"] % len(draws)
+    states = (equilibrium(draws, biology, calendar.population) if start is None else start)[taken]
+    people = np.floor(calendar.population + 0.5)
+    sizes = [draws["k1"] * people, draws["k_A"] * (draws["f_A"] > 0) * calendar.population]
+    low, animals = _rounded_at_random(np.column_stack(sizes)[taken], seed, FLIES).T
+    whole = _rounded_at_random(np.ascontiguousarray(states[:, :FLIES]), seed, 0)
+
+    groups = {"low": (low, LOW, HIGH), "high": (people - low, HIGH, ANIMALS)}
+    for name, (hosts, first, end) in (groups | {"animals": (animals, ANIMALS, FLIES)}).items():
+        runs[name]["hosts"] = left = hosts
+        for compartment, row in zip(COMPARTMENTS[1:], range(first, end), strict=False):
+            runs[name][compartment] = np.minimum(whole[:, row], left)
+            left = left - runs[name][compartment]
+    runs["flies"], runs["phase"], runs["targets_stopped"] = states[:, FLIES:], SCREENING, NEVER
+    for name in ("last_transmission", "last_infected", "last_case"):
+        runs[name] = calendar.first_year - 1
+    return runs

@@ -1,0 +1,39 @@
+"""A strategy's plan in one place, and the runs that follow from it."""
+
+import math
+from dataclasses import dataclass
+
+from ghat_engine.model.parameters import Array
+from ghat_engine.model.timeline import Cessation, Timeline
+from ghat_engine.planning.strategy import Strategy
+
+
+@dataclass(frozen=True)
+class Plan:
+    strategy: Strategy
+    start: int
+    screened: float
+    targets_start: float
+    f_max: float
+    deployments_per_year: int
+    cessation: Cessation
+
+    @property
+    def fork(self) -> int:
+        """The first year that differs from carrying on as before."""
+        return min([self.start, *(math.floor(each.start) for each in self.strategy.interruptions)])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Every run of one strategy."""
+
+    plan: Plan
+    timeline: Timeline
+    years: range
+    out: Array  # [output, year, run]
+    draw: Array  # Each run's position among the origin's draws.
+    # Each run's last year with a new infection, with anyone infected, and with a reported case.
+    last_transmission: Array
+    last_infected: Array
+    last_case: Array

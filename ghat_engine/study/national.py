@@ -1,0 +1,205 @@
+"""Tables over many places: what each should do, and what that adds up to.
+
+Places are read one at a time, and only their summaries are held.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.economics.comparison import SUMMED
+from ghat_engine.economics.objectives import Objective, choose
+from ghat_engine.economics.tariff import ACTIVITIES
+from ghat_engine.errors import InputError, Message
+from ghat_engine.inference.site import Site
+from ghat_engine.model.parameters import Array
+from ghat_engine.planning.catalogue import status_quo
+from ghat_engine.planning.strategy import LAST_YEAR
+from ghat_engine.planning.summaries import INTERVAL, quantiles
+from ghat_engine.study.question import Question
+from ghat_engine.study.recipes import costing_recipe, projection_recipe
+from ghat_engine.study.store import Study
+
+EVERYWHERE = "All"
+_CURVE = np.arange(2000, LAST_YEAR + 1)
+_MEANS = ("horizon", "discounted", *SUMMED, *ACTIVITIES)
+_ENDS = ("eot_year_median", "p_eot_2030")
+
+
+def _options_of(study: Study, site: Site) -> Iterator[dict[str, Any]]:
+    """A row for each strategy and basis. Without costs, a row for each strategy."""
+    projection = study.load(projection_recipe(study, site), ["elimination", "eot-curves"])
+    if projection is None:
+        return
+    place, ends = site.place, projection.tables["elimination"]
+    curves = projection.tables["eot-curves"]
+    years = curves["year"].unique()
+    chances = curves["p_eot"].to_numpy().reshape(len(ends), len(years))
+    about = {"place": place.name, "coordination": place.coordination, "source": place.source}
+    about |= {"converged": projection.about["converged"]}
+    usual = status_quo(site)
+    strategies = {
+        name: {"strategy": name, "status_quo": name == usual, **about}
+        | {column: ends[column].iat[n] for column in _ENDS}
+        | {"curve": np.interp(_CURVE, years, chances[n], left=0)}
+        for n, name in enumerate(ends["strategy"])
+    }
+    if costing := study.load(costing_recipe(study, site), ["totals"]):
+        totals = costing.tables["totals"]
+        for n, (name, *means) in enumerate(
+            zip(*(totals[c] for c in ("strategy", *_MEANS)), strict=True)
+        ):
+            yield strategies[name] | dict(zip(_MEANS, means, strict=True)) | {"row": n}
+    else:
+        yield from strategies.values()
+
+
+def all_options(study: Study, sites: Sequence[Site]) -> pd.DataFrame:
+    columns = ["place", "coordination", "strategy", "status_quo", *_MEANS, *_ENDS]
+    columns += ["converged", "source", "curve", "row"]
+
+    def gather() -> pd.DataFrame:
+        return pd.DataFrame(
+            [row for site in sites for row in _options_of(study, site)], columns=columns
+        )
+
+    return study.until_changed(("options", *(site.place.name for site in sites)), gather)
+
+
+def chance_by(options: pd.DataFrame, year: int) -> Array:
+    """That transmission has ended by a year."""
+    return np.array([curve[year - _CURVE[0]] for curve in options["curve"]])
+
+
+def chosen(
+    study: Study, sites: Sequence[Site], question: Question, objective: Objective
+) -> pd.DataFrame:
+    options = question.on_basis(all_options(study, sites))
+    return choose(options.assign(p_eot=chance_by(options, objective.year)), objective)
+
+
+def decisions(study: Study, sites: Sequence[Site], question: Question) -> pd.DataFrame:
+    """The strategy that each objective picks in each place. `p_eot` is by the objective's year."""
+    picks = [
+        chosen(study, sites, question, each).assign(objective=each.name)
+        for each in question.objectives
+    ]
+    columns = ["place", "coordination", "objective", "strategy", "status_quo", "falls_short"]
+    columns += [*SUMMED, "p_eot", *_ENDS, "horizon", "discounted", "converged", "source"]
+    rows = pd.concat(picks, ignore_index=True)[columns]
+    return rows.astype({"horizon": int, "discounted": bool, "p_eot": np.float32})
+
+
+def by_area(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """All the rows, and then each coordination's."""
+    if len(rows):
+        yield EVERYWHERE, rows
+    for name, own in rows.groupby("coordination"):
+        if name:
+            yield str(name), own
+
+
+def _about(rows: pd.DataFrame) -> dict[str, Any]:
+    return {"converged": rows["converged"].all(), "source": ", ".join(sorted(set(rows["source"])))}
+
+
+def headline(picks: pd.DataFrame) -> dict[str, Any]:
+    """What one strategy in each place adds up to, on average."""
+    chances = picks["p_eot_2030"].to_numpy(float)
+    return {
+        "zones": len(picks),
+        "zones_changed": int((~picks["status_quo"].to_numpy(bool)).sum()),
+        "zones_falling_short": int(picks["falls_short"].sum()),
+        "zones_eot_2030": chances.sum(),  # The expected number.
+        "zones_eot_2030_likely": int((chances >= 0.5).sum()),
+        "zones_eot_2030_certain": int((chances >= 0.9 - 1e-6).sum()),
+        "p_all_eot_2030": chances.prod(),  # Places are modelled as independent.
+        **{name: picks[name].to_numpy().sum() for name in (*SUMMED, *ACTIVITIES)},
+    }
+
+
+def _costed(study: Study, site: Site, table: str) -> pd.DataFrame:
+    costing = study.load(costing_recipe(study, site), [table])
+    if costing is None:
+        raise InputError(Message("The study changed while it was being read. Try again."))
+    return costing.tables[table]
+
+
+def _summed_runs(study: Study, picks: dict[str, pd.DataFrame]) -> dict[tuple[str, str], Array]:
+    """For each objective and area, the sums within each kept run, as [quantity, run]."""
+    sums: dict[tuple[str, str], Any] = defaultdict(float)
+    rows = {
+        name: dict(zip(each["place"], each["row"], strict=True)) for name, each in picks.items()
+    }
+    kept = min(study.settings.kept_runs, study.settings.runs)
+    for name in next(iter(rows.values())):
+        site = study.sites[name]
+        runs = _costed(study, site, "runs").to_numpy(float).T.reshape(len(SUMMED), -1, kept)
+        for objective, row in rows.items():
+            for area in {EVERYWHERE, site.place.coordination}:
+                sums[objective, area] += runs[:, int(row[name])]
+    return sums
+
+
+def totals(study: Study, sites: Sequence[Site], question: Question) -> pd.DataFrame:
+    """Means over every run, and 95% intervals of sums within runs."""
+    objectives = [Objective.named("status-quo"), *question.objectives]
+    picks = {each.name: chosen(study, sites, question, each) for each in objectives}
+    sums, rows = _summed_runs(study, picks), []
+    for objective in question.objectives:
+        usual = dict(by_area(picks["status-quo"]))
+        for area, own in by_area(picks[objective.name]):
+            row, base = headline(own), headline(usual[area])
+            row |= {"extra_cost": row["cost"] - base["cost"]}
+            row |= {"dalys_averted": base["dalys"] - row["dalys"]}
+            runs = dict(zip(SUMMED, sums[objective.name, area], strict=True))
+            cost, dalys, *_ = sums["status-quo", area]
+            runs |= {"extra_cost": runs["cost"] - cost, "dalys_averted": dalys - runs["dalys"]}
+            for name, values in runs.items():
+                row[f"{name}_q025"], row[f"{name}_q975"] = quantiles(values, INTERVAL)
+            basis = question.model_dump(include={"horizon", "discounted"})
+            rows.append({"area": area, "objective": objective.name} | row | basis | _about(own))
+    return pd.DataFrame(rows)
+
+
+def strategy_counts(study: Study, sites: Sequence[Site], question: Question) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"area": area, "objective": objective.name, "strategy": name, "zones": len(same)}
+        | _about(same)
+        for objective in question.objectives
+        for area, own in by_area(chosen(study, sites, question, objective))
+        for name, same in own.groupby("strategy")
+    )
+
+
+def programme(study: Study, sites: Sequence[Site], question: Question) -> pd.DataFrame:
+    """Mean resources, costs and health effects in each year, undiscounted."""
+    picks = {each.name: chosen(study, sites, question, each) for each in question.objectives}
+    strategies = {
+        name: dict(zip(each["place"], each["strategy"], strict=True))
+        for name, each in picks.items()
+    }
+    sums: dict[tuple[str, str], Any] = defaultdict(float)
+    for name in next(iter(strategies.values())):
+        site = study.sites[name]
+        table = _costed(study, site, "resources")
+        names, columns, values = (
+            table["strategy"].to_numpy(),
+            table.columns[2:],
+            table.iloc[:, 2:].to_numpy(float),
+        )
+        for objective, strategy in strategies.items():
+            for area in {EVERYWHERE, site.place.coordination}:
+                sums[objective, area] += values[names == strategy[name]]
+    parts = []
+    for objective, rows in picks.items():
+        for area, own in by_area(rows):
+            means = pd.DataFrame(sums[objective, area], columns=columns)
+            means["cost"] = means[list(ACTIVITIES)].sum(axis=1)
+            years = study.analysis_year + np.arange(len(means))
+            first = pd.DataFrame({"area": area, "objective": objective, "year": years})
+            parts.append(first.join(means.astype(np.float32)).assign(**_about(own)))
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()

@@ -1,0 +1,94 @@
+import shutil
+
+import pandas as pd
+import pytest
+
+import ghat_engine as ghat
+
+FORTY_PERCENT = {"share_of_population": 0.4, "population_year": 2014}
+
+
+@pytest.fixture(scope="module")
+def imported(external, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("release")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GHAT_HOME", str(folder))
+        return folder, ghat.import_posteriors(external / "warwick-release", "w")
+
+
+@pytest.fixture
+def release(imported, monkeypatch):
+    monkeypatch.setenv("GHAT_HOME", str(imported[0]))
+    return "w"
+
+
+@pytest.fixture
+def one_province(external, tmp_path):
+    """A copy of part of the release, which a test may damage."""
+    others = shutil.ignore_patterns("P[1-57-9]*_*")
+    return shutil.copytree(external / "warwick-release", tmp_path / "part", ignore=others)
+
+
+def test_168_zones_are_read_and_near_names_are_not_taken_for_known_ones(imported):
+    matched = imported[1].set_index("place")["zone"]
+    assert len(matched) == 168
+    assert matched["YasaBonga"] == "Yasa Bonga"
+    assert matched[["Poko", "KikwitSud", "Kananga"]].isna().all()
+
+
+def test_screening_40_percent_ends_transmission_where_the_paper_found(release):
+    strategy = {"start": 2017, "cessation": False, "screening": FORTY_PERCENT}
+    ends = ghat.project(release, strategy=strategy, deterministic=True)
+    assert len(ends) == 168
+    assert (ends["eot_year_median"] <= 2030).sum() == 98
+    assert (ends["p_eot_2030"] >= 0.9).sum() in (63, 64)
+
+
+def test_kwamouth_is_within_3_percent_of_the_releases_own_code(release, external):
+    published = pd.read_csv(external / "kwamouth_projections.csv").query("new_infections > 1")
+    groups = published.groupby(["screening", "f_max"])
+    assert len(groups) == 8
+    for (level, f_max), rows in groups:
+        strategy = {
+            "start": 2017,
+            "cessation": False,
+            "screening": {"level": "mean"} if level == "mean" else FORTY_PERCENT,
+            "vector_control": {"start": 2020, "f_max": f_max},
+        }
+        ours = ghat.project(
+            release, "Kwamouth", strategy, deterministic=True, until=2030, table="draws"
+        )
+        theirs = rows.drop(columns=["screening", "f_max"]).set_index(["draw", "year"])
+        ours = ours.set_index(["draw", "year"]).loc[theirs.index, theirs.columns]
+        assert ((ours - theirs).abs() <= 0.03 * (theirs + 1)).all(axis=None)
+
+
+def test_released_zones_are_costed_like_fitted_ones(one_province, command):
+    assert command("import", "posteriors", one_province, "--study", "k").code == 0
+    ghat.settings("k", runs=200)
+    costed = command("run", "--study", "k").table
+    assert set(costed["place"]) == {"Kabalo", "Kongolo", "Mbulula", "Nyunzu"}
+    assert set(costed["source"]) == {"published posteriors"}
+    assert set(ghat.export("posterior", "k")["parameter"]) >= {"R0", "eta_post", "gamma_pre"}
+    assert ghat.export("totals", "k")["zones"].eq(4).all()
+
+
+@pytest.mark.parametrize(
+    "pattern", ["Code/*.mat", "Data/*/*/Data.mat", "Posteriors/*/*Nyunzu/*", "ICs/*/*Nyunzu/*"]
+)
+@pytest.mark.parametrize("damage", ["cut short", "overwritten", "missing"])
+def test_a_damaged_file_is_named_and_nothing_is_imported(
+    pattern, damage, one_province, command, home
+):
+    (path,) = one_province.glob(pattern)
+    whole = path.read_bytes()
+    path.unlink()
+    if damage != "missing":
+        half = len(whole) // 2
+        path.write_bytes(
+            whole[:half] + (b"\xff" * 64 + whole[half + 64 :]) * (damage != "cut short")
+        )
+    code, _, err = command("import", "posteriors", one_province, "--study", "k")
+    assert code == 2
+    assert path.name[:6] in err
+    assert not home.exists()
