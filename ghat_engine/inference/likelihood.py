@@ -16,6 +16,7 @@ from ghat_engine.model.tsetse import Track
 
 # One source's cases in one year. An unknown total is NaN; unstaged cases are in neither stage.
 REPORT = np.dtype([(name, np.float64) for name in ("total", "stage1", "stage2")], align=True)
+_STIRLING_FROM = 10  # Where the series is good to 1e-12.
 _RAREST = 1e-30  # Keeps a logarithm finite when the model has no case at all.
 
 
@@ -39,8 +40,24 @@ def _log_choose(n: float, k: float) -> float:
 
 
 @inlined
+def _stirling(x: float) -> float:
+    """log Γ(x), less a constant."""
+    inverse = 1 / x
+    square = inverse * inverse
+    series = 1 / 12 - square * (1 / 360 - square * (1 / 1260 - square / 1680))
+    return (x - 0.5) * math.log(x) - x + inverse * series
+
+
+@inlined
 def _log_rising(x: float, count: float) -> float:
-    return math.lgamma(x + count) - math.lgamma(x) if count > 0 else 0.0
+    """log Γ(x + count) − log Γ(x), for a whole count. It is quicker than two lgammas."""
+    product = 1.0
+    while count > 0 and (x < _STIRLING_FROM or count < _STIRLING_FROM):
+        product, x, count = product * x, x + 1, count - 1
+    result = math.log(product) if product != 1 else 0.0
+    if count > 0:
+        result += _stirling(x + count) - _stirling(x)
+    return result
 
 
 @helper

@@ -97,25 +97,23 @@ def _screen(block: Record, lane: int, this: Record, b: Biology) -> None:
     block.state[LOW + R, lane] += found * (stage1 + stage2)
 
 
-@helper
+@inlined
 def _advance(block: Record, b: Biology, track: Track, step: int, fastest: float) -> None:
     """Half a month, in as many substeps as its fastest rate needs."""
     kill = track.kill[step, 0]
-    flies = 3 * b.tsetse_incubation_rate + b.tsetse_death_rate + b.bite_rate * kill
+    fly_rate = 3 * b.tsetse_incubation_rate + b.tsetse_death_rate + b.bite_rate * kill
     limit = _UNDER_TARGETS if kill > 1e-6 else STABLE
-    substeps = 1
-    while max(fastest, flies) * STEP_DAYS > limit * substeps and substeps < MOST_SUBSTEPS:
-        substeps *= 2
-    half = (POINTS - 1) // (2 * substeps)
-    for point in range(0, POINTS - 1, 2 * half):
-        runge_kutta_step(
-            block,
-            STEP_DAYS / substeps,
-            host_rates(b),
+    substeps, half = 1, (POINTS - 1) // 2
+    while max(fastest, fly_rate) * STEP_DAYS > limit * substeps and substeps < MOST_SUBSTEPS:
+        substeps, half = 2 * substeps, half // 2
+    for substep in range(substeps):
+        point = 2 * half * substep
+        flies = (
             fly_rates_at(b, track, step, point),
             fly_rates_at(b, track, step, point + half),
             fly_rates_at(b, track, step, point + 2 * half),
         )
+        runge_kutta_step(block, STEP_DAYS / substeps, host_rates(b), flies)
 
 
 @inlined
@@ -155,11 +153,13 @@ def _integrate(
     )
     fly_rate = 3 * b.tsetse_incubation_rate + b.tsetse_death_rate
     for first in range(0, len(draws), LANES):
+        block.with_animals = False
         for lane in range(LANES):
             this = lanes[lane]
             this.draw = min(first + lane, len(draws) - 1)  # Spare lanes repeat the last draw.
             this.fastest_force = _load(block, lane, draws[this.draw], b, calendar.population)
             this.too_fast = False
+            block.with_animals |= draws[this.draw].f_A > 0
             for row in range(STATE_SIZE):
                 block.state[row, lane] = states[this.draw, row]
 

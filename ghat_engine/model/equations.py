@@ -27,6 +27,7 @@ BLOCK = np.dtype(
         ("reach", np.float32, (3, LANES)),  # f_g/N_g, the chance that a bite is on a given host
         ("eta", np.float32, (LANES,)),
         ("gamma", np.float32, (LANES,)),
+        ("with_animals", np.bool_),  # In any lane.
     ],
     align=True,
 )
@@ -60,6 +61,9 @@ class FlyRates(NamedTuple):
     crowding: float  # What each infected fly takes off that, since G = N_V − S − infected
     onward: float  # 3σ_V
     death: float  # μ_V + α·f_T
+
+
+Moments = tuple[FlyRates, FlyRates, FlyRates]  # At a step's start, middle and end.
 
 
 @inlined
@@ -113,7 +117,9 @@ def total(x: Four) -> float:
 
 
 @inlined
-def _change(block: Record, lane: int, x: State, rate: HostRates, fly: FlyRates) -> State:
+def _change(
+    block: Record, lane: int, x: State, rate: HostRates, fly: FlyRates, animals: bool
+) -> State:
     hosts, force, reach = block.hosts, block.force, block.reach
     _, low_1, low_2, _ = x.low
     _, high_1, high_2, _ = x.high
@@ -123,11 +129,9 @@ def _change(block: Record, lane: int, x: State, rate: HostRates, fly: FlyRates) 
     new_low = force[0, lane] * infectious_flies * (hosts[0, lane] - total(x.low))
     new_high = force[1, lane] * infectious_flies * (hosts[1, lane] - total(x.high))
     new_animals = force[2, lane] * infectious_flies * (hosts[2, lane] - animal_e - animal_i)
-    on_infectious = (  # p
-        reach[0, lane] * (low_1 + low_2)
-        + reach[1, lane] * (high_1 + high_2)
-        + reach[2, lane] * animal_i
-    )
+    on_infectious = reach[0, lane] * (low_1 + low_2) + reach[1, lane] * (high_1 + high_2)  # p
+    if animals:
+        on_infectious += reach[2, lane] * animal_i
     new_flies = on_infectious * (fly.uptake - fly.crowding * total(x.flies))
     return State(
         _people_change(rate, x.low, new_low, block.eta[lane], block.gamma[lane]),
@@ -173,26 +177,35 @@ def _load(block: Record, lane: int) -> State:
 
 
 @inlined
-def _store(block: Record, lane: int, x: State) -> None:
+def _store(block: Record, lane: int, x: State, animals: bool) -> None:
     s, t = block.state, block.totals
     s[LOW, lane], s[LOW + 1, lane], s[LOW + 2, lane], s[LOW + 3, lane] = x.low
     s[HIGH, lane], s[HIGH + 1, lane], s[HIGH + 2, lane], s[HIGH + 3, lane] = x.high
-    s[ANIMALS, lane], s[ANIMALS + 1, lane], _, _ = x.animals
+    if animals:
+        s[ANIMALS, lane], s[ANIMALS + 1, lane], _, _ = x.animals
     s[FLIES, lane], s[FLIES + 1, lane], s[FLIES + 2, lane], s[FLIES + 3, lane] = x.flies
     t[DAYS_1, lane], t[DAYS_2, lane], t[NEW_INFECTIONS, lane], _ = x.totals
 
 
-@helper
-def runge_kutta_step(
-    block: Record, days: float, rate: HostRates, start: FlyRates, middle: FlyRates, end: FlyRates
-) -> None:
+@inlined
+def _step(block: Record, days: float, rate: HostRates, flies: Moments, animals: bool) -> None:
+    start, middle, end = flies
     for lane in range(LANES):
         x = _load(block, lane)
-        k = _change(block, lane, x, rate, start)
+        k = _change(block, lane, x, rate, start, animals)
         result = _advanced(x, days / 6, k)
-        k = _change(block, lane, _advanced(x, days / 2, k), rate, middle)
+        k = _change(block, lane, _advanced(x, days / 2, k), rate, middle, animals)
         result = _advanced(result, days / 3, k)
-        k = _change(block, lane, _advanced(x, days / 2, k), rate, middle)
+        k = _change(block, lane, _advanced(x, days / 2, k), rate, middle, animals)
         result = _advanced(result, days / 3, k)
-        k = _change(block, lane, _advanced(x, days, k), rate, end)
-        _store(block, lane, _advanced(result, days / 6, k))
+        k = _change(block, lane, _advanced(x, days, k), rate, end, animals)
+        _store(block, lane, _advanced(result, days / 6, k), animals)
+
+
+@helper
+def runge_kutta_step(block: Record, days: float, rate: HostRates, flies: Moments) -> None:
+    # Compiled twice, so that without animals their arithmetic is left out.
+    if block.with_animals:
+        _step(block, days, rate, flies, True)
+    else:
+        _step(block, days, rate, flies, False)

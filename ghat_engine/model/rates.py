@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ghat_engine.model.jit import helper, inlined
+from ghat_engine.model.jit import inlined
 from ghat_engine.model.parameters import Biology, Record
 from ghat_engine.model.timeline import EARLY, STEPS_PER_YEAR, USUAL, Calendar
 
@@ -29,7 +29,7 @@ def bites_per_host(draw: Record, biology: Biology) -> Groups:
     return Groups(low, draw.r * low, draw.f_A / draw.k_A)
 
 
-@helper
+@inlined
 def passive_rates(draw: Record, calendar: Calendar, index: int) -> tuple[float, float, float]:
     """η, γ, and the part of γ that is death, in one year of the calendar."""
     year, level, lapse = calendar.first_year + index, calendar.passive[index], calendar.lapse[index]

@@ -103,7 +103,9 @@ def test_the_scalar_prototype_gives_the_same_likelihood():
 
 def test_a_draw_that_the_model_cannot_run_is_impossible_and_harms_no_other():
     wide = {"distribution": "uniform", "low": 0, "high": 1}
-    site = site_with(rules={"priors": {"gamma_post": wide}, "fixed": {"gamma_amp": 5.0}})
+    site = site_with(
+        rules={"priors": {"gamma_post": wide}, "fixed": {"gamma_amp": 5.0, "d_change": 1990.0}}
+    )
     posterior = Posterior(site, "humans")
     scores = np.zeros((3, posterior.size))
     scores[:, posterior.names.index("gamma_post")] = -2.6, 3, -2.6

@@ -1,0 +1,1 @@
+"""The demonstration study: real zones and published figures, with simulated case histories."""

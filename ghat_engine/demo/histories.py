@@ -1,0 +1,132 @@
+"""Simulated case histories for the 166 analysed zones.
+
+For each zone, a search finds parameters and earlier screening under which the model meets the
+zone's targets while staying near the priors. Noise, partial staging and gaps are then added.
+"""
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.demo.targets import RECENT, YEARS, Target, national_trend, zone_targets
+from ghat_engine.inference.likelihood import decode
+from ghat_engine.inference.posterior import Posterior
+from ghat_engine.inference.profile import DEFAULT_PROFILE, load_profile
+from ghat_engine.inference.site import Site
+from ghat_engine.inference.synthetic import noisy_counts
+from ghat_engine.inputs.place import COUNT_COLUMNS, Place
+from ghat_engine.inputs.zones import Zone, known_zones
+from ghat_engine.model import timeline as rows
+from ghat_engine.model.chance import seed_for
+from ghat_engine.model.deterministic import integrate
+from ghat_engine.model.equilibrium import equilibrium
+from ghat_engine.model.parameters import Array
+from ghat_engine.study.importing import with_known_figures
+
+_CANDIDATES, _ROUNDS, _NOISES = 800, 30, 400
+_WITH_ANIMALS, _WITH_A_GAP = 0.15, 0.3  # Shares of zones.
+_ALWAYS_STAGED_FROM = 2015
+_PERIODS = np.array([np.ones(len(YEARS), bool), RECENT])
+
+
+def _site(zone: Zone) -> Site:
+    """The zone with its population, and one case to mark the year in which its activity begins."""
+    profile = load_profile(DEFAULT_PROFILE)
+    people = np.round(zone.population_2023 * (1 + profile.growth) ** (YEARS - 2023.0))
+    about = {"name": zone.name, "source": "simulated", "profile": profile.name}
+    place = with_known_figures(Place.check(about | {"years": YEARS.tolist(), "counts": {}}))
+    rules = profile.rules_for(place)
+    first = (rules.passive_years or YEARS)[0]
+    counts = {"population": tuple(people), "passive": tuple(np.equal(YEARS, first).astype(float))}
+    return Site(place.model_copy(update={"counts": counts}), rules)
+
+
+def _screening(site: Site, effort: Array, luck: Array) -> Array:
+    """People screened as [candidate, year], at the zone's published levels.
+
+    `effort` holds each candidate's level and tilt for the earlier years, and `luck` their scatter.
+    """
+    mean, most = site.planning.screened_mean or 0, site.planning.screened_intensified or 0
+    if site.rules.passive_years:  # Bas-Uélé, whose intensified level is its mean of 2000 to 2014.
+        shape = luck * ((YEARS >= 2007) & (YEARS <= 2014))
+        return np.tile(np.round(shape * 15 * most / shape.sum()), (len(effort), 1))
+    level, tilt = effort.T[..., np.newaxis]
+    usual = np.sqrt(max(mean, 0.02 * most) * 0.5 * most)
+    screened = np.minimum(usual * luck * np.exp(0.8 * level + 0.06 * tilt * (YEARS - 2008)), most)
+    room = (
+        min(1.0, (most / mean - 1) / (luck[RECENT].max() / luck[RECENT].mean() - 1)) if mean else 0
+    )
+    screened[:, RECENT] = mean * (1 + max(room, 0) * (luck[RECENT] / luck[RECENT].mean() - 1))
+    if most > 0.302 * site.population(np.array([2018]))[0]:  # Then it is the most ever screened.
+        screened[np.arange(len(effort)), screened[:, ~RECENT].argmax(axis=1)] = most
+    return np.round(screened)
+
+
+def _misfit(cases: Array, target: Target) -> Array:
+    """Of cases as [year, candidate], in units of a tolerable error."""
+    wanted = np.array([[target.cases], [target.recent_cases]])
+    totals = np.einsum("py,yc->pc", _PERIODS, cases)
+    return ((np.log((totals + 2) / (wanted + 2)) / 0.04) ** 2).sum(axis=0)
+
+
+def _search(site: Site, target: Target, trend: Array, rng: np.random.Generator) -> Array:
+    """The outputs, as [output, year], of the best candidate of a cross-entropy search."""
+    posterior = Posterior(site, "animals" if rng.random() < _WITH_ANIMALS else "humans")
+    model, size = posterior.target, posterior.size + 2
+    luck = np.exp(0.35 * rng.standard_normal(len(YEARS)))
+    source = site.data_year_of(posterior.timeline.years) - YEARS[0]
+    # Each zone leans towards its own draw from the priors, so that zones differ.
+    leaning = 0.7 * rng.standard_normal(size)
+    centre, root = leaning, np.eye(size)
+    for _ in range(_ROUNDS):
+        scores = centre + np.einsum("ij,cj->ci", root, rng.standard_normal((_CANDIDATES, size)))
+        draws, _ = decode(model, np.ascontiguousarray(scores[:, :-2]))
+        screened = np.ascontiguousarray(_screening(site, scores[:, -2:], luck)[:, source])
+        states = equilibrium(draws, model.biology, site.reference_population)
+        found = integrate(
+            model.calendar._replace(screened=screened), model.track, model.biology, draws, states
+        )
+        out = np.zeros((len(found), len(YEARS), _CANDIDATES))
+        out[:, source] = found
+        cases = rows.reported_cases(out)
+        loss = ((scores - leaning) ** 2).sum(axis=1) + _misfit(cases, target)
+        if not site.rules.passive_years:
+            shares = np.cumsum(cases, axis=0) / cases.sum(axis=0)
+            loss += (((shares - np.cumsum(trend)[:, np.newaxis]) / 0.06) ** 2).sum(axis=0)
+        if np.isfinite(target.infected_2017):
+            around = (out[rows.YEARS_1] + out[rows.YEARS_2])[np.isin(YEARS, (2016, 2017))]
+            loss += (np.log((around.mean(axis=0) + 1) / (target.infected_2017 + 1)) / 0.25) ** 2
+        best = np.argsort(loss)[: _CANDIDATES // 8]
+        # Spread about the old centre, so that the search keeps its pace along a valley.
+        steps = scores[best] - centre
+        root = np.linalg.cholesky(
+            np.einsum("ci,cj->ij", steps, steps) / len(best) + 1e-6 * np.eye(size)
+        )
+        centre = scores[best].mean(axis=0)
+    return out[:, :, best[0]]
+
+
+def zone_history(zone: Zone, target: Target, trend: Array, seed: int) -> pd.DataFrame:
+    rng, site = np.random.default_rng(seed_for(seed, zone.name, "demo")), _site(zone)
+    out, people = _search(site, target, trend, rng), site.place.column("population")
+    repeated = np.repeat(out[..., np.newaxis], _NOISES, axis=2)
+    noisy = noisy_counts(repeated, people[:, np.newaxis], site.biology, rng)
+    nearest = _misfit(noisy["active"] + noisy["passive"], target).argmin()
+    counts = {name: values[:, nearest].astype(float) for name, values in noisy.items()}
+
+    staged = np.where(YEARS >= _ALWAYS_STAGED_FROM, 1, rng.choice([0, 0, 0.6, 0.9], len(YEARS)))
+    for name in (name for name in counts if "stage" in name):
+        counts[name] = np.where(staged > 0, rng.binomial(counts[name].astype(int), staged), np.nan)
+    screened = out[rows.SCREENED].copy()
+    losable = np.flatnonzero((counts["active"] > 0) & ~RECENT & (screened < screened.max()))
+    if len(losable) and rng.random() < _WITH_A_GAP:
+        screened[rng.choice(losable)] = np.nan
+    table = pd.DataFrame({"population": people, "screened": screened, **counts}, dtype="Int64")
+    first = pd.DataFrame({"place": zone.name, "year": YEARS})
+    return first.join(table[list(COUNT_COLUMNS)]).assign(source="simulated")
+
+
+def simulate_country(seed: int = 0) -> pd.DataFrame:
+    """A case table that `ghat import cases` reads."""
+    targets, trend = zone_targets(), national_trend()
+    histories = (zone_history(zone, targets[zone.name], trend, seed) for zone in known_zones())
+    return pd.concat(histories, ignore_index=True)
