@@ -19,9 +19,17 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _NAMES = {
-    "analyses": ("export", "fit", "icer", "project", "run", "simulate"),
+    "analyses": ("export", "fit", "icer", "project", "run", "simulate", "what_if"),
     "inputs": (
-        *("copy", "costs", "import_cases", "import_costs", "import_planning", "import_posteriors"),
+        *(
+            "copy",
+            "costs",
+            "import_boundaries",
+            "import_cases",
+            "import_costs",
+            "import_planning",
+            "import_posteriors",
+        ),
         *("import_strategy", "remove_strategy", "set_planning", "settings", "studies"),
     ),
 }

@@ -1,6 +1,14 @@
 """Messages for people, kept apart from their values so that the dashboard can translate them."""
 
 from collections.abc import Callable
+from numbers import Integral, Real
+from typing import Any
+
+
+def _plain(value: object) -> int | float | str:
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) else float(value)
+    return str(value)
 
 
 class Message:
@@ -24,6 +32,22 @@ class Message:
     def at(self, where: object) -> "Message":
         """This message, after the file, place or row that it is about."""
         return Message("{where}: {what}", where=where, what=self)
+
+    def to_json(self) -> dict[str, Any]:
+        """For another process, which may then translate it."""
+        values = {
+            name: value.to_json() if isinstance(value, Message) else _plain(value)
+            for name, value in self.values.items()
+        }
+        return {"template": self.template, "values": values}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Message":
+        values = {
+            name: cls.from_json(value) if isinstance(value, dict) else value
+            for name, value in stored["values"].items()
+        }
+        return cls(stored["template"], **values)
 
     def __str__(self) -> str:
         return self.render()

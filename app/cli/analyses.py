@@ -60,6 +60,21 @@ def run(study: StudyName, places: Places = None) -> None:
 
 
 @commands.command()
+def what_if(
+    file: Path,
+    study: StudyName,
+    places: Places = None,
+    table: Annotated[str, typer.Option(help="totals or yearly.")] = "totals",
+    horizon: Horizon = 2040,
+    discounted: Discounted = True,
+) -> None:
+    """Compare a strategy file with the status quo, summed over the places."""
+    print_table(
+        ghat.what_if(study, file, places, table=table, horizon=horizon, discounted=discounted)
+    )
+
+
+@commands.command()
 def icer(file: Path) -> None:
     """Find the frontier of a table of strategy, cost and dalys_averted."""
     print_table(ghat.icer(file))

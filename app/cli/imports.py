@@ -48,3 +48,15 @@ def costs(file: Path, study: StudyName) -> None:
 def strategy(file: Path, study: StudyName) -> None:
     """A strategy to compare with the standard ones in every place."""
     ghat.import_strategy(file, study)
+
+
+NameColumn = Annotated[str | None, typer.Option(help="By default, the one that names most places.")]
+Crs = Annotated[str | None, typer.Option(help="As EPSG:32734, if the file does not say.")]
+
+
+@commands.command()
+def boundaries(
+    file: Path, study: StudyName, name_column: NameColumn = None, crs: Crs = None
+) -> None:
+    """Zone shapes, from GeoJSON, TopoJSON, GeoPackage or a zipped shapefile."""
+    ghat.import_boundaries(file, study, name_column=name_column, crs=crs)

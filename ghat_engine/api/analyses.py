@@ -16,9 +16,12 @@ from ghat_engine.inference.site import VARIANTS, Site
 from ghat_engine.inputs.forms import Form
 from ghat_engine.inputs.scenario import Scenario
 from ghat_engine.inputs.tables import capped
+from ghat_engine.planning.catalogue import beside_status_quo, in_place
 from ghat_engine.planning.strategy import LAST_YEAR, Strategy
 from ghat_engine.study import tables
+from ghat_engine.study import what_if as comparisons
 from ghat_engine.study.batch import for_each
+from ghat_engine.study.own_strategies import check_costable
 from ghat_engine.study.question import Question
 from ghat_engine.study.recipes import costing_recipe, posterior_keys, strategies_for
 from ghat_engine.study.store import (
@@ -94,7 +97,7 @@ def projected(
 ) -> Iterator[pd.DataFrame]:
     """The same in parts, since `draws` can be larger than memory."""
     shown = _Options.check({"table": table, "until": LAST_YEAR if until is None else until}).until
-    own = None if strategy is None else [Strategy.given_as(strategy)]
+    given = None if strategy is None else Strategy.given_as(strategy)
     sites = _ready(study, study.select(places))
     last_year = max(shown, LAST_YEAR)  # A shorter view would mistake a lull for elimination.
     if table != "elimination" and shown < min(site.data_end for site in sites):
@@ -102,19 +105,21 @@ def projected(
     from ghat_engine.planning.summaries import draws_table
     from ghat_engine.study import steps
 
+    def strategies(site: Site) -> list[Strategy]:
+        return strategies_for(study, site) if given is None else [in_place(given, site)]
+
     def trimmed(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
         return tables.labelled(site, rows[rows["year"] <= shown] if "year" in rows else rows)
 
     if table == "draws":
         for site in sites:
             origin, _ = steps.origin_of(study, site)
-            strategies = own or strategies_for(study, site)
-            for outcome in steps.outcomes(study, origin, strategies, deterministic, shown):
+            for outcome in steps.outcomes(study, origin, strategies(site), deterministic, shown):
                 yield trimmed(site, draws_table(outcome, origin.labels))
         return
 
     def step(site: Site, checkpoint: Callable[[], None]) -> pd.DataFrame:
-        result = steps.project(study, site, own, deterministic, last_year, checkpoint)
+        result = steps.project(study, site, strategies(site), deterministic, last_year, checkpoint)
         return tables.flagged(result, table)
 
     for done, (site, rows) in enumerate(for_each(sites, step), 1):
@@ -163,6 +168,34 @@ def run(study: str, places: Places = None) -> pd.DataFrame:
             log.info(f"{progress} costed.")
     question = Question(horizon=2040 if opened.analysis_year <= 2040 else 2050)
     return tables.result_table(opened, "cost-effectiveness", sites, question)
+
+
+def what_if(
+    study: str,
+    strategy: File | Mapping[str, Any],
+    places: Places = None,
+    *,
+    table: str = "totals",
+    horizon: int = 2040,
+    discounted: bool = True,
+) -> pd.DataFrame:
+    """A strategy beside the status quo, summed over places. `table` is totals or yearly."""
+    question = Question.check({"horizon": horizon, "discounted": discounted})
+    if table not in comparisons.TABLES:
+        expected = Message("Expected {choices}.", choices=", ".join(comparisons.TABLES))
+        raise InputError(expected.at("table"))
+    given, opened = Strategy.given_as(strategy), open_study(study)
+    check_costable(given)
+    sites = _ready(opened, opened.select(places))
+    from ghat_engine.study import steps
+
+    def step(site: Site, checkpoint: Callable[[], None]) -> None:
+        steps.project(opened, site, beside_status_quo(given, site), checkpoint=checkpoint)
+
+    for done, (site, _) in enumerate(for_each(sites, step), 1):
+        log.info(f"[{done}/{len(sites)}] {site.place.name}: projected.")
+    found = comparisons.compare(opened, sites, given, question)
+    return found[table] if found else tables.stacked([])
 
 
 def icer(strategies: File | pd.DataFrame) -> pd.DataFrame:

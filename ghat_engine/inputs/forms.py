@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import pydantic
+import tomlkit
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import ErrorDetails
 
@@ -58,6 +59,10 @@ class Form(BaseModel):
     def given_as(cls, source: str | Path | Mapping[str, Any]) -> Self:
         """From a file, or from the same values in a dictionary."""
         return cls.check(source) if isinstance(source, Mapping) else cls.read(Path(source))
+
+    def to_toml(self) -> str:
+        """A file that reads back as the same values."""
+        return tomlkit.dumps(self.model_dump(mode="json", exclude_defaults=True))
 
     def given(self) -> dict[str, Any]:
         """The values that are not blank, as JSON can hold them."""

@@ -23,6 +23,7 @@ COUNT_COLUMNS = (
 Source = Literal["observed", "published posteriors", "simulated"]
 USUAL_REDUCTION = 0.8  # Of tsetse in a year, where targets stand (Antillon et al., A.4.1).
 PAST_CONTROL = ("vc_start", "vc_regular_from", "vc_case_coverage", "vc_reduction", "vc_f_max")
+ResultKey = Annotated[str, Field(pattern=r"^[a-z]+-[0-9a-f]+$")]
 Kilometres = Annotated[float, Field(ge=0, le=100_000)]
 
 
@@ -67,7 +68,7 @@ class Planning(Form):
 class Release(Form):
     """A published posterior and its model states, which stand in for a fit."""
 
-    key: Annotated[str, Field(pattern=r"^[a-z]+-[0-9a-f]+$")]  # Of the stored draws and states.
+    key: ResultKey  # Of the stored draws and states.
     year: Year  # At whose start the states are.
     mean_screened: People
     most_screened: People

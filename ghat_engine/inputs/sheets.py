@@ -123,15 +123,19 @@ def _likeliest_delimiter(start: str, header_score: Callable[[list[Cell]], int]) 
     return max(_DELIMITERS, key=merit)
 
 
+def check_unpacked_size(archive: zipfile.ZipFile) -> None:
+    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise InputError(
+            Message(
+                "It unpacks to over the limit of {limit} MB. Remove what is not needed.",
+                limit=MAX_UNPACKED_BYTES // MEGABYTE,
+            )
+        )
+
+
 def _read_workbook(data: bytes, file: str) -> Iterator[Sheet]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(
-                Message(
-                    "The workbook unpacks to over the limit of {limit} MB. Save the table as CSV.",
-                    limit=MAX_UNPACKED_BYTES // MEGABYTE,
-                )
-            )
+        check_unpacked_size(archive)
     values = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     formulas = None
     rows = cells = 0

@@ -7,6 +7,7 @@ from ghat_engine.inference.site import Site
 from ghat_engine.planning.strategy import Strategy
 
 NO_ACTIVITY = "no-activity"
+STATUS_QUO = "status-quo"  # Stands for a different strategy in each place.
 _PARTS: dict[str, dict[str, Any]] = {
     NO_ACTIVITY: {},
     "mean-as": {"screening": {"level": "mean"}},
@@ -57,3 +58,22 @@ def status_quo(site: Site) -> str:
     names, planning = standard_names(site), site.planning
     ongoing = [f"mean-as{vc}" for vc in _CONTROL[1:]] if planning.vc_start else []
     return next(name for name in (planning.status_quo, *ongoing, *names) if name in names)
+
+
+def usual_strategy(site: Site) -> Strategy:
+    return standard_strategy(status_quo(site), _has_stopped(site))
+
+
+def in_place(strategy: Strategy, site: Site) -> Strategy:
+    """The strategy with nothing left to the place's status quo, and no empty section."""
+    parts = {name: getattr(strategy, name) for name in ("screening", "passive", "vector_control")}
+    if strategy.from_status_quo:
+        usual = usual_strategy(site)
+        parts = {name: part or getattr(usual, name) for name, part in parts.items()}
+    if parts["vector_control"] and parts["vector_control"].level == "none":
+        parts["vector_control"] = None
+    return strategy.model_copy(update=parts | {"from_status_quo": False})
+
+
+def beside_status_quo(strategy: Strategy, site: Site) -> list[Strategy]:
+    return [usual_strategy(site), in_place(strategy, site)]

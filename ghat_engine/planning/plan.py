@@ -12,7 +12,13 @@ from ghat_engine.model.timeline import NEVER, Cessation
 from ghat_engine.model.tsetse import f_max_for
 from ghat_engine.planning.levels import control_coverages, control_lengths, screening_levels
 from ghat_engine.planning.outcome import Plan
-from ghat_engine.planning.strategy import LAST_YEAR, Strategy, VectorControl, early_targets
+from ghat_engine.planning.strategy import (
+    LAST_YEAR,
+    Screening,
+    Strategy,
+    VectorControl,
+    early_targets,
+)
 
 _LEAST_YEARS_OF_TARGETS = 3
 
@@ -58,7 +64,7 @@ def _plan(strategy: Strategy, site: Site, start: int) -> Plan:
 
 def _screening(strategy: Strategy, site: Site, start: int) -> tuple[float, bool]:
     """People screened a year, and whether that is no more than usual."""
-    screening, levels = strategy.screening, screening_levels(site, start)
+    screening, levels = strategy.screening or Screening(level="none"), screening_levels(site, start)
     population = site.population(np.array([start, screening.population_year or start]))
     if screening.level is not None:
         people = levels[screening.level]

@@ -47,7 +47,7 @@ class Passive(Form):
 
 class VectorControl(Form):
     start: Time | None = None
-    level: Literal["targeted", "full"] | None = None  # The place's own coverage and length.
+    level: Literal["none", "targeted", "full"] | None = None  # The place's own coverage and length.
     reduction: Annotated[float, Field(ge=0, lt=1)] | None = None
     coverage: Share | None = None
     f_max: Share | None = None
@@ -93,7 +93,8 @@ class Strategy(Form):
     name: Name = "custom"
     start: Year | None = None  # By default, the study's analysis year.
     cessation: bool = True
-    screening: Screening = Screening(level="none")
+    from_status_quo: bool = False  # Whether a section left out is as in each place's status quo.
+    screening: Screening | None = None
     passive: Passive | None = None  # By default it carries on as it was.
     vector_control: VectorControl | None = None
     interruptions: Annotated[tuple[Interruption, ...], Field(max_length=20)] = ()

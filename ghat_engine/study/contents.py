@@ -6,7 +6,7 @@ from pydantic import Field
 
 from ghat_engine.inference.profile import Profile
 from ghat_engine.inputs.forms import Form
-from ghat_engine.inputs.place import Place
+from ghat_engine.inputs.place import Place, ResultKey
 from ghat_engine.planning.strategy import Strategy
 
 FORMAT = 1
@@ -30,6 +30,7 @@ class Contents(Form):
     places: tuple[Place, ...] = ()
     strategies: tuple[Strategy, ...] = ()  # Compared in every place, beside the standard ones.
     costs: dict[str, Any] = Field(default_factory=dict)  # Changes to the published ones.
+    layers: dict[str, ResultKey] = Field(default_factory=dict)  # Stored boundaries, by kind.
 
     def to_json(self) -> bytes:
         # A profile's groups change only what they state, so what was not stated stays out.

@@ -8,8 +8,8 @@ import pandas as pd
 from ghat_engine.inference.ensemble import animal_weight, support
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.inputs.place import COUNT_COLUMNS
-from ghat_engine.study.recipes import fit_recipe
-from ghat_engine.study.results import Result, read_result
+from ghat_engine.study.recipes import fit_recipe, variants_recipe
+from ghat_engine.study.results import Result
 from ghat_engine.study.store import Study
 
 _BINS = 36
@@ -17,8 +17,7 @@ _BINS = 36
 
 def stored_fits(study: Study, site: Site, *tables: str) -> dict[Variant, Result]:
     if release := site.place.release:
-        path = study.path_of(release.key)
-        found = {VARIANTS[0]: path and read_result(path, tables)}
+        found = {VARIANTS[0]: study.load_key(release.key, tables)}
     else:
         found = {each: study.load(fit_recipe(study, site, each), tables) for each in VARIANTS}
     return {variant: result for variant, result in found.items() if result}
@@ -103,6 +102,8 @@ def evidence(study: Study, site: Site) -> pd.DataFrame | None:
         return None
     humans, animals = (stored[variant].about for variant in VARIANTS)
     log_factor = animals["log_evidence"] - humans["log_evidence"]
+    alone = study.load(variants_recipe(study, site))  # The status quo under each variant.
+    chances = alone.tables["variants"]["p_eot_2030"] if alone else [np.nan] * len(VARIANTS)
     row = {
         "log_evidence_humans": humans["log_evidence"],
         "log_evidence_animals": animals["log_evidence"],
@@ -112,6 +113,10 @@ def evidence(study: Study, site: Site) -> pd.DataFrame | None:
         "p_animals": animal_weight(log_factor),
         "favours": "animals" if log_factor > 0 else "humans",
         "support": support(log_factor),
+        **{
+            f"p_eot_2030_{variant}": chance
+            for variant, chance in zip(VARIANTS, chances, strict=True)
+        },
         "converged": humans["converged"] and animals["converged"],
     }
     return pd.DataFrame([row])

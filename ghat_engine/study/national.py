@@ -102,7 +102,7 @@ def by_area(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
             yield str(name), own
 
 
-def _about(rows: pd.DataFrame) -> dict[str, Any]:
+def provenance(rows: pd.DataFrame) -> dict[str, Any]:
     return {"converged": rows["converged"].all(), "source": ", ".join(sorted(set(rows["source"])))}
 
 
@@ -161,14 +161,14 @@ def totals(study: Study, sites: Sequence[Site], question: Question) -> pd.DataFr
             for name, values in runs.items():
                 row[f"{name}_q025"], row[f"{name}_q975"] = quantiles(values, INTERVAL)
             basis = question.model_dump(include={"horizon", "discounted"})
-            rows.append({"area": area, "objective": objective.name} | row | basis | _about(own))
+            rows.append({"area": area, "objective": objective.name} | row | basis | provenance(own))
     return pd.DataFrame(rows)
 
 
 def strategy_counts(study: Study, sites: Sequence[Site], question: Question) -> pd.DataFrame:
     return pd.DataFrame(
         {"area": area, "objective": objective.name, "strategy": name, "zones": len(same)}
-        | _about(same)
+        | provenance(same)
         for objective in question.objectives
         for area, own in by_area(chosen(study, sites, question, objective))
         for name, same in own.groupby("strategy")
@@ -201,5 +201,5 @@ def programme(study: Study, sites: Sequence[Site], question: Question) -> pd.Dat
             means["cost"] = means[list(ACTIVITIES)].sum(axis=1)
             years = study.analysis_year + np.arange(len(means))
             first = pd.DataFrame({"area": area, "objective": objective, "year": years})
-            parts.append(first.join(means.astype(np.float32)).assign(**_about(own)))
+            parts.append(first.join(means.astype(np.float32)).assign(**provenance(own)))
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()

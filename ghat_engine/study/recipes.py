@@ -7,7 +7,7 @@ from ghat_engine.economics.parameters import published_costs
 from ghat_engine.files import digest
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.inputs.place import PAST_CONTROL
-from ghat_engine.planning.catalogue import standard_strategies, status_quo
+from ghat_engine.planning.catalogue import in_place, standard_strategies, status_quo
 from ghat_engine.planning.levels import control_coverages, control_lengths, screening_levels
 from ghat_engine.planning.strategy import LAST_YEAR, Strategy
 from ghat_engine.study.results import Recipe
@@ -36,7 +36,10 @@ def posterior_keys(study: Study, site: Site) -> dict[str, str]:
 
 
 def strategies_for(study: Study, site: Site) -> list[Strategy]:
-    return [*standard_strategies(site), *study.contents.strategies]
+    return [
+        *standard_strategies(site),
+        *(in_place(each, site) for each in study.contents.strategies),
+    ]
 
 
 def history_recipe(study: Study, site: Site, until: int) -> Recipe:
@@ -99,3 +102,9 @@ def costing_recipe(
             "kept_runs": study.settings.kept_runs,
         },
     )
+
+
+def variants_recipe(study: Study, site: Site) -> Recipe:
+    """Of the status quo under each variant alone."""
+    inputs = {"projection": projection_recipe(study, site).key, "strategy": status_quo(site)}
+    return Recipe("variants", inputs | {"place": site.place.name, "source": site.place.source})

@@ -16,7 +16,7 @@ from ghat_engine.model.parameters import make_draws
 from ghat_engine.model.timeline import ANIMALS, FLIES, STATE_SIZE, TsetseTotals
 from ghat_engine.planning.origin import Origin
 from ghat_engine.study.importing import add_places, unmatched, with_known_figures
-from ghat_engine.study.results import Recipe, Result, read_result, write_result
+from ghat_engine.study.results import Recipe, Result, write_result
 from ghat_engine.study.store import Study, study_to_change, writable_folder
 
 _PROFILE = "warwick-release"
@@ -76,8 +76,7 @@ def import_release(folder: Path, study: str) -> tuple[Study, list[Place], list[M
 
 def released_origin(study: Study, site: Site) -> Origin:
     release = site.place.release
-    path = study.path_of(release.key) if release else None
-    stored = read_result(path) if path else None
+    stored = study.load_key(release.key if release else None)
     if stored is None:
         raise InputError(Message("Its published posterior is missing or damaged. Import it again."))
     counts, people = stored.tables["states"], site.reference_population

@@ -11,17 +11,18 @@ from ghat_engine.inference.ensemble import mix
 from ghat_engine.inference.fit import fit_place
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.model.chance import seed_for
-from ghat_engine.planning.catalogue import standard_strategies, status_quo
+from ghat_engine.planning.catalogue import status_quo, usual_strategy
 from ghat_engine.planning.origin import Origin, fitted_origin
 from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.plan import plan_for
 from ghat_engine.planning.projection import (
     deterministic_outcomes,
     opening_year,
+    run_history,
     stochastic_outcomes,
 )
 from ghat_engine.planning.strategy import LAST_YEAR, Strategy
-from ghat_engine.planning.summaries import SUMMARIES
+from ghat_engine.planning.summaries import SUMMARIES, elimination_table
 from ghat_engine.study.costing import Ledger
 from ghat_engine.study.histories import history_of
 from ghat_engine.study.recipes import (
@@ -30,10 +31,13 @@ from ghat_engine.study.recipes import (
     posterior_keys,
     projection_recipe,
     strategies_for,
+    variants_recipe,
 )
 from ghat_engine.study.release import released_origin
 from ghat_engine.study.results import Result
 from ghat_engine.study.store import Study
+
+_RUNS_PER_VARIANT = 4000
 
 Checkpoint = Callable[[], None]  # Called often. It may raise, to cancel.
 
@@ -105,8 +109,7 @@ def project(
     costable = (
         not deterministic
         and last_year == LAST_YEAR
-        and strategies[0] in standard_strategies(site)
-        and status_quo(site) in (each.name for each in strategies)
+        and usual_strategy(site) in strategies
         and costing_needs(site, strategies) is None
     )
     costing = costing_recipe(study, site, strategies) if costable else None
@@ -137,3 +140,21 @@ def run(study: Study, site: Site, checkpoint: Checkpoint = carry_on) -> None:
             fit(study, site, variant, checkpoint)
     if site.place.release or posterior_keys(study, site):
         project(study, site, checkpoint=checkpoint)
+    if len(posterior_keys(study, site)) == len(VARIANTS):
+        _compare_variants(study, site)
+
+
+def _compare_variants(study: Study, site: Site) -> None:
+    """What animals would mean for elimination, however little weight the ensemble gives them."""
+    recipe = variants_recipe(study, site)
+    if study.load(recipe, ()):
+        return
+    runs = min(study.settings.runs, _RUNS_PER_VARIANT)
+    plans = [plan_for(usual_strategy(site), site, study.analysis_year)]
+    seed, rows = seed_for(study.settings.seed, site.place.name, "runs"), []
+    for variant in VARIANTS:
+        origin = fitted_origin(site, fit(study, site, variant).tables["draws"])
+        history = run_history(origin, opening_year(origin, plans), runs, seed)
+        (outcome,) = stochastic_outcomes(origin, plans, history, seed, LAST_YEAR)
+        rows.append(elimination_table(outcome).assign(variant=variant))
+    study.save(recipe, Result({}, {"variants": pd.concat(rows)[["variant", "p_eot_2030"]]}))

@@ -94,7 +94,10 @@ class Study:
         return next((path for path in paths if path.exists()), None)
 
     def load(self, recipe: Recipe | None, tables: Sequence[str] | None = None) -> Result | None:
-        path = recipe and self.path_of(recipe.key)
+        return self.load_key(recipe.key if recipe else None, tables)
+
+    def load_key(self, key: str | None, tables: Sequence[str] | None = None) -> Result | None:
+        path = self.path_of(key) if key else None
         return read_result(path, tables) if path else None
 
     def save(self, recipe: Recipe, result: Result) -> None:
@@ -159,7 +162,9 @@ def _opened(folders: tuple[Path, ...], text: bytes) -> Study:
 
 def revision(name: str) -> str:
     """Changes whenever the study's contents or results do. Cheap enough to ask at every request."""
-    paths = [folder / part for folder in folders_of(name) for part in (_FILE, "results")]
+    paths = [
+        folder / part for folder in folders_of(name) for part in (_FILE, "results", "scenarios")
+    ]
     stats = [(str(path), path.stat()) for path in paths if path.exists()]
     # A second change within one tick of the file system's clock would leave no trace.
     now = time.time_ns()
@@ -209,8 +214,9 @@ def copy_study(name: str, new_name: str) -> Study:
     source, folder = open_study(name), writable_folder(new_name)
     if (folder / _FILE).exists():
         raise InputError(Message('There is already a study "{name}".', name=new_name))
-    for path in (path for each in source.folders for path in each.glob("results/*.parquet")):
-        write_atomically(folder / "results" / path.name, path.read_bytes())
+    for each in source.folders:
+        for path in [*each.glob("results/*.parquet"), *each.glob("scenarios/*.toml")]:
+            write_atomically(folder / path.relative_to(each), path.read_bytes())
     return change_study(new_name, lambda _: source.contents, create=True)
 
 

@@ -1,0 +1,45 @@
+"""Making the demonstration study anew: `python -m ghat_engine.demo.build`.
+
+It goes through the ordinary pipeline in the workspace, so a build that is stopped can be continued.
+Fewer draws and single runs are kept than usual, to keep it small.
+"""
+
+import logging
+import shutil
+import tempfile
+from pathlib import Path
+
+import ghat_engine as ghat
+from ghat_engine.demo.histories import simulate_country
+from ghat_engine.files import DATA
+from ghat_engine.inference.site import VARIANTS
+from ghat_engine.study import recipes
+from ghat_engine.study.store import DEMO, open_study
+
+_WORKING_NAME = "demo-build"
+SETTINGS = {"draws": 200, "kept_runs": 200}
+
+
+def build() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        cases = Path(folder) / "simulated-cases.csv"
+        simulate_country().to_csv(cases, index=False)
+        ghat.import_cases(cases, _WORKING_NAME)
+    ghat.settings(_WORKING_NAME, **SETTINGS)
+    ghat.run(_WORKING_NAME)
+
+    study, shipped = open_study(_WORKING_NAME), DATA / DEMO
+    shutil.rmtree(shipped, ignore_errors=True)
+    (shipped / "results").mkdir(parents=True)
+    shutil.copy(study.folders[0] / "study.json", shipped)
+    for site in study.sites.values():
+        current = [recipes.fit_recipe(study, site, variant) for variant in VARIANTS]
+        kinds = recipes.projection_recipe, recipes.costing_recipe, recipes.variants_recipe
+        for recipe in (*current, *(kind(study, site) for kind in kinds)):
+            if path := study.path_of(recipe.key):
+                shutil.copy(path, shipped / "results")
+
+
+if __name__ == "__main__":
+    logging.basicConfig(level=logging.INFO, format="%(message)s")
+    build()

@@ -1,0 +1,1 @@
+"""Shapes on the ground: boundaries, the schematic map, rivers and located records."""

@@ -1,0 +1,93 @@
+"""A scenario beside the status quo, in one place or summed over several."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.economics.comparison import SUMMED
+from ghat_engine.economics.tariff import ACTIVITIES
+from ghat_engine.inference.site import Site
+from ghat_engine.planning.catalogue import STATUS_QUO, beside_status_quo
+from ghat_engine.planning.strategy import Strategy
+from ghat_engine.planning.summaries import INTERVAL, quantiles
+from ghat_engine.study.national import provenance
+from ghat_engine.study.question import Question
+from ghat_engine.study.recipes import costing_recipe, projection_recipe
+from ghat_engine.study.results import Result
+from ghat_engine.study.store import Study
+
+TABLES = ("totals", "yearly")
+QUICK_RUNS = 1000  # For a first answer, while the rest are under way.
+_YEARLY = ["cases", "deaths", "new_infections"]
+_MEANS = [*SUMMED, *ACTIVITIES, "extra_cost", "dalys_averted"]
+
+
+def quick(study: Study) -> Study:
+    runs = min(QUICK_RUNS, study.settings.runs)
+    return study.remember("quick", lambda: study.with_settings(runs=runs))
+
+
+def compare(
+    study: Study, sites: Sequence[Site], scenario: Strategy, question: Question
+) -> dict[str, pd.DataFrame] | None:
+    """None until every place has been run. Costs are left out unless every place has them."""
+    projections, costings = [], []
+    for site in sites:
+        pair = beside_status_quo(scenario, site)
+        projection = study.load(projection_recipe(study, site, pair))
+        if projection is None:
+            return None
+        projections.append(projection)
+        costings.append(study.load(costing_recipe(study, site, pair), ["totals", "runs"]))
+    if not projections:
+        return None
+
+    names = [STATUS_QUO, scenario.name]
+    converged = [each.about["converged"] for each in projections]
+    about = provenance(
+        pd.DataFrame({"converged": converged, "source": [s.place.source for s in sites]})
+    )
+    ends = [each.tables["elimination"] for each in projections]
+    chances = np.array([each["p_eot_2030"] for each in ends])
+    totals: dict[str, Any] = {"strategy": names, "zones": len(sites), "runs": study.settings.runs}
+    totals |= {"zones_eot_2030": chances.sum(axis=0), "p_eot_2030": chances.prod(axis=0)}
+    if len(sites) == 1:
+        totals |= dict(ends[0].filter(like="eot_year").items())
+    if all(costings):
+        totals |= _costs([each for each in costings if each], question)
+    return {
+        "totals": pd.DataFrame(totals).assign(**about),
+        "yearly": _yearly(projections, names).assign(**about),
+    }
+
+
+def _yearly(projections: list[Result], names: list[str]) -> pd.DataFrame:
+    """`p_eot` is the chance that transmission has ended in every place."""
+    tables = [each.tables["yearly"] for each in projections]
+    first = max(each["year"].min() for each in tables)
+    tables = [each[each["year"] >= first].reset_index(drop=True) for each in tables]
+    rows = tables[0][["year"]].join(sum(each[_YEARLY] for each in tables))
+    rows.insert(0, "strategy", np.repeat(names, len(rows) // len(names)))
+    chances = np.array([each["p_eot"] for each in tables])
+    rows = rows.assign(zones_eot=chances.sum(axis=0), p_eot=chances.prod(axis=0))
+    return rows.join(tables[0].filter(regex="_q")) if len(tables) == 1 else rows
+
+
+def _costs(costings: list[Result], question: Question) -> dict[str, Any]:
+    tables = [question.on_basis(each.tables["totals"]) for each in costings]
+    columns = {name: sum(each[name].to_numpy() for each in tables) for name in _MEANS}
+    if len(tables) == 1:
+        ranged = [*SUMMED, "extra_cost", "dalys_averted"]
+        ends = [f"{name}_{end}" for name in ranged for end in ("q025", "q975")]
+        columns |= {name: tables[0][name].to_numpy() for name in ends}
+    else:
+        shape = len(SUMMED), len(costings[0].tables["totals"]), -1
+        summed = np.sum([each.tables["runs"].to_numpy(float).T for each in costings], axis=0)
+        runs = dict(zip(SUMMED, summed.reshape(shape)[:, tables[0].index], strict=True))
+        runs["extra_cost"] = runs["cost"] - runs["cost"][0]
+        runs["dalys_averted"] = runs["dalys"][0] - runs["dalys"]
+        for name, values in runs.items():
+            columns[f"{name}_q025"], columns[f"{name}_q975"] = quantiles(values, INTERVAL)
+    return columns | question.model_dump(include={"horizon", "discounted"})
