@@ -1,9 +1,13 @@
 """What things are called on the page, and the colour that each keeps everywhere."""
 
+import math
+from collections.abc import Iterable
 from zlib import crc32
 
-from app.words import Words, marked
+from app.words import UNKNOWN, Words, marked
+from ghat_engine.economics.objectives import Objective
 from ghat_engine.planning.strategy import LAST_YEAR
+from ghat_engine.study.national import EVERYWHERE
 
 INK, MUTED, GRID, LEFT_OUT = "#1d2b36", "#5b6b78", "#e6eaee", "#dcdfe3"
 MODEL, MODEL_PALE, ACCENT = "#3b7ea8", "#c3dbeb", "#b8432f"
@@ -11,6 +15,7 @@ MODEL, MODEL_PALE, ACCENT = "#3b7ea8", "#c3dbeb", "#b8432f"
 # From the palettes of Okabe and Ito, and of Paul Tol. A hue is a level of vector control, and its
 # darker shade has intensified screening.
 STRATEGIES = {
+    "status-quo": (marked("Status quo"), "#8794a0"),
     "mean-as": (marked("Mean screening"), "#79bfe6"),
     "int-as": (marked("Intensified screening"), "#0068a6"),
     "mean-as+targeted-vc": (marked("Mean screening + targeted vector control"), "#f0ad2e"),
@@ -31,7 +36,7 @@ STRATEGIES = {
         "#1c1a5e",
     ),
 }
-_OWN_COLOURS = ("#117733", "#882255", "#000000", "#999933", "#44aa99", "#661100")
+_OWN_COLOURS = ("#117733", "#882255", "#1d5f8a", "#b8432f", "#2a9d8f", "#661100", "#6b4fbb")
 
 VARIANTS = {"humans": marked("Without animals"), "animals": marked("With animals")}
 SOURCES = {
@@ -59,6 +64,49 @@ PARAMETERS = {
 }
 
 
+ACTIVITIES = {
+    "cost_active": (marked("Active screening"), "#35607a"),
+    "cost_passive": (marked("Clinics"), "#8fb3a5"),
+    "cost_vector_control": (marked("Vector control"), "#d9a75f"),
+    "cost_treatment": (marked("Treatment"), "#a34f4f"),
+}
+DRUGS = {
+    "fexinidazole_courses": (marked("Fexinidazole"), "#35607a"),
+    "nect_courses": (marked("NECT"), "#d9a75f"),
+    "pentamidine_courses": (marked("Pentamidine"), "#a34f4f"),
+}
+TESTS = {
+    "catt_tests": (marked("CATT tests"), "#35607a"),
+    "rapid_tests": (marked("Rapid tests"), "#8fb3a5"),
+    "confirmations": (marked("Confirmations"), "#a34f4f"),
+}
+STATUSES = {
+    "min-cost": marked("Minimum cost"),
+    "dominated": marked("Dominated"),
+    "weakly-dominated": marked("Weakly dominated"),
+}
+SUPPORT = {
+    "weak": marked("weak"),
+    "substantial": marked("substantial"),
+    "strong": marked("strong"),
+    "very strong": marked("very strong"),
+    "decisive": marked("decisive"),
+}
+
+
+def objective_name(t: Words, objective: Objective) -> str:
+    if objective.certainty is not None:
+        sure = t.percent(objective.certainty)
+        return t("End transmission by {year}, {sure} sure", year=objective.year, sure=sure)
+    if objective.wtp:
+        return t("Best value at {amount} per DALY", amount=t.money(objective.wtp))
+    return t("Status quo") if objective.wtp is None else t("Minimum cost")
+
+
+def area_name(t: Words, area: str) -> str:
+    return t("All zones") if area == EVERYWHERE else area
+
+
 def strategy_name(t: Words, strategy: str) -> str:
     return t(STRATEGIES[strategy][0]) if strategy in STRATEGIES else strategy
 
@@ -77,4 +125,12 @@ def parameter_name(t: Words, parameter: str) -> str:
 
 def year_name(t: Words, year: float) -> str:
     """Of an elimination, which may come after the projection ends."""
+    if not math.isfinite(year):
+        return UNKNOWN
     return t("after {year}", year=LAST_YEAR) if year > LAST_YEAR else str(int(year))
+
+
+def in_usual_order(strategies: Iterable[str]) -> list[str]:
+    """Each once: the standard ones as the legend has them, and then the user's."""
+    given = dict.fromkeys(strategies)
+    return [name for name in STRATEGIES | given if name in given]

@@ -77,7 +77,7 @@ class Words(string.Formatter):
         if not math.isfinite(value):
             return UNKNOWN
         size = float(f"{abs(value):.3g}")
-        sign, millions = "−" * (value <= -0.005), size >= 1e6
+        sign, millions = "−" if value <= -0.005 else "", size >= 1e6
         amount = self.number(size / 1e6 if millions else round(size, 2))
         if self._french:
             return f"{sign}{amount}\u00a0{'M' * millions}$"

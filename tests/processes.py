@@ -1,6 +1,8 @@
 """Real servers on loopback, for the length of a `with` block."""
 
+import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -9,6 +11,7 @@ import urllib.request
 from contextlib import contextmanager, suppress
 
 import psutil
+import pytest
 
 GHAT = [sys.executable, "-m", "app"]
 
@@ -55,6 +58,33 @@ def serving(home, *options, **environment):
     port = free_port()
     with running([*GHAT, "serve", "--port", port, *options], GHAT_HOME=home, **environment):
         address = f"http://127.0.0.1:{port}"
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        eventually(lambda: direct.open(f"{address}/healthz").close() is None)
+        eventually(lambda: ask(f"{address}/healthz"))
         yield address
+
+
+def redis_server(port):
+    """Without persistence, so that stopping it loses everything that it held."""
+    if not shutil.which("redis-server"):
+        pytest.skip("Redis is not installed")
+    options = ["--bind", "127.0.0.1", "--port", port, "--save", "", "--loglevel", "warning"]
+    return running(["redis-server", *options])
+
+
+def redis_address(port):
+    return f"redis://127.0.0.1:{port}/0"
+
+
+def worker(home, port, **environment):
+    return running(
+        [*GHAT, "worker"], GHAT_HOME=home, GHAT_REDIS_URL=redis_address(port), **environment
+    )
+
+
+def ask(address, data=None, method=None):
+    """A JSON route's answer."""
+    body = data and json.dumps(data).encode()
+    request = urllib.request.Request(
+        address, body, {"Content-Type": "application/json"}, method=method
+    )
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
+        return json.load(answer)

@@ -1,0 +1,1 @@
+"""Jobs: one definition, run by a local pool or by Celery."""

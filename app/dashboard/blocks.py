@@ -69,7 +69,7 @@ def chart(
         id={"graph": name},
         figure={"data": figure["data"], "layout": layout},
         config=_GRAPH,  # type: ignore[arg-type]
-        style={"height": f"{height}px"},
+        style={"height": f"var(--height, {height}px)"},
     )
     plot = html.Div(graph, className="plot", role="img", **aria(label=f"{title}. {note}"))
     body = [legend(figure["key"]) if key is None else key, plot]
@@ -117,7 +117,7 @@ def table(
     return _card(view, name, title, note, shown, _downloads(view, name, title, rows, False), kind)
 
 
-def with_interval(main: str, interval: str) -> Node:
+def with_interval(main: Node, interval: str) -> Node:
     return [main, html.Small(interval)]
 
 
@@ -140,6 +140,18 @@ def notice(text: Node, kind: str = "info") -> Node:
 def problems(view: View, messages: Iterable[Any], kind: str = "problem") -> Node:
     texts = [view.t(each) for each in messages]
     return notice(texts[0] if len(texts) == 1 else html.Ul([html.Li(x) for x in texts]), kind)
+
+
+def slots(node: Node) -> list[Node]:
+    """Nested lists as one. An empty slot keeps what follows in place, so that it is not rebuilt."""
+    if isinstance(node, list):
+        return [each for part in node for each in slots(part)]
+    return [html.Div(hidden=True) if node is None else node]
+
+
+def section(title: str, note: str, body: Node, kind: str = "wide") -> Node:
+    top = html.Div([html.H3(title), html.P(note, className="note")])
+    return html.Section([top, *slots(body)], className=f"card plain {kind}")
 
 
 def cards(*items: Node) -> Node:

@@ -9,7 +9,7 @@ from dash import dcc, html
 from app.dashboard.view import View
 
 Node = Any  # A Dash component, text, a list of them, or None.
-_SEARCHABLE_FROM = 12
+_SEARCHABLE_FROM = 16
 
 
 def bound(view: View, name: str, value: object) -> dict[str, Any]:
@@ -41,6 +41,34 @@ def segments(view: View, name: str, label: str, options: Mapping[str, str], valu
         **{"aria-label": label},
     )
     return html.Div([html.Span(label, className="control-label"), control], className="control fit")
+
+
+def typed(
+    view: View, name: str, label: str, default: str = "", hint: str = "", **more: Any
+) -> Node:
+    """A text field. Read its value first, so that a fault is known and shown beside it."""
+    fault = view.faults.get(name)
+    return dmc.TextInput(
+        **bound(view, name, view.params.get(name, "")),
+        name=name,
+        label=label,
+        placeholder=default,
+        description=hint or None,
+        error=view.t(fault) if fault else None,
+        inputWrapperOrder=["label", "input", "error", "description"],
+        debounce=True,
+        **{"className": "control narrow", **more},
+    )
+
+
+def action(text: str, name: str, kind: str = "", disabled: bool = False) -> Node:
+    """A button for one of `actions.ACTIONS`. What follows a colon in `name` is its argument."""
+    return html.Button(text, name=name, className=f"button action {kind}", disabled=disabled)
+
+
+def upload(text: str, kind: str = "") -> Node:
+    """A button that sends a file, and then puts its token in the address."""
+    return html.Button(text, className=f"button upload {kind}")
 
 
 def toolbar(*controls: Node) -> Node:

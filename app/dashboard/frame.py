@@ -1,29 +1,26 @@
 """What surrounds every page, and which page an address means."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from dash import dcc, html
 
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
-from app.dashboard.pages import zone
+from app.dashboard.pages import brief, data, methods, national_map, programme, what_if, zone
 from app.dashboard.view import View
 from app.words import LANGUAGES, marked
 from ghat_engine.errors import InputError
 from ghat_engine.study.store import DEMO
 
 PAGES: dict[str, tuple[str, Callable[[View], Node]]] = {
-    "/": (marked("Zone"), zone.page),
+    "/": (marked("Map"), national_map.page),
+    "/zone": (marked("Zone"), zone.page),
+    "/programme": (marked("Programme"), programme.page),
+    "/what-if": (marked("What if"), what_if.page),
+    "/data": (marked("Data"), data.page),
+    "/methods": (marked("Methods"), methods.page),
+    "/brief": ("", brief.page),  # Reached from other pages, and not from the menu.
 }
-
-
-def _flat(node: Node) -> Iterator[Node]:
-    if isinstance(node, list):
-        for each in node:
-            yield from _flat(each)
-    else:
-        # An empty slot keeps what follows in its place, so that it is updated and not rebuilt.
-        yield html.Div(hidden=True) if node is None else node
 
 
 def body(view: View) -> list[Node]:
@@ -31,7 +28,7 @@ def body(view: View) -> list[Node]:
     if view.path not in PAGES:
         return [blocks.heading(t("There is no such page"), t("Choose one from the menu above."))]
     try:
-        return list(_flat(PAGES[view.path][1](view)))
+        return blocks.slots(PAGES[view.path][1](view))
     except InputError as error:
         back = controls.button_link(t("Start again"), view.link("/", study=None, place=None))
         return [
@@ -43,7 +40,11 @@ def body(view: View) -> list[Node]:
 
 def _masthead(view: View) -> Node:
     t = view.t
-    pages = [(t(label), view.link(path), path == view.path) for path, (label, _) in PAGES.items()]
+    pages = [
+        (t(label), view.link(path), path == view.path)
+        for path, (label, _) in PAGES.items()
+        if label
+    ]
     languages = [(key.upper(), view.link(lang=key), key == t.language) for key in LANGUAGES]
     studies = {name: t("Demonstration") if name == DEMO else name for name in view.studies}
     chosen = view.study_name if view.study_name in studies else None
@@ -67,8 +68,24 @@ def _banner(view: View) -> Node:
 
 
 def whole_page(view: View) -> list[Node]:
-    main = html.Main(body(view), className="inner", id="content", tabIndex=-1)
+    main = html.Main(
+        body(view),
+        className=f"inner page{view.path.replace('/', '-') * (view.path in PAGES)}",
+        id="content",
+        tabIndex=-1,
+    )
     skip = html.Button(view.t("Skip to the content"), className="skip")
+    # The browser shows these by itself, when the server cannot be asked for them.
+    troubles = {
+        "offline": view.t("The server cannot be reached. Check that ghat is running, then reload."),
+        "broken": view.t("Something went wrong on the server. Its log has the details."),
+        "too-large": view.t("The file is too large to upload."),
+    }
     parts = [skip, _masthead(view), _banner(view), main]
-    state = {"controls": view.shown, "language": view.t.language, "study": view.study_name}
+    state: dict[str, object] = {
+        "controls": view.shown,
+        "language": view.t.language,
+        "study": view.study_name,
+    }
+    state |= {"troubles": troubles, "zone": view.link("/zone")}
     return [*parts, dcc.Store(id="shown", data=state)]

@@ -9,13 +9,46 @@ from urllib.parse import parse_qsl, urlencode
 import pandas as pd
 
 from app import labels
+from app.context import context
 from app.words import LANGUAGES, Words, words_for
+from ghat_engine.economics.appraisal import HORIZONS
+from ghat_engine.economics.objectives import Objective
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
-from ghat_engine.study.store import Study, open_study, study_names
+from ghat_engine.inputs.cells import readings
+from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
+from ghat_engine.study.national import EVERYWHERE
+from ghat_engine.study.question import Question
+from ghat_engine.study.store import Study
+from ghat_engine.study.tables import result_table
 
 # What the reader has chosen on one page still holds on the next.
-_CARRIED = ("study", "lang", "place", "objective", "horizon", "discount")
+_CARRIED = (
+    "study",
+    "lang",
+    "place",
+    "area",
+    "objective",
+    "wtp",
+    "by",
+    "sure",
+    "horizon",
+    "discount",
+)
+OBJECTIVES = (
+    "status-quo",
+    "min-cost",
+    "wtp-250",
+    "wtp-500",
+    "wtp-1000",
+    "wtp-1500",
+    "wtp",
+    "eot-2030",
+    "eot",
+)
+_USUAL_OBJECTIVE = "wtp-500"
+
+NO_PLACES = Message("This study has no places yet. Import case data on the Data page.")
 
 
 class Export(NamedTuple):
@@ -30,6 +63,7 @@ class View:
     # Filled while a page is built: each control's value, and the table behind each block.
     shown: dict[str, Any] = field(default_factory=dict)
     exports: dict[str, Export] = field(default_factory=dict)
+    faults: dict[str, Message] = field(default_factory=dict)  # Of typed values, by parameter.
     sites: list[Site] = field(default_factory=list)  # Those that the page is about.
 
     @classmethod
@@ -42,7 +76,7 @@ class View:
 
     @cached_property
     def studies(self) -> list[str]:
-        return study_names()
+        return context().studies()
 
     @cached_property
     def study_name(self) -> str:
@@ -52,12 +86,86 @@ class View:
     def study(self) -> Study:
         if not self.study_name:
             raise InputError(Message("There is no study yet. Import your data to make one."))
-        return open_study(self.study_name)
+        return context().study(self.study_name)
 
     def choice(self, name: str, options: Collection[str], default: str | None = None) -> str:
         """The address's value if it is among the options, or else the default or the first."""
         value = self.params.get(name, default)
         return value if value is not None and value in options else default or next(iter(options))
+
+    def number(self, name: str, low: float, high: float, whole: bool = False) -> float | None:
+        """A typed value. None if it is blank, or is wrong, which is then noted for its field."""
+        text = self.params.get(name, "").strip().removesuffix("%").strip()
+        found = readings(text[:40])
+        value = found.get(self.t.separators[0], next(iter(found.values()), None))
+        if value is not None and low <= value <= high and not (whole and value % 1):
+            return value
+        if text:
+            years = 1900 <= low <= 2100
+            ends = {
+                k: f"{v:g}" if years else self.t.number(v, 9)
+                for k, v in (("low", low), ("high", high))
+            }
+            self.faults[name] = (
+                Message("Expected a whole number from {low} to {high}.", **ends)
+                if whole
+                else Message("Expected a number from {low} to {high}.", **ends)
+            )
+        return None
+
+    @cached_property
+    def objective_kind(self) -> str:
+        return self.choice("objective", OBJECTIVES, _USUAL_OBJECTIVE)
+
+    @cached_property
+    def objective(self) -> Objective:
+        name = self.objective_kind
+        if name == "wtp":
+            wtp = self.number("wtp", 0, 1e6, whole=True)
+            name = _USUAL_OBJECTIVE if wtp is None else f"wtp-{wtp:.0f}"
+        elif name == "eot":
+            year, sure = self.number("by", 2020, LAST_YEAR, True), self.number("sure", 1, 100, True)
+            name = f"eot-{year or GOAL_YEAR:.0f}-{sure or 90:.0f}"
+        return Objective.named(name)
+
+    @cached_property
+    def horizons(self) -> list[str]:
+        return [str(year) for year in HORIZONS if year >= self.study.analysis_year]
+
+    @cached_property
+    def question(self) -> Question:
+        horizon = self.choice("horizon", self.horizons, self.horizons[-2:][0])
+        discounted = self.choice("discount", ("yes", "no")) == "yes"
+        return Question.check(
+            {"horizon": horizon, "discounted": discounted, "objective": self.objective.name}
+        )
+
+    def table(self, name: str, **changes: object) -> pd.DataFrame:
+        """A result table of the page's places, on the reader's terms."""
+        return result_table(self.study, name, self.sites, self.question.model_copy(update=changes))
+
+    @cached_property
+    def areas(self) -> list[str]:
+        return [
+            EVERYWHERE,
+            *sorted({s.place.coordination for s in self.study.sites.values()} - {""}),
+        ]
+
+    def show_area(self) -> str:
+        """Make the page be about the coordination in the address, or about every place."""
+        area, sites = self.choice("area", self.areas), self.study.sites.values()
+        self.sites = [site for site in sites if area in (EVERYWHERE, site.place.coordination)]
+        if not self.sites:
+            raise InputError(NO_PLACES)
+        return area
+
+    def show_place(self) -> Site:
+        """The same for the place in the address, or else the first that can be fitted."""
+        sites = self.study.select(self.params.get("place") or None)
+        if not sites:
+            raise InputError(NO_PLACES)
+        self.sites = [next((each for each in sites if not each.why_not_fitted("humans")), sites[0])]
+        return self.sites[0]
 
     def link(self, path: str | None = None, **changes: object) -> str:
         """This view with changes, where None removes. Another page keeps the general choices."""

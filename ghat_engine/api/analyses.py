@@ -226,8 +226,5 @@ def export(
         return tables.stacked(projected(opened, places, None, False, None, table))
     sites = opened.select(places)
     rows = tables.result_table(opened, table, sites, question)
-    present = tables.places_in(opened, table, sites, rows)
-    absent = [site for site in sites if site.place.name not in present]
-    reasons = [tables.why_missing(opened, site, table).at(site.place.name) for site in absent]
-    _report_missing(opened, reasons, rows.empty)
+    _report_missing(opened, tables.missing_from(opened, table, sites, rows), rows.empty)
     return rows

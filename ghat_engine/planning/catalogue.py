@@ -76,4 +76,5 @@ def in_place(strategy: Strategy, site: Site) -> Strategy:
 
 
 def beside_status_quo(strategy: Strategy, site: Site) -> list[Strategy]:
-    return [usual_strategy(site), in_place(strategy, site)]
+    """Its name is left out, so that renaming a scenario does not make its results stale."""
+    return [usual_strategy(site), in_place(strategy, site).model_copy(update={"name": "scenario"})]

@@ -1,7 +1,9 @@
 """Tables as files. Text stays text: no name can become a spreadsheet formula."""
 
 import io
+import math
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -19,12 +21,22 @@ def to_csv(table: pd.DataFrame, header: bool = True) -> str:
     return table.assign(**safe).to_csv(index=False, header=header, lineterminator="\n")
 
 
+def _in_double_precision(table: pd.DataFrame) -> pd.DataFrame:
+    """Through text, so that a single-precision 0.1 does not turn into 0.10000000149."""
+    single = table.select_dtypes("float32").astype(str).astype(float)
+    return table.assign(**dict(single.items()))
+
+
+def to_records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows as JSON can hold them, with None for what is unknown."""
+    table = _in_double_precision(table).replace([math.inf, -math.inf], math.nan)
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
 def to_xlsx(table: pd.DataFrame, about: Mapping[str, object]) -> bytes:
     """The table, and a second sheet that records how it was made."""
     record = pd.DataFrame({"setting": list(about), "value": list(map(str, about.values()))})
-    # Through text, so that a single-precision 0.1 does not turn into 0.10000000149.
-    single = table.select_dtypes("float32").astype(str).astype(float)
-    table = table.assign(**dict(single.items()))
+    table = _in_double_precision(table)
     file = io.BytesIO()
     with pd.ExcelWriter(file, engine="openpyxl") as writer:
         for part, first in enumerate(range(0, max(len(table), 1), _MOST_SHEET_ROWS), 1):

@@ -12,6 +12,7 @@ from ghat_engine.inputs.names import NameIndex
 from ghat_engine.inputs.place import Place
 from ghat_engine.inputs.tables import capped
 from ghat_engine.inputs.zones import zone_index
+from ghat_engine.model.parameters import Array
 from ghat_engine.study.contents import Contents
 from ghat_engine.study.results import Recipe, Result, write_result
 from ghat_engine.study.store import Study, change_study, study_to_change, writable_folder
@@ -24,6 +25,14 @@ class ZoneMap(NamedTuple):
     key: str  # `SCHEMATIC`, or that of the imported boundaries.
     zones: pd.DataFrame
     rows: dict[str, int]  # Of each place that has a shape.
+    names: list[str]
+    bounds: Array  # West, south, east and north of each zone.
+    provinces: int
+
+    @classmethod
+    def of(cls, key: str, zones: pd.DataFrame, places: tuple[Place, ...]) -> "ZoneMap":
+        bounds, provinces = shapely.bounds(zones["drawn"].to_numpy()), zones["province"].nunique()
+        return cls(key, zones, _rows(places, zones), zones["name"].tolist(), bounds, provinces)
 
 
 def save_layer(study: str, kind: str, layer: pd.DataFrame) -> Study:
@@ -71,11 +80,13 @@ def zone_map(study: Study) -> ZoneMap:
 
         contents = study.contents
         if (zones := load_layer(study, "zones")) is not None:
-            return ZoneMap(contents.layers["zones"], zones, _rows(contents.places, zones))
+            return ZoneMap.of(
+                contents.layers["zones"], zones[["name", "province", "drawn"]], contents.places
+            )
         congolese = tuple(
             each for each in contents.places if contents.profiles[each.profile].drc_zones
         )
-        return ZoneMap(SCHEMATIC, schematic_zones(), _rows(congolese, schematic_zones()))
+        return ZoneMap.of(SCHEMATIC, schematic_zones(), congolese)
 
     return study.remember("map", make)
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ghat_engine.economics.activity import costing_needs
 from ghat_engine.economics.comparison import SUMMED
 from ghat_engine.economics.objectives import Objective, choose
 from ghat_engine.economics.tariff import ACTIVITIES
@@ -20,7 +21,7 @@ from ghat_engine.planning.catalogue import status_quo
 from ghat_engine.planning.strategy import LAST_YEAR
 from ghat_engine.planning.summaries import INTERVAL, quantiles
 from ghat_engine.study.question import Question
-from ghat_engine.study.recipes import costing_recipe, projection_recipe
+from ghat_engine.study.recipes import costing_recipe, projection_recipe, strategies_for
 from ghat_engine.study.store import Study
 
 EVERYWHERE = "All"
@@ -91,6 +92,39 @@ def decisions(study: Study, sites: Sequence[Site], question: Question) -> pd.Dat
     columns += [*SUMMED, "p_eot", *_ENDS, "horizon", "discounted", "converged", "source"]
     rows = pd.concat(picks, ignore_index=True)[columns]
     return rows.astype({"horizon": int, "discounted": bool, "p_eot": np.float32})
+
+
+def zone_outlook(
+    study: Study, sites: Sequence[Site], question: Question, objective: Objective, year: int
+) -> pd.DataFrame:
+    """Each projected place under its chosen strategy, or under its status quo if it has no costs.
+
+    `p_eot` is by `year`.
+    """
+    options, rows = all_options(study, sites), chosen(study, sites, question, objective)
+    if len(usual := options[options["cost"].isna() & options["status_quo"]]):
+        rows = pd.concat([rows, usual.assign(falls_short=False)])
+    rows = rows.assign(objective=objective.name, year=year, p_eot=chance_by(rows, year).round(6))
+    columns = ["place", "coordination", "objective", "strategy", "status_quo", "falls_short"]
+    columns += ["year", "p_eot", "eot_year_median", *SUMMED, "horizon", "discounted"]
+    return rows[[*columns, "converged", "source"]]
+
+
+def waiting(study: Study, sites: Sequence[Site]) -> int:
+    """How many places would get new results from a run."""
+
+    def count() -> int:
+        options = all_options(study, sites)
+        projected, costed = set(options["place"]), set(options["place"][options["cost"].notna()])
+        return sum(
+            costing_needs(site, strategies_for(study, site)) is None
+            if site.place.name in projected
+            else bool(site.place.release or not site.why_not_fitted("humans"))
+            for site in sites
+            if site.place.name not in costed
+        )
+
+    return study.until_changed(("waiting", *(site.place.name for site in sites)), count)
 
 
 def by_area(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -14,6 +14,11 @@ class Question(Form):
     discounted: bool = True
     objective: str | None = None  # By default, each of the standard ones.
 
+    @field_validator("horizon", mode="before")
+    @classmethod
+    def _may_be_text(cls, year: object) -> object:
+        return int(year) if isinstance(year, str) and year.isdecimal() else year
+
     @field_validator("objective")
     @classmethod
     def _is_known(cls, name: str | None) -> str | None:

@@ -97,11 +97,15 @@ def result_table(
     return stacked(labelled(site, rows) for site, rows in found if rows is not None)
 
 
-def places_in(study: Study, name: str, sites: Sequence[Site], rows: pd.DataFrame) -> set[str]:
-    """The places that a table covers."""
+def missing_from(
+    study: Study, name: str, sites: Sequence[Site], rows: pd.DataFrame
+) -> list[Message]:
+    """The places that a table does not cover, each with the reason."""
     if name in _NATIONAL:
         rows = national.all_options(study, sites).dropna(subset="cost")
-    return set(rows["place"])
+    present = set(rows["place"])
+    absent = (site for site in sites if site.place.name not in present)
+    return [why_missing(study, site, name).at(site.place.name) for site in absent]
 
 
 def why_missing(study: Study, site: Site, name: str) -> Message:

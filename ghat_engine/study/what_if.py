@@ -63,6 +63,19 @@ def compare(
     }
 
 
+def best_so_far(
+    study: Study, sites: Sequence[Site], scenarios: Sequence[Strategy], question: Question
+) -> dict[str, pd.DataFrame] | None:
+    """Several scenarios and the status quo: from all the runs, or else from the first few."""
+    for each in (study, quick(study)):
+        found = [compare(each, sites, scenario, question) for scenario in scenarios]
+        if found and all(found):
+            keys = {"totals": ["strategy"], "yearly": ["strategy", "year"]}
+            joined = {name: pd.concat(x[name] for x in found if x) for name in TABLES}
+            return {name: rows.drop_duplicates(keys[name]) for name, rows in joined.items()}
+    return None
+
+
 def _yearly(projections: list[Result], names: list[str]) -> pd.DataFrame:
     """`p_eot` is the chance that transmission has ended in every place."""
     tables = [each.tables["yearly"] for each in projections]

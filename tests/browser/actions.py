@@ -20,3 +20,13 @@ def download(page, block, kind):
     with page.expect_download() as started:
         page.locator(f"#block-{block} .downloads").get_by_text(kind, exact=True).click()
     return started.value.path().read_bytes()
+
+
+def press(page, text):
+    page.get_by_role("button", name=text, exact=True).click()
+
+
+def send(page, button, path):
+    with page.expect_file_chooser() as chooser:
+        press(page, button)
+    chooser.value.set_files(path)

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 import ghat_engine as ghat
 from tests.browser.actions import choose, download, follow, traces
 
-ZONE = "/?study=example"
+ZONE = "/zone?study=example"
 
 
 def test_the_fit_tab_draws_the_data_that_were_imported(page, case_file):

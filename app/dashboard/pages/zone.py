@@ -1,56 +1,86 @@
-"""The Zone page: one place's results."""
+"""The Zone page: what one place should do, and why."""
 
-from app.dashboard import blocks, controls
+from dash import html
+
+from app import labels
+from app.dashboard import blocks, controls, headline, progress, terms
 from app.dashboard.controls import Node
-from app.dashboard.pages import zone_fit, zone_future
+from app.dashboard.pages import zone_costs, zone_fit, zone_future
 from app.dashboard.view import View
 from app.words import marked
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.place import zeros_warning
-from ghat_engine.study.tables import result_table
+from ghat_engine.study import national
+from ghat_engine.study.tables import why_missing
 
 TABS = {
     "fit": (marked("Fit to data"), zone_fit.fit_tab),
+    "projections": (marked("Projections"), zone_future.projections_tab),
     "eot": (marked("End of transmission"), zone_future.elimination_tab),
+    "costs": (marked("Cost-effectiveness"), zone_costs.costs_tab),
     "parameters": (marked("Parameters"), zone_fit.parameters_tab),
 }
 
 
-def chosen_site(view: View) -> Site:
-    """The place in the address, or else the first that the model can be fitted to."""
-    sites = view.study.select(view.params.get("place"))
-    view.sites = [next((each for each in sites if not each.why_not_fitted("humans")), sites[0])]
-    return view.sites[0]
+def recommendation(view: View, site: Site) -> Node:
+    t, picked = view.t, view.table("decisions")
+    if picked.empty:
+        return t(
+            "There is no recommendation for this zone. {reason}",
+            reason=why_missing(view.study, site, "outcomes"),
+        )
+    pick, usual = picked.iloc[0], view.table("decisions", objective="status-quo").iloc[0]
+    name = labels.strategy_name(t, pick["strategy"])
+    given = {"strategy": name, "chance": t.chance(pick["p_eot"]), "year": view.objective.year}
+    if pick["status_quo"]:
+        advice = t(
+            "Keep to “{strategy}”: the chance that transmission ends by {year} is {chance}.",
+            **given,
+        )
+        more = []
+    else:
+        advice = t(
+            "Change to “{strategy}”: the chance that transmission ends by {year} is then {chance}.",
+            **given,
+        )
+        more = [headline.trade(view, pick["cost"] - usual["cost"], usual["dalys"] - pick["dalys"])]
+    if pick["falls_short"]:
+        more.append(t("No strategy reaches the goal, and this one comes closest."))
+    return [html.Strong(advice), " ", " ".join(more)]
 
 
-def place_picker(view: View, site: Site | None) -> Node:
-    names = {name: name for name in sorted(view.study.sites, key=str.casefold)}
-    return controls.select(
-        view, "place", view.t("Health zone"), names, site.place.name if site else None
-    )
-
-
-def fit_warning(view: View, site: Site) -> Node:
-    fits, t = result_table(view.study, "fits", [site]), view.t
-    if "not converged" in set(fits["status"]):
-        return blocks.notice(t("This fit did not converge. Do not rely on its results."), "problem")
-    if zeros := site.place.doubtful_zeros:
-        return blocks.notice(t(zeros_warning(zeros)), "warning")
-    return None
-
-
-def not_fitted(view: View, site: Site) -> Node:
-    reason = None if site.place.release else site.why_not_fitted("humans")
-    return blocks.notice([view.t("Not fitted."), " ", view.t(reason)]) if reason else None
+def cautions(view: View, site: Site) -> Node:
+    t, unsure, zeros = view.t, None, site.place.doubtful_zeros
+    if "not converged" in set(view.table("fits")["status"]):
+        unsure = blocks.notice(
+            t("This fit did not converge. Do not rely on its results."), "problem"
+        )
+    waiting = national.waiting(view.study, [site])
+    text = t("This zone has not been run with its current data and figures.")
+    return [
+        progress.panel(view),
+        unsure,
+        blocks.notice(t(zeros_warning(zeros)), "warning") if zeros else None,
+        progress.offer_to_run(view, text) if waiting else None,
+    ]
 
 
 def page(view: View) -> Node:
-    t, site = view.t, chosen_site(view)
+    t, site = view.t, view.show_place()
     tab = view.choice("tab", TABS)
+    links = [
+        controls.button_link(t("What if…"), view.link("/what-if", place=site.place.name)),
+        controls.button_link(t("Brief"), view.link("/brief", place=site.place.name, of="zone")),
+    ]
     return [
-        blocks.heading(site.place.name, above=site.place.coordination),
-        controls.toolbar(place_picker(view, site)),
-        not_fitted(view, site) or fit_warning(view, site),
+        blocks.heading(site.place.name, recommendation(view, site), site.place.coordination),
+        controls.toolbar(
+            terms.place_picker(view, site.place.name),
+            *terms.objective_controls(view),
+            *terms.basis_controls(view),
+            html.Div(links, className="toolbar push"),
+        ),
+        cautions(view, site),
         controls.tabs(view, {key: t(label) for key, (label, _) in TABS.items()}, tab),
         TABS[tab][1](view, site),
     ]

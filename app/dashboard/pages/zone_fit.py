@@ -10,7 +10,7 @@ from app.dashboard.figures import fit as figures
 from app.dashboard.view import View
 from app.words import marked
 from ghat_engine.inference.site import Site
-from ghat_engine.study.tables import result_table, why_missing
+from ghat_engine.study.tables import why_missing
 
 _PREDICTED = marked("Per year. Boxes are the model's 50% and 95% prediction intervals.")
 _INFERRED = marked("Per year, not observed. Boxes are 50% and 95% credible intervals.")
@@ -30,10 +30,10 @@ _QUANTITIES = {
 }
 
 
-def _variant(view: View, site: Site, rows: pd.DataFrame) -> tuple[str, Node]:
+def _variant(view: View, rows: pd.DataFrame) -> tuple[str, Node]:
     """The variant to show, by default the better supported, and the control that picks it."""
     t, fitted = view.t, list(rows["variant"].unique())
-    evidence = result_table(view.study, "evidence", [site])
+    evidence = view.table("evidence")
     if evidence.empty:
         return fitted[0], None
     weighed = evidence.iloc[0]
@@ -49,10 +49,10 @@ def _variant(view: View, site: Site, rows: pd.DataFrame) -> tuple[str, Node]:
 
 
 def fit_tab(view: View, site: Site) -> Node:
-    t, predicted = view.t, result_table(view.study, "predicted", [site])
+    t, predicted = view.t, view.table("predicted")
     if predicted.empty:
         return _data_alone(view, site)
-    variant, control = _variant(view, site, predicted)
+    variant, control = _variant(view, predicted)
     by_quantity = predicted[predicted["variant"] == variant].groupby("quantity")
     charts = []
     for quantity, (title, note) in _QUANTITIES.items():
@@ -63,7 +63,7 @@ def fit_tab(view: View, site: Site) -> Node:
 
 
 def _data_alone(view: View, site: Site) -> Node:
-    t, cases = view.t, result_table(view.study, "cases", [site])
+    t, cases = view.t, view.table("cases")
     if cases.empty:
         return blocks.notice(t(why_missing(view.study, site, "cases")))
     charts = [
@@ -77,12 +77,12 @@ def _data_alone(view: View, site: Site) -> Node:
 
 
 def parameters_tab(view: View, site: Site) -> Node:
-    t, summary = view.t, result_table(view.study, "posterior", [site])
+    t, summary = view.t, view.table("posterior")
     if summary.empty:
         return blocks.notice(t(why_missing(view.study, site, "posterior")))
-    variant, control = _variant(view, site, summary)
+    variant, control = _variant(view, summary)
     summary = summary[summary["variant"] == variant]
-    densities = result_table(view.study, "densities", [site])
+    densities = view.table("densities")
     charts = [
         blocks.chart(
             view,

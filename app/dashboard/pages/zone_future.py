@@ -3,16 +3,55 @@
 import pandas as pd
 
 from app import labels
-from app.dashboard import blocks
+from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
 from app.dashboard.figures import strategies as figures
 from app.dashboard.view import View
+from app.words import marked
 from ghat_engine.inference.site import Site
-from ghat_engine.study.tables import result_table, why_missing
+from ghat_engine.planning.catalogue import status_quo
+from ghat_engine.study.tables import why_missing
+
+OUTPUTS = {
+    "cases": marked("Reported cases"),
+    "new_infections": marked("New infections"),
+    "deaths": marked("Deaths without a diagnosis"),
+}
+
+
+def projections_tab(view: View, site: Site) -> Node:
+    t, yearly = view.t, view.table("yearly")
+    if yearly.empty:
+        return blocks.notice(t(why_missing(view.study, site, "yearly")))
+    names = {name: labels.strategy_name(t, name) for name in yearly["strategy"].unique()}
+    picked = view.table("decisions")["strategy"].tolist() or [status_quo(site)]
+    banded, start = view.choice("strategy", names, picked[0]), view.study.analysis_year
+    yearly = yearly[yearly["year"] <= view.question.horizon]
+    note = t(
+        "Mean per year. Strategies start in {year}. The band is the 95% prediction interval of "
+        "“{strategy}”.",
+        year=start,
+        strategy=names[banded],
+    )
+    charts = [
+        blocks.chart(
+            view, name, t(title), note, yearly, figures.projection(t, yearly, name, banded, start)
+        )
+        for name, title in OUTPUTS.items()
+    ]
+    screened = figures.projection(t, yearly, "screened", banded, start)
+    note = t("Mean per year. It falls as simulations without cases stop screening.")
+    charts.append(
+        blocks.chart(view, "screened", t("People screened by mobile teams"), note, yearly, screened)
+    )
+    control = controls.select(
+        view, "strategy", t("Show the interval of"), names, banded, className="control broad"
+    )
+    return [controls.toolbar(control), blocks.cards(*charts)]
 
 
 def elimination_tab(view: View, site: Site) -> Node:
-    t, curves = view.t, result_table(view.study, "eot-curves", [site])
+    t, curves = view.t, view.table("eot-curves")
     if curves.empty:
         return blocks.notice(t(why_missing(view.study, site, "yearly")))
     return blocks.cards(
@@ -25,7 +64,7 @@ def elimination_tab(view: View, site: Site) -> Node:
             figures.elimination_curves(t, curves),
             kind="wide",
         ),
-        _milestones(view, result_table(view.study, "elimination", [site])),
+        _milestones(view, view.table("elimination")),
     )
 
 

@@ -1,0 +1,130 @@
+"""What buttons do. Each action returns the address to show next, or raises `InputError`."""
+
+from collections.abc import Callable
+
+from app.context import context
+from app.dashboard.importers import IMPORTERS, target_study
+from app.dashboard.pages import data_planning, what_if
+from app.dashboard.pages.scenario_form import read_form
+from app.dashboard.view import View
+from app.uploads import uploaded
+from ghat_engine.errors import InputError, Message
+from ghat_engine.planning.strategy import Strategy
+from ghat_engine.study import national
+from ghat_engine.study.planning_figures import edit_planning, figures_of
+from ghat_engine.study.scenarios import forget_scenario, save_scenario
+from ghat_engine.study.store import copy_study, writable_folder
+
+
+def _run(view: View, _: str) -> str:
+    if view.path == "/zone":
+        view.show_place()
+    elif view.path != "/data":
+        view.show_area()
+    places = [site.place.name for site in view.sites]
+    job = context().submit({"kind": "run", "study": view.study.name, "places": places})
+    return view.link(job=job.id)
+
+
+def _cancel(view: View, _: str) -> str:
+    if job := context().job(view.params.get("job", "")):
+        job.cancel()
+    return view.link()
+
+
+def _scenario(view: View) -> Strategy | None:
+    what_if.scope_controls(view)
+    return read_form(view)[0]
+
+
+def _what_if(view: View, _: str) -> str:
+    if (scenario := _scenario(view)) is None:
+        return view.link()  # The page then shows each fault beside its field.
+    _cancel(view, "")
+    request = {
+        "kind": "what-if",
+        "study": view.study.name,
+        "strategies": what_if.scenarios_of(view, scenario),
+    }
+    job = context().submit(request | {"places": [site.place.name for site in view.sites]})
+    return view.link(job=job.id)
+
+
+def _save_scenario(view: View, _: str) -> str:
+    if scenario := _scenario(view):
+        save_scenario(view.study, scenario)
+    return view.link()
+
+
+def _forget_scenario(view: View, key: str) -> str:
+    forget_scenario(view.study, key)
+    return view.link()
+
+
+def _uploaded(view: View, token: str) -> str:
+    if view.path == "/what-if":
+        return what_if.opening(view, Strategy.read(uploaded(token)))
+    return view.link(upload=token, job=None)
+
+
+def _import(view: View, _: str) -> str:
+    importer, path = (
+        IMPORTERS[view.choice("kind", IMPORTERS)],
+        uploaded(view.params.get("upload", "")),
+    )
+    name = target_study(view, path, importer.makes_study)
+    if view.faults:
+        return view.link()
+    importer.read(view, path, name).keep()
+    study = context().study(writable_folder(name).name)
+    there = {"study": study.name, "place": None, "area": None}
+    if not importer.runs:
+        return view.link("/" if study.sites else "/data", **there)
+    waiting = national.waiting(study, study.select())
+    job = context().submit({"kind": "run", "study": study.name}).id if waiting else None
+    return view.link("/data", tab="run", job=job, **there)
+
+
+def _save_planning(view: View, _: str) -> str:
+    site, edits = view.show_place(), data_planning.read_edits(view)
+    if view.faults:
+        return view.link()
+    current = figures_of(view.study, site)
+    edit_planning(
+        view.study.name, {site.place.name: {k: v for k, v in edits.items() if v != current[k]}}
+    )
+    return view.link("/data", tab="planning")
+
+
+def _reset_planning(view: View, _: str) -> str:
+    place = view.show_place().place
+    edit_planning(view.study.name, {place.name: dict.fromkeys(place.edited.given())})
+    return view.link("/data", tab="planning")
+
+
+def _copy(view: View, _: str) -> str:
+    return view.link(
+        "/data", tab="studies", study=copy_study(view.study.name, view.params.get("new", "")).name
+    )
+
+
+ACTIONS: dict[str, Callable[[View, str], str]] = {
+    "run": _run,
+    "cancel": _cancel,
+    "what-if": _what_if,
+    "save-scenario": _save_scenario,
+    "forget-scenario": _forget_scenario,
+    "uploaded": _uploaded,
+    "import": _import,
+    "save-planning": _save_planning,
+    "reset-planning": _reset_planning,
+    "copy": _copy,
+}
+
+
+def act(view: View, name: str) -> str:
+    context().must_write()
+    action, _, argument = name.partition(":")
+    if action not in ACTIONS:
+        raise InputError(Message("This page is out of date. Reload it."))
+    return ACTIONS[action](view, argument)

@@ -1,0 +1,78 @@
+"""A choropleth of zones. Its shapes stay in the browser, which fetches them from `geometry`."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from app.dashboard.figures import base
+from app.dashboard.figures.base import Figure, Trace
+from app.labels import LEFT_OUT
+from app.words import Words
+from ghat_engine.study.layers import ZoneMap
+
+_ELSEWHERE = "#f1f3f4"
+
+
+class Shade(NamedTuple):
+    place: str
+    group: int | None  # Its position in the legend. None is grey.
+    text: str  # Its value, or why it has none.
+
+
+def _layer(
+    geometry: str, ids: Sequence[object], groups: Sequence[int], colours: Sequence[str]
+) -> Trace:
+    scale = [[(n + end) / len(colours), c] for n, c in enumerate(colours) for end in (0, 1)]
+    return {
+        "type": "choropleth",
+        "geojson": geometry,
+        "locations": list(map(str, ids)),
+        "z": list(groups),
+        **{"zmin": -0.5, "zmax": len(colours) - 0.5, "colorscale": scale, "showscale": False},
+        "marker": {"line": {"color": "white", "width": 0.6}},
+    }
+
+
+def choropleth(
+    t: Words,
+    shapes: ZoneMap,
+    geometry: str,
+    shades: Sequence[Shade],
+    key: Sequence[tuple[str, str]],
+    close_up: bool,
+) -> Figure:
+    """`key` has each group's label and colour. A close-up frames the shaded zones."""
+    located = [each for each in shades if each.place in shapes.rows]
+    rows = [shapes.rows[each.place] for each in located]
+    groups = [len(key) if each.group is None else each.group for each in located]
+    zones = _layer(geometry, rows, groups, [*(colour for _, colour in key), LEFT_OUT])
+    zones |= base.hover((each.place for each in located), (each.text for each in located))
+    zones["customdata"] = [each.place for each in located]
+
+    others = sorted(set(range(len(shapes.names))) - set(rows))
+    studied, outside = set(shapes.rows.values()), t("Not in this study")
+    reasons = ("" if row in studied else outside for row in others)
+    rest = _layer(geometry, others, [0] * len(others), [_ELSEWHERE])
+    rest |= base.hover((shapes.names[row] for row in others), reasons)
+
+    provinces = [f"p{n}" for n in range(shapes.provinces)]
+    borders = _layer(geometry, provinces, [0] * len(provinces), ["rgba(0,0,0,0)"])
+    borders |= {"marker": {"line": {"color": "#8d99a3", "width": 0.7}}, "hoverinfo": "skip"}
+
+    legend = [(label, colour, "box") for label, colour in key]
+    if any(each.group is None for each in located):
+        legend.append((t("Left out"), LEFT_OUT, "box"))
+    frame = _frame(shapes.bounds[rows] if close_up else shapes.bounds)
+    margin = dict.fromkeys("lrtb", 0)
+    return base.figure([rest, zones, borders], legend, height=620, geo=frame, margin=margin)
+
+
+def _frame(bounds: Any) -> dict[str, Any]:
+    (west, south), (east, north) = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
+    room = 0.03 * max(east - west, north - south)
+    return {
+        "visible": False,  # Plotly would fetch its base map from the internet.
+        "projection": {"type": "mercator", "rotation": {"lon": (west + east) / 2}},
+        "center": {"lon": (west + east) / 2, "lat": (south + north) / 2},
+        "lonaxis": {"range": [west - room, east + room]},
+        "lataxis": {"range": [south - room, north + room]},
+    }

@@ -1,0 +1,77 @@
+"""A brief about a zone or a coordination, laid out for printing."""
+
+from dash import html
+
+from app import labels
+from app.dashboard import blocks, controls, headline, terms
+from app.dashboard.controls import Node
+from app.dashboard.pages import national_map, programme, zone, zone_costs, zone_future
+from app.dashboard.pages.map_measures import MEASURES
+from app.dashboard.view import View
+from app.dashboard.zone_map import map_card
+from ghat_engine.planning.catalogue import STATUS_QUO
+from ghat_engine.planning.strategy import GOAL_YEAR
+from ghat_engine.study import national
+
+
+def _of_zone(view: View) -> tuple[str, Node, list[Node]]:
+    site = view.show_place()
+    parts = [zone.cautions(view, site), zone_future.elimination_tab(view, site)]
+    if len(view.table("outcomes")):
+        parts += [zone_costs.summary_table(view), zone_costs.assumptions(view, site)]
+    return site.place.name, zone.recommendation(view, site), parts
+
+
+def _of_area(view: View) -> tuple[str, Node, list[Node]]:
+    t, area = view.t, view.show_area()
+    totals, name = programme.for_every_objective(view, "totals", area), labels.area_name(t, area)
+    if totals.empty:
+        return name, t("No zone here has been costed yet."), [national_map.cautions(view)]
+    chosen, usual = (
+        totals.set_index("objective").loc[x] for x in (view.objective.name, STATUS_QUO)
+    )
+    zones = national.zone_outlook(view.study, view.sites, view.question, view.objective, GOAL_YEAR)
+    costed = zones[zones["cost"].notna()]
+    body = [
+        [
+            row.place,
+            blocks.strategy_tag(view, row.strategy),
+            t.chance(row.p_eot),
+            t.count(row.dalys),
+            t.money(row.cost),
+        ]
+        for row in costed.itertuples()
+    ]
+    head = [t("Health zone"), t("Strategy"), t("Transmission ends by 2030"), t("DALYs"), t("Cost")]
+    note = f"{t('Means.')} {terms.basis(view)}"
+    parts = [
+        national_map.cautions(view),
+        headline.tiles(view, chosen, usual),
+        map_card(view, *MEASURES["strategy"][2](view, zones)),
+        programme.objectives_table(view, totals),
+        programme.cost_chart(view, programme.yearly_rows(view, area)[0], "wide"),
+        blocks.table(
+            view, "zones", t("The strategy for each zone"), note, costed, blocks.grid(head, body, 2)
+        ),
+    ]
+    return name, headline.sentence(view, chosen, usual), parts
+
+
+def page(view: View) -> Node:
+    t = view.t
+    name, lead, parts = _of_area(view) if view.params.get("of") == "area" else _of_zone(view)
+    above = t(
+        "Sleeping sickness brief · {objective}", objective=labels.objective_name(t, view.objective)
+    )
+    printing = html.Button(t("Print, or save as PDF"), className="button primary print")
+    limits = t(
+        "These are model projections, not forecasts of certain events. They assume that each "
+        "zone is "
+        "closed, and that strategies are carried out as planned."
+    )
+    return [
+        blocks.heading(name, lead, above),
+        controls.toolbar(printing),
+        parts,
+        html.P(limits, className="note"),
+    ]

@@ -1,0 +1,121 @@
+"""The Data page: bringing in files, editing planning figures, and looking after studies."""
+
+from dash import dcc, html
+
+from app.context import READ_ONLY, context
+from app.dashboard import blocks, controls, progress, terms
+from app.dashboard.controls import Node
+from app.dashboard.pages import data_import, data_planning
+from app.dashboard.view import View
+from app.words import marked
+from ghat_engine.errors import InputError
+from ghat_engine.study import national
+from ghat_engine.study.store import DEMO
+from ghat_engine.study.tables import why_missing
+
+_SOURCES = {
+    "observed": marked("Observed"),
+    "published posteriors": marked("Published posteriors"),
+    "simulated": marked("Simulated"),
+}
+
+
+def _study_row(view: View, name: str) -> list[Node]:
+    t = view.t
+    try:
+        places = context().study(name).contents.places
+    except InputError as error:
+        return [name, t(error.problems[0]), ""]
+    sources = t.listed(t(_SOURCES[each]) for each in sorted({place.source for place in places}))
+    title = t("Demonstration") if name == DEMO else name
+    return [
+        dcc.Link(title, href=view.link("/", study=name, place=None, area=None)),
+        sources,
+        t.fixed(len(places)),
+    ]
+
+
+def _studies(view: View) -> Node:
+    t = view.t
+    listed = blocks.grid(
+        [t("Study"), t("Data"), t("Zones")], (_study_row(view, x) for x in view.studies), 2
+    )
+    copying = controls.toolbar(
+        controls.typed(view, "new", t("Name of the copy"), className="control"),
+        controls.action(t("Copy this study"), "copy", disabled=context().read_only),
+    )
+    about = t("A copy has the same results, and can be changed. The demonstration itself cannot.")
+    return blocks.cards(
+        blocks.section(t("Studies"), "", listed, kind=""),
+        blocks.section(t("Copy “{study}”", study=view.study_name), about, copying, kind=""),
+    )
+
+
+def _status(view: View) -> Node:
+    t, study = view.t, view.study
+    view.sites = study.select()
+    options = national.all_options(study, view.sites)
+    costed, waiting = (
+        set(options["place"][options["cost"].notna()]),
+        national.waiting(study, view.sites),
+    )
+    rest = [site for site in view.sites if site.place.name not in costed]
+    text = t(
+        "Zones with a recommendation: {done} of {total}.", done=len(costed), total=len(view.sites)
+    )
+    body = [
+        [
+            dcc.Link(site.place.name, href=view.link("/zone", place=site.place.name)),
+            t(why_missing(study, site, "outcomes")),
+        ]
+        for site in rest
+    ]
+    done = controls.button_link(t("See the map"), view.link("/"), "primary") if costed else None
+    pending = t(
+        "Zones that have not been run with their current data and figures: {count}.", count=waiting
+    )
+    return [
+        progress.offer_to_run(view, pending) if waiting else None,
+        blocks.section(
+            t("Results of “{study}”", study=study.name),
+            text,
+            [
+                done,
+                blocks.grid([t("Health zone"), t("Why it has none")], body, 2)
+                if body and not progress.is_working(view)
+                else None,
+            ],
+        ),
+    ]
+
+
+def _planning(view: View) -> Node:
+    site = view.show_place()
+    return [
+        controls.toolbar(terms.place_picker(view, site.place.name)),
+        data_planning.editor(view, site),
+    ]
+
+
+TABS = {
+    "import": (marked("Import"), data_import.tab),
+    "run": (marked("Run"), _status),
+    "planning": (marked("Planning figures"), _planning),
+    "studies": (marked("Studies"), _studies),
+}
+
+
+def page(view: View) -> Node:
+    t, tab = view.t, view.choice("tab", TABS)
+    lead = t(
+        "Your files stay on this server. Nothing is changed until you have seen what was "
+        "understood."
+    )
+    names = {key: t(label) for key, (label, _) in TABS.items()}
+    return [
+        blocks.heading(t("Use your own data"), lead),
+        blocks.notice(t(READ_ONLY)) if context().read_only else None,
+        controls.tabs(view, names, tab),
+        progress.panel(view),
+        html.Div(blocks.slots(TABS[tab][1](view)), className="stack"),
+    ]

@@ -1,0 +1,165 @@
+"""The Methods page: how far the numbers can be trusted."""
+
+from dash import html
+
+from app.dashboard import blocks
+from app.dashboard.controls import Node
+from app.dashboard.view import View
+from app.words import marked
+
+_STEPS = (
+    (
+        marked("Fit."),
+        marked(
+            "The Warwick transmission model follows infection between tsetse, people and, in one "
+            "variant, animals. It is fitted to each zone's yearly screening and cases, which "
+            "gives a "
+            "range of plausible parameters and not one best guess."
+        ),
+    ),
+    (
+        marked("Project."),
+        marked(
+            "Each strategy is simulated thousands of times, person by person, with chance and with "
+            "that range of parameters. Within a simulation, activities stop when no more cases are "
+            "found, and screening restarts if one is."
+        ),
+    ),
+    (
+        marked("Cost."),
+        marked(
+            "Teams, tests, clinics, targets and treatment are priced with their own uncertainty. "
+            "Illness and early death are counted as DALYs."
+        ),
+    ),
+    (
+        marked("Choose."),
+        marked(
+            "Your objective picks one strategy in each zone: the cheapest, the best value at a "
+            "price per DALY, or the cheapest that ends transmission in time."
+        ),
+    ),
+)
+_LIMITS = (
+    marked(
+        "Results are only as good as the data. A year entered as 0 when it is unknown makes "
+        "elimination look too near."
+    ),
+    marked("Zones are closed: nobody brings infection in, so an end of transmission is final."),
+    marked(
+        "The share of cases that new tsetse targets would cover is an assumption, unless you "
+        "supply it."
+    ),
+    marked("Case counts say little about animals. Where they would matter, the map shows it."),
+    marked(
+        "Prices are those of the DRC in 2022, and strategies are assumed to be carried out in full."
+    ),
+    marked(
+        "The demonstration has real zones but simulated case histories. It is not advice about "
+        "any of them."
+    ),
+)
+_CHECKS = (
+    marked("The model is within 1% of its authors' own code on the reference scenarios."),
+    marked(
+        "From their published fits, 98 of 168 zones end transmission by 2030 when 40% of people "
+        "are screened, as they found."
+    ),
+    marked(
+        "On simulated data, the 95% intervals of fitted parameters contain the truth about 94% "
+        "of the time."
+    ),
+    marked(
+        "The national totals of Antillon et al. could not be reproduced, because their case data "
+        "are not public."
+    ),
+)
+_GLOSSARY = (
+    (
+        marked("Active screening"),
+        marked(
+            "Mobile teams test whole villages. The mean level is that of the last five years; "
+            "the intensified level is the most that is realistic."
+        ),
+    ),
+    (marked("Passive screening"), marked("Clinics test people who come with symptoms.")),
+    (
+        marked("Vector control"),
+        marked(
+            "Tiny Targets along rivers kill tsetse: near clusters of cases (targeted), or on all "
+            "large rivers (full)."
+        ),
+    ),
+    (
+        marked("End of transmission"),
+        marked(
+            "The year after the last new human infection. Cases can still be found for years "
+            "afterwards."
+        ),
+    ),
+    (marked("Status quo"), marked("What the zone does now, carried on.")),
+    (
+        marked("DALY"),
+        marked(
+            "Disability-adjusted life year: one year of healthy life lost to illness or early "
+            "death."
+        ),
+    ),
+    (
+        marked("ICER"),
+        marked("The extra cost of each DALY averted, over the next cheaper strategy worth having."),
+    ),
+    (
+        marked("Dominated"),
+        marked(
+            "Another strategy gives more health for less money. If weakly, a dearer one gives it "
+            "at a better price."
+        ),
+    ),
+    (
+        marked("Discounting"),
+        marked(
+            "Counting money and health as worth 3% less for each year further off, unless the "
+            "study sets another rate."
+        ),
+    ),
+    (marked("95% interval"), marked("The range that holds 95 of every 100 simulations.")),
+)
+_SOURCES = (
+    ("Antillon et al. 2024, medRxiv", marked("Model, priors, strategies, costs and zone figures")),
+    ("Huang et al. 2023, PLoS NTD", marked("Interruptions of programmes")),
+    ("Kaba et al. 2023, PLoS NTD", marked("Côte d'Ivoire, and trap catches")),
+    ("Davis et al. 2021, J R Soc Interface", marked("Villages")),
+    ("Castaño et al. 2020, PLoS NTD", marked("Four models compared")),
+    ("WHO", marked("National case counts, and the zone centres of the schematic map")),
+    ("Natural Earth", marked("The country's outline")),
+)
+
+
+def page(view: View) -> Node:
+    t = view.t
+
+    def bullets(texts: tuple[str, ...]) -> Node:
+        return html.Ul([html.Li(t(text)) for text in texts], className="prose")
+
+    def definitions(pairs: list[tuple[str, str]]) -> Node:
+        return html.Dl(
+            [x for term, text in pairs for x in (html.Dt(term), html.Dd(t(text)))],
+            className="terms",
+        )
+
+    steps = html.Ol([html.Li([html.Strong(t(a)), " ", t(b)]) for a, b in _STEPS], className="prose")
+    lead = t(
+        "ghat follows a published method, and is tested against its authors' results. It informs "
+        "a decision, and does not make one."
+    )
+    return [
+        blocks.heading(t("Can I trust it?"), lead),
+        blocks.cards(
+            blocks.section(t("How it works"), "", steps),
+            blocks.section(t("How it was checked"), "", bullets(_CHECKS), kind=""),
+            blocks.section(t("Limits"), "", bullets(_LIMITS), kind=""),
+            blocks.section(t("Glossary"), "", definitions([(t(a), b) for a, b in _GLOSSARY])),
+            blocks.section(t("Sources"), "", definitions(list(_SOURCES))),
+        ),
+    ]

@@ -1,0 +1,141 @@
+"""The Programme page: what the decisions add up to, in a coordination or the country."""
+
+import pandas as pd
+from dash import html
+
+from app import labels
+from app.dashboard import blocks, controls, headline, terms
+from app.dashboard.controls import Node
+from app.dashboard.figures import economics as figures
+from app.dashboard.figures.strategies import projection
+from app.dashboard.pages.national_map import cautions
+from app.dashboard.pages.zone_costs import ranged
+from app.dashboard.view import View
+from app.words import marked
+from ghat_engine.economics.objectives import STANDARD_OBJECTIVES, Objective
+from ghat_engine.planning.catalogue import STATUS_QUO
+
+_HEALTH = {
+    "cases": marked("Reported cases"),
+    "deaths": marked("Deaths without a diagnosis"),
+    "dalys": marked("DALYs"),
+}
+_NEEDS = {
+    "teams": (marked("Mobile teams"), {"teams": (marked("Mobile teams"), "#35607a")}),
+    "tests": (marked("Tests"), labels.TESTS),
+    "drugs": (marked("Courses of treatment"), labels.DRUGS),
+    "targets": (marked("Tsetse targets"), {"targets": (marked("Tsetse targets"), "#d9a75f")}),
+}
+
+
+def for_every_objective(view: View, table: str, area: str) -> pd.DataFrame:
+    """The area's rows for the standard objectives, and for the reader's own."""
+    parts = [view.table(table, objective=None)]
+    if view.objective.name not in STANDARD_OBJECTIVES:
+        parts.append(view.table(table))
+    rows = pd.concat(parts, ignore_index=True)
+    return rows[rows["area"] == area] if len(rows) else rows
+
+
+def _names(view: View, rows: pd.DataFrame) -> dict[str, str]:
+    return {
+        x: labels.objective_name(view.t, Objective.named(x)) for x in rows["objective"].unique()
+    }
+
+
+def objectives_table(view: View, totals: pd.DataFrame) -> Node:
+    t = view.t
+    names = [
+        html.Strong(text) if x == view.objective.name else text
+        for x, text in _names(view, totals).items()
+    ]
+    columns = {
+        t("Objective"): names,
+        t("Zones that change"): list(map(t.fixed, totals["zones_changed"])),
+        t("Zones ending transmission by 2030"): list(map(t.fixed, totals["zones_eot_2030"])),
+        t("Reported cases"): ranged(view, totals, "cases", t.count),
+        t("Deaths"): ranged(view, totals, "deaths", t.count),
+        t("DALYs"): ranged(view, totals, "dalys", t.count),
+        t("Cost"): ranged(view, totals, "cost", t.money),
+    }
+    note = f"{t('Means, with 95% prediction intervals.')} {terms.basis(view)}"
+    shown = blocks.grid(list(columns), zip(*columns.values(), strict=True))
+    return blocks.table(view, "totals", t("The objectives compared"), note, totals, shown)
+
+
+def yearly_rows(view: View, area: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The reader's objective by year, and the same with the status quo beside it."""
+    rows = for_every_objective(view, "programme", area)
+    rows = rows[
+        rows["objective"].isin([STATUS_QUO, view.objective.name])
+        & (rows["year"] <= view.question.horizon)
+    ]
+    return rows[rows["objective"] == view.objective.name], rows
+
+
+def cost_chart(view: View, own: pd.DataFrame, kind: str = "") -> Node:
+    t = view.t
+    figure = figures.stacked_years(t, own, labels.ACTIVITIES, t.money)
+    note = t("Mean per year, in 2022 US dollars, not discounted.")
+    return blocks.chart(view, "cost", t("Cost by activity"), note, own, figure, kind=kind)
+
+
+def page(view: View) -> Node:
+    t, area = view.t, view.show_area()
+    title, totals = t("What does it add up to?"), for_every_objective(view, "totals", area)
+    brief = controls.button_link(t("Brief"), view.link("/brief", area=area, of="area"), "push")
+    tools = controls.toolbar(
+        terms.area_picker(view, area),
+        *terms.objective_controls(view),
+        *terms.basis_controls(view),
+        brief,
+    )
+    if totals.empty:
+        return [
+            blocks.heading(title, t("No zone here has been costed yet.")),
+            tools,
+            cautions(view),
+        ]
+    by_objective = totals.set_index("objective")
+    chosen, usual = by_objective.loc[view.objective.name], by_objective.loc[STATUS_QUO]
+    own, both = yearly_rows(view, area)
+    lines = both.assign(
+        strategy=both["objective"].map(_names(view, both) | {STATUS_QUO: STATUS_QUO})
+    )
+    mean = t("Mean per year, not discounted.")
+    counts = for_every_objective(view, "strategy-counts", area)
+    counted = figures.strategy_counts(t, counts, _names(view, counts))
+    return [
+        blocks.heading(title, headline.sentence(view, chosen, usual), labels.area_name(t, area)),
+        tools,
+        cautions(view),
+        headline.tiles(view, chosen, usual),
+        blocks.cards(
+            cost_chart(view, own),
+            *(
+                blocks.chart(view, name, t(text), mean, both, projection(t, lines, name, "", None))
+                for name, text in _HEALTH.items()
+            ),
+            objectives_table(view, totals),
+            blocks.chart(
+                view,
+                "strategies",
+                t("Strategies under each objective"),
+                t("Number of zones."),
+                counts,
+                counted,
+                kind="wide",
+            ),
+            *(
+                blocks.chart(
+                    view,
+                    name,
+                    t(text),
+                    t("Mean number needed per year."),
+                    own,
+                    figures.stacked_years(t, own, parts, t.count),
+                )
+                for name, (text, parts) in _NEEDS.items()
+            ),
+        ),
+    ]

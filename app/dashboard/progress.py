@@ -1,0 +1,74 @@
+"""A job on the page: its progress, and in plain words whatever holds it up."""
+
+from dash import dcc, html
+
+from app.context import READ_ONLY, context
+from app.dashboard import blocks, controls
+from app.dashboard.controls import Node
+from app.dashboard.view import View
+from workers.board import Job, Status
+
+_POLL_MILLISECONDS = 250
+_MOST_PROBLEMS = 8
+
+
+def milestone(job: Job, status: Status) -> str:
+    """The page is drawn again whenever this changes: at the end, and after each stage of tasks."""
+    stages = [task.stage for task in job.tasks]
+    return status.state if status.finished else f"stage {stages[status.done]}"
+
+
+def report(view: View, job: Job, status: Status) -> Node:
+    t = view.t
+    if obstacle := context().runner.obstacle():
+        return blocks.notice(t(obstacle), "problem")
+    if status.state == "waiting" and not status.done:
+        text = t("Waiting for a worker…")
+    elif status.done:
+        text = t("Working: {done} of {total} steps are done.", done=status.done, total=status.total)
+    else:
+        text = t("Working. The first job after installing takes a minute longer.")
+    bar = html.Progress(value=str(status.done), max=str(status.total), **blocks.aria(label=text))
+    return html.Div([html.P(text), bar], role="status")
+
+
+def panel(view: View) -> Node:
+    """For the job in the address, if there is one."""
+    t, job = view.t, context().job(view.params.get("job", ""))
+    if job is None:
+        return None
+    status = job.status()
+    if status.state == "failed":
+        heading = html.Strong(t("Some of the job could not be done."))
+        lines = html.Ul([html.Li(t(each)) for each in status.problems[:_MOST_PROBLEMS]])
+        return blocks.notice([heading, lines], "problem")
+    if status.state == "cancelled":
+        return blocks.notice(t("The job was cancelled. What it had finished is kept."), "warning")
+    if status.finished:
+        return None
+    watched = {"job": job.id, "lang": t.language, "milestone": milestone(job, status)}
+    parts = [
+        html.Div(report(view, job, status), id="job-report"),
+        controls.action(t("Cancel"), "cancel"),
+        dcc.Interval(id="job-clock", interval=_POLL_MILLISECONDS),
+        dcc.Store(id="job-watched", data=watched),
+    ]
+    return html.Div(parts, className="job")
+
+
+def is_working(view: View) -> bool:
+    job = context().job(view.params.get("job", ""))
+    return job is not None and not job.status().finished
+
+
+def offer_to_run(view: View, text: str) -> Node:
+    """Says that results are missing, with the button that makes them."""
+    if is_working(view):
+        return None
+    t = view.t
+    button = (
+        t(READ_ONLY)
+        if context().read_only
+        else controls.action(t("Run the analysis"), "run", "primary")
+    )
+    return blocks.notice(html.Div([html.P(text), button], className="offer"))

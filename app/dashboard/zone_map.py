@@ -1,0 +1,81 @@
+"""The map of a study's zones, and the sortable ranking that goes with it or stands in for it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+import pandas as pd
+from dash import dcc, html
+
+from app.dashboard import blocks
+from app.dashboard.controls import Node
+from app.dashboard.figures.map import Shade, choropleth
+from app.dashboard.view import View
+from ghat_engine.study.layers import SCHEMATIC, zone_map
+from ghat_engine.study.tables import why_missing
+
+_FIRST_ROWS = 10
+
+
+class Column(NamedTuple):
+    title: str
+    shown: Callable[[Any], Node]
+    largest_first: bool = True
+
+
+def map_card(
+    view: View,
+    title: str,
+    note: str,
+    key: Sequence[tuple[str, str]],
+    shades: Sequence[Shade],
+    rows: pd.DataFrame,
+    needs: str = "outcomes",
+) -> Node:
+    """None if no place has a location. A place with no shade is grey, for want of `needs`."""
+    t, shapes, shaded = view.t, zone_map(view.study), {each.place for each in shades}
+    placed = [site for site in view.sites if site.place.name in shapes.rows]
+    if not placed:
+        return None
+    grey = [
+        Shade(site.place.name, None, t(why_missing(view.study, site, needs)))
+        for site in placed
+        if site.place.name not in shaded
+    ]
+    if shapes.key == SCHEMATIC:
+        note += " " + t("The map is schematic: these are not official boundaries.")
+    if unplaced := len(view.sites) - len(placed):
+        note += " " + t(
+            "Zones with no location, listed only in the table: {count}.", count=unplaced
+        )
+    geometry = f"/geometry/{shapes.key}.json?{urlencode({'study': view.study_name})}"
+    close_up = len(view.sites) < len(view.study.sites) or len(placed) < len(shapes.names) / 10
+    figure = choropleth(t, shapes, geometry, [*shades, *grey], key, close_up)
+    return blocks.chart(view, "map", title, note, rows, figure, kind="wide map")
+
+
+def ranking(
+    view: View, rows: pd.DataFrame, columns: Mapping[str, Column], first: str, note: str
+) -> Node:
+    t = view.t
+
+    def zone(name: str) -> Node:
+        return dcc.Link(name, href=view.link("/zone", place=name))
+
+    columns = {"place": Column(t("Health zone"), zone, False), **columns}
+    by, flipped = view.choice("sort", columns, first), view.params.get("flip") == "yes"
+    rising = columns[by].largest_first == flipped
+    whole = view.params.get("rows") == "all" or len(rows) <= 2 * _FIRST_ROWS
+    ordered = rows.sort_values(by, ascending=rising, kind="stable")
+    head = [
+        dcc.Link(
+            column.title + ((" ↑" if rising else " ↓") if name == by else ""),
+            href=view.link(sort=name, flip="yes" if name == by and not flipped else None),
+        )
+        for name, column in columns.items()
+    ]
+    cells = ordered if whole else ordered.head(_FIRST_ROWS)
+    body = zip(*(map(column.shown, cells[name]) for name, column in columns.items()), strict=True)
+    more = dcc.Link(t("Show all {count} zones", count=len(rows)), href=view.link(rows="all"))
+    shown = [blocks.grid(head, body, 2), html.P(None if whole else more, className="more")]
+    return blocks.table(view, "zones", t("Zones, ranked"), note, ordered, shown)

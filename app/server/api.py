@@ -1,0 +1,129 @@
+"""JSON routes: studies, result tables and jobs. `openapi.py` describes them."""
+
+import json
+from typing import Any
+
+import pandas as pd
+from flask import Blueprint, Response, request
+from werkzeug.exceptions import HTTPException
+
+from app.context import Forbidden, NotFound, context
+from app.server.openapi import description
+from ghat_engine.errors import InputError, Message
+from ghat_engine.inputs.forms import unknown_key
+from ghat_engine.study import what_if
+from ghat_engine.study.exports import to_csv, to_records
+from ghat_engine.study.question import Question
+from ghat_engine.study.tables import TABLES, missing_from, result_table
+from workers.board import BoardFull, Job
+from workers.kinds import JobRequest, fitted
+
+routes = Blueprint("api", __name__, url_prefix="/api")
+
+_CODES = {Forbidden: 403, NotFound: 404, BoardFull: 429}
+Json = dict[str, Any]
+
+
+@routes.app_errorhandler(InputError)
+def _refuse(error: InputError) -> tuple[Json, int]:
+    return {"problems": list(map(str, error.problems))}, _CODES.get(type(error), 400)
+
+
+@routes.errorhandler(HTTPException)
+def _refuse_request(error: HTTPException) -> tuple[Json, int]:
+    return {"problems": [error.description]}, error.code or 400
+
+
+@routes.get("/openapi.json")
+def openapi() -> Json:
+    return description()
+
+
+@routes.get("/studies")
+def studies() -> Json:
+    return {"studies": context().studies()}
+
+
+@routes.get("/studies/<name>")
+def study(name: str) -> Json:
+    opened = context().study(name)
+    fields = {"name", "coordination", "source"}
+    return {
+        "name": opened.name,
+        "settings": opened.settings.model_dump() | {"analysis_year": opened.analysis_year},
+        "places": [place.model_dump(include=fields) for place in opened.contents.places],
+        "tables": list(TABLES),
+    }
+
+
+def _question() -> Question:
+    given: Json = {k: v for k, v in request.args.items() if k not in ("place", "format")}
+    if unknown := sorted(given.keys() - Question.model_fields.keys()):
+        raise InputError(unknown_key(unknown[0], [*Question.model_fields, "place", "format"]))
+    return Question.check(given)
+
+
+def _answer(rows: pd.DataFrame, notes: list[Message]) -> Response:
+    kind = request.args.get("format", "json")
+    if kind == "csv":
+        return Response(to_csv(rows), mimetype="text/csv")
+    if kind != "json":
+        raise InputError(Message("Expected {choices}.", choices="json, csv").at("format"))
+    content = {"columns": list(rows), "rows": to_records(rows), "notes": list(map(str, notes))}
+    return Response(json.dumps(content, allow_nan=False), mimetype="application/json")
+
+
+@routes.get("/studies/<name>/tables/<table>")
+def table(name: str, table: str) -> Response:
+    opened = context().study(name)
+    if table not in TABLES:
+        raise NotFound(Message("Expected {choices}.", choices=", ".join(TABLES)).at(table[:60]))
+    sites = opened.select(request.args.getlist("place"))
+    rows = result_table(opened, table, sites, _question())
+    return _answer(rows, missing_from(opened, table, sites, rows))
+
+
+def _job(job_id: str) -> Job:
+    if job := context().job(job_id):
+        return job
+    raise NotFound(Message("There is no such job."))
+
+
+def _status(job: Job) -> Json:
+    status = job.status()
+    obstacle = None if status.finished else context().runner.obstacle()
+    progress = {"state": status.state, "done": status.done, "total": status.total}
+    troubles = {"problems": list(map(str, status.problems)), "obstacle": obstacle and str(obstacle)}
+    return {"id": job.id, "request": job.order["request"], **progress, **troubles}
+
+
+@routes.post("/jobs")
+def submit() -> tuple[Json, int, dict[str, str]]:
+    context().must_write()
+    if not isinstance(values := request.get_json(), dict):
+        raise InputError(Message("Expected a JSON object."))
+    job = context().submit(values)
+    return _status(job), 202, {"Location": f"/api/jobs/{job.id}"}
+
+
+@routes.get("/jobs/<job_id>")
+def poll(job_id: str) -> Json:
+    return _status(_job(job_id))
+
+
+@routes.delete("/jobs/<job_id>")
+def cancel(job_id: str) -> Json:
+    job = _job(job_id)
+    job.cancel()
+    return _status(job)
+
+
+@routes.get("/jobs/<job_id>/tables/<any(totals, yearly):table>")
+def job_table(job_id: str, table: str) -> Response:
+    asked = JobRequest.check(_job(job_id).order["request"])
+    opened = context().study(asked.study)
+    sites = fitted(opened, opened.select(asked.places))
+    found = what_if.best_so_far(opened, sites, asked.strategies, _question())
+    if found is None:
+        raise NotFound(Message("This job has no comparison yet."))
+    return _answer(found[table], [])

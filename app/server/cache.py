@@ -1,0 +1,72 @@
+"""The cache of drawn pages: files, or Redis. It only ever saves time, so its faults are ignored."""
+
+import time
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import orjson
+from flask import Flask
+from flask_caching import Cache
+from plotly.io.json import to_json_plotly
+
+from ghat_engine.files import workspace
+from workers.dispatch import redis_url
+
+_DAY = 86_400
+_REST_SECONDS = 10  # After a fault, so that every page does not wait on a Redis that is away.
+
+
+class _Bytes:
+    """In place of pickle, so that whoever can write to the cache cannot run code."""
+
+    def dumps(self, value: bytes | int, *_: object) -> bytes:
+        return value if isinstance(value, bytes) else b"%d" % value
+
+    def loads(self, stored: bytes | None) -> bytes | int | None:
+        return (
+            int(stored) if stored and stored.isdigit() else stored
+        )  # The file cache keeps a count.
+
+    def dump(self, value: bytes | int, file: Any, *_: object) -> None:
+        file.write(self.dumps(value))
+
+    def load(self, file: Any) -> bytes | int | None:
+        return self.loads(file.read())
+
+
+class PageCache:
+    def __init__(self, server: Flask) -> None:
+        config: dict[str, Any] = {"CACHE_DEFAULT_TIMEOUT": _DAY, "CACHE_KEY_PREFIX": "ghat-page:"}
+        if url := redis_url():
+            limits = {"socket_connect_timeout": 1, "socket_timeout": 1}
+            config |= {"CACHE_TYPE": "RedisCache", "CACHE_REDIS_URL": url, "CACHE_OPTIONS": limits}
+        else:
+            folder = str(workspace() / "cache")
+            config |= {
+                "CACHE_TYPE": "FileSystemCache",
+                "CACHE_DIR": folder,
+                "CACHE_THRESHOLD": 3000,
+            }
+        with server.app_context():
+            store: Any = Cache(server, config=config).cache
+        store.serializer, self._store = _Bytes(), store
+        self._resting_until = 0.0
+
+    def _guarded(self, use: Callable[[], Any]) -> Any:
+        if time.monotonic() < self._resting_until:
+            return None
+        try:
+            return use()
+        except Exception:
+            self._resting_until = time.monotonic() + _REST_SECONDS
+            return None
+
+    def get_or_make(self, key: str, make: Callable[[], Any]) -> Any:
+        stored = self._guarded(lambda: self._store.get(key))
+        with suppress(zlib.error, TypeError):  # It is missing, or fails its checksum.
+            return orjson.loads(zlib.decompress(stored))
+        text = to_json_plotly(make()).encode()
+        self._guarded(lambda: self._store.set(key, zlib.compress(text, 1)))
+        return orjson.loads(text)

@@ -1,0 +1,67 @@
+"""Routes that carry files: shapes for the map, uploads, and templates to fill in."""
+
+from functools import lru_cache
+
+from flask import Blueprint, Response, request, send_file
+
+from app.context import NotFound, context
+from app.dashboard.pages.scenario_form import read_form
+from app.dashboard.view import View
+from app.uploads import keep_upload
+from ghat_engine.economics.parameters import costs_text
+from ghat_engine.errors import InputError, Message
+from ghat_engine.files import DATA
+from ghat_engine.inputs.text import MAX_FILE_BYTES
+from ghat_engine.study.layers import zone_map
+
+routes = Blueprint("files", __name__)
+
+
+@lru_cache(maxsize=4)
+def _geometry(study: str, key: str) -> bytes:
+    from ghat_engine.geography.drawing import geojson
+
+    shapes = zone_map(context().study(study))
+    if shapes.key != key:
+        raise NotFound(Message("The study's boundaries have changed. Reload the page."))
+    return geojson(shapes.zones)
+
+
+@routes.get("/geometry/<key>.json")
+def geometry(key: str) -> Response:
+    """The browser fetches a map's shapes once. Recolouring it then sends only values."""
+    study = context().study(request.args.get("study", ""))
+    response = Response(_geometry(study.name, key), mimetype="application/json")
+    response.headers["Cache-Control"] = "private, max-age=86400"
+    return response
+
+
+@routes.post("/uploads")
+def upload() -> dict[str, str]:
+    context().must_write()
+    request.max_content_length = MAX_FILE_BYTES
+    return {"upload": keep_upload(request.args.get("name", ""), request.stream)}
+
+
+@routes.get("/files/cases-template.csv")
+def template() -> Response:
+    return send_file(DATA / "examples" / "cases-template.csv", as_attachment=True)
+
+
+def _toml(text: str, name: str) -> Response:
+    response = Response(text, mimetype="text/plain")
+    response.headers.set("Content-Disposition", "attachment", filename=name)
+    return response
+
+
+@routes.get("/files/costs.toml")
+def costs() -> Response:
+    return _toml(costs_text(View("/", request.args.to_dict()).study.contents.costs), "costs.toml")
+
+
+@routes.get("/files/strategy.toml")
+def strategy() -> Response:
+    scenario, faults = read_form(View("/", request.args.to_dict()))
+    if scenario is None:
+        raise InputError(*(fault.at(name) for name, fault in faults.items()))
+    return _toml(scenario.to_toml(), "strategy.toml")

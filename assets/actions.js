@@ -1,0 +1,63 @@
+// Buttons, uploads, and what is shown when the server does not answer.
+(() => {
+  const trouble = (kind) => {
+    let box = document.getElementById("trouble");
+    if (!box && !kind) return;
+    if (!box) {
+      box = Object.assign(document.createElement("div"), { id: "trouble", className: "notice problem", role: "alert" });
+      document.body.append(box);
+    }
+    box.hidden = !kind;
+    box.textContent = window.ghatShown?.troubles[kind] ?? "The server did not answer. Its log may say why.";
+  };
+
+  // While the server is being asked for a page or an action, a bar at the top says so.
+  let pending = 0;
+  const busy = (change) => document.documentElement.classList.toggle("busy", (pending += change) > 0);
+
+  const plainFetch = window.fetch;
+  window.fetch = async (address, options) => {
+    if (options?.method !== "POST") return plainFetch(address, options);
+    const polling = typeof options.body === "string" && options.body.includes("job-clock");
+    if (!polling) busy(1);
+    try {
+      const response = await plainFetch(address, options);
+      trouble(response.status === 413 ? "too-large" : response.ok ? null : "broken");
+      return response;
+    } catch (error) {
+      trouble("offline");
+      throw error;
+    } finally {
+      if (!polling) busy(-1);
+    }
+  };
+
+  const press = (name) => {
+    // A field that is still being typed in has not reached the address yet.
+    const query = new URLSearchParams(window.location.search);
+    if (window.ghatShown.study) query.set("study", window.ghatShown.study);
+    for (const field of document.querySelectorAll("main .mantine-TextInput-input")) {
+      if (field.value) query.set(field.name, field.value);
+      else query.delete(field.name);
+    }
+    const data = { name, path: window.location.pathname, query: query.toString(), at: Date.now() };
+    window.dash_clientside.set_props("pressed", { data });
+  };
+
+  const upload = async (file) => {
+    const address = `/uploads?${new URLSearchParams({ name: file.name })}`;
+    const response = await fetch(address, { method: "POST", body: file });
+    if (response.ok) press(`uploaded:${(await response.json()).upload}`);
+  };
+
+  document.addEventListener("click", ({ target }) => {
+    const button = target.closest("button");
+    if (button?.classList.contains("action")) press(button.name);
+    if (button?.classList.contains("upload")) {
+      const chooser = Object.assign(document.createElement("input"), { type: "file" });
+      chooser.addEventListener("change", () => upload(chooser.files[0]));
+      chooser.click();
+    }
+    if (target.closest("#flash")) window.dash_clientside.set_props("flash", { children: null });
+  });
+})();

@@ -1,0 +1,110 @@
+"""Getting a job to the workers, and saying plainly when that is not happening."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Protocol
+from urllib.parse import urlsplit
+
+from ghat_engine.errors import InputError, Message
+from workers.board import Job, post
+from workers.kinds import order_for
+
+NO_WORKER = Message("No worker is running. Start one with: ghat worker. The job will then go on.")
+NO_REDIS = Message("Redis cannot be reached. The job is kept, and will go on when Redis is back.")
+NO_POOL = Message("The background process keeps stopping. The server's log has the details.")
+_RESTART_SECONDS = 5
+
+
+def redis_url() -> str:
+    url = os.environ.get("GHAT_REDIS_URL", "").strip()
+    if url and urlsplit(url).scheme not in ("redis", "rediss"):
+        raise InputError(
+            Message("Expected an address such as redis://host:6379/0.").at("GHAT_REDIS_URL")
+        )
+    return url
+
+
+class Runner(Protocol):
+    def start(self) -> None: ...
+
+    def notify(self, job: Job) -> None: ...
+
+    def obstacle(self) -> Message | None:
+        """What keeps jobs from going on, if anything."""
+
+
+class LocalPool:
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._started, self._lock = 0.0, threading.Lock()
+
+    def start(self) -> None:
+        self.obstacle()
+
+    def notify(self, job: Job) -> None:
+        self.obstacle()  # The pool reads the board by itself.
+
+    def obstacle(self) -> Message | None:
+        with self._lock:
+            if self._process and self._process.poll() is None:
+                return None
+            if self._process and time.monotonic() - self._started < _RESTART_SECONDS:
+                return NO_POOL
+            # -P keeps a folder called "workers", wherever the user is, from being taken for ours.
+            paths = filter(None, [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")])
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "workers.local"],
+                stdin=subprocess.PIPE,
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
+            )
+            self._started = time.monotonic()
+            return None
+
+
+class CeleryWorkers:
+    def __init__(self, url: str) -> None:
+        import redis
+
+        from workers import celery_queue
+
+        self._queue, self._celery = celery_queue, celery_queue.create_celery(url)
+        self._redis = redis.Redis.from_url(url, socket_connect_timeout=1, socket_timeout=1)
+        self._reachable = True
+
+    def start(self) -> None:
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def _watch(self) -> None:
+        """In the background, so that no page waits on a Redis that is away."""
+        while True:
+            try:
+                self._reachable = bool(self._redis.ping())
+            except self._queue.UNREACHABLE:
+                self._reachable = False
+            time.sleep(1)
+
+    def notify(self, job: Job) -> None:
+        try:
+            self._queue.announce(self._celery, [job])
+        except self._queue.UNREACHABLE:
+            self._reachable = False  # A worker will find the job on the board.
+
+    def obstacle(self) -> Message | None:
+        if not self._reachable:
+            return NO_REDIS
+        return None if self._queue.workers_present() else NO_WORKER
+
+
+def create_runner() -> Runner:
+    return CeleryWorkers(url) if (url := redis_url()) else LocalPool()
+
+
+def submit(runner: Runner, request: Mapping[str, Any]) -> Job:
+    job = post(order_for(request))
+    runner.notify(job)
+    return job
