@@ -89,7 +89,14 @@ def _search(site: Site, target: Target, trend: Array, rng: np.random.Generator) 
         out[:, source] = found
         cases = rows.reported_cases(out)
         loss = ((scores - leaning) ** 2).sum(axis=1) + _misfit(cases, target)
-        if not site.rules.passive_years:
+        if site.rules.passive_years:
+            # No case says what followed in Bas-Uélé, so infection is kept endemic, and not
+            # exploding.
+            later = (
+                out[rows.INFECTIONS][RECENT] / site.place.column("population")[RECENT, np.newaxis]
+            )
+            loss += (np.log(later[-1] / later[0]) / 0.02) ** 2
+        else:
             shares = np.cumsum(cases, axis=0) / cases.sum(axis=0)
             loss += (((shares - np.cumsum(trend)[:, np.newaxis]) / 0.06) ** 2).sum(axis=0)
         if np.isfinite(target.infected_2017):

@@ -46,14 +46,15 @@ class Objective:
 def choose(options: pd.DataFrame, objective: Objective) -> pd.DataFrame:
     """One row for each place, from its rows of `cost`, `dalys`, `status_quo` and `p_eot`.
 
-    `p_eot` is by the objective's year. A tie goes to the cheaper strategy, then to the status quo.
+    `p_eot` is by the objective's year. If no strategy has any chance by then, the one with the best
+    `p_eot_ever` is the likeliest. Other ties go to the cheaper, and then to the status quo.
     """
     cost, chance = options["cost"].to_numpy(), options["p_eot"].to_numpy()
     change = ~options["status_quo"].to_numpy(bool)
     short = np.zeros(len(options), bool)
     if objective.certainty is not None:
         short = chance < objective.certainty - 1e-6  # Chances are stored in single precision.
-        rank = np.where(short, 2 - chance, 0)
+        rank = np.where(short, 2 - chance - 1e-6 * options["p_eot_ever"].to_numpy(float), 0)
     elif objective.wtp is not None:
         rank = cost + objective.wtp * options["dalys"].to_numpy()
     else:

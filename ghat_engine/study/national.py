@@ -79,7 +79,10 @@ def chosen(
     study: Study, sites: Sequence[Site], question: Question, objective: Objective
 ) -> pd.DataFrame:
     options = question.on_basis(all_options(study, sites))
-    return choose(options.assign(p_eot=chance_by(options, objective.year)), objective)
+    chances = {"p_eot": objective.year, "p_eot_ever": LAST_YEAR}
+    return choose(
+        options.assign(**{k: chance_by(options, year) for k, year in chances.items()}), objective
+    )
 
 
 def decisions(study: Study, sites: Sequence[Site], question: Question) -> pd.DataFrame:

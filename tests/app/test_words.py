@@ -1,8 +1,8 @@
+import ast
 import string
 from pathlib import Path
 
 import pytest
-from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po
 
 from app.words import CATALOGUES, words_for
@@ -12,9 +12,17 @@ ROOT = Path(__file__).parents[2]
 
 
 def texts_in_the_source():
-    keywords = dict.fromkeys(("t", "self", "marked", "Message"))
-    folders = (ROOT / name for name in ("app", "workers", "ghat_engine"))
-    return {found[2] for folder in folders for found in extract_from_dir(folder, keywords=keywords)}
+    paths = (
+        path for name in ("app", "workers", "ghat_engine") for path in (ROOT / name).rglob("*.py")
+    )
+    return {
+        node.args[0].value
+        for path in paths
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(node, ast.Call) and node.args and isinstance(node.args[0], ast.Constant)
+        if getattr(node.func, "id", getattr(node.func, "attr", ""))
+        in ("t", "self", "marked", "Message")
+    }
 
 
 def fields(text):

@@ -101,7 +101,7 @@ def test_a_copied_link_opens_the_same_view(page):
 def test_french_covers_words_and_numbers_and_follows_to_the_next_page(page):
     page.goto(DEMO)
     follow(page, "FR")
-    expect(page.locator("h1")).to_have_text("Que doit faire chaque zone ?")
+    expect(page.locator("h1")).to_have_text("Que doit faire chaque zone\u00a0?")
     expect(page.locator(".tiles")).to_contain_text(re.compile(r"\d\sM\$"))
     expect(page.locator("html")).to_have_attribute("lang", "fr")
     follow(page, "Programme")

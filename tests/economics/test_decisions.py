@@ -86,7 +86,7 @@ OPTIONS = pd.DataFrame(
         ("best", 900, 9.0, False, 0.97),
     ],
     columns=["strategy", "cost", "dalys", "status_quo", "p_eot"],
-).assign(place="A")
+).assign(place="A", p_eot_ever=[0.6, 0.5, 1.0, 0.99])
 
 
 @pytest.mark.parametrize(
@@ -105,6 +105,13 @@ OPTIONS = pd.DataFrame(
 def test_each_objective_picks_its_strategy(objective, strategy, short):
     (picked,) = choose(OPTIONS, Objective.named(objective)).itertuples()
     assert (picked.strategy, picked.falls_short) == (strategy, short)
+
+
+def test_with_no_chance_by_the_year_the_goal_still_takes_the_strategy_that_ends_it_later():
+    assert (
+        choose(OPTIONS.assign(p_eot=0.0), Objective.named("eot-2030"))["strategy"].item()
+        == "better"
+    )
 
 
 @pytest.mark.parametrize("name", ["cheapest", "wtp--5", "eot-2090", "eot-2030-120"])

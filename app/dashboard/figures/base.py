@@ -138,5 +138,5 @@ def marked_simulated(layout: dict[str, Any], text: str) -> dict[str, Any]:
         "showarrow": False,
         "font": {"size": 11, "color": ACCENT, "weight": 600},
     }
-    margin = layout["margin"] | {"t": layout["margin"]["t"] + 12}
+    margin = layout["margin"] | {"t": max(layout["margin"]["t"], 22)}
     return layout | {"annotations": [*layout.get("annotations", ()), mark], "margin": margin}

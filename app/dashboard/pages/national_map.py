@@ -71,7 +71,7 @@ def page(view: View) -> Node:
         note += " " + t("A zone without costs shows its status quo.")
     table = ranking(view, zones, columns, "dalys", note) if len(zones) else None
     lead = headline.sentence(view, chosen, usual) if chosen["zones"] else None
-    side = [html.Div([each for each in panel if each], className="panel")]
+    side = [html.Div(blocks.slots(panel), className="panel")]
     side += [headline.tiles(view, chosen, usual)] if chosen["zones"] else []
     return [
         blocks.heading(t("What should each zone do?"), lead),
