@@ -8,7 +8,7 @@
       document.body.append(box);
     }
     box.hidden = !kind;
-    box.textContent = window.ghatShown?.troubles[kind] ?? "The server did not answer. Its log may say why.";
+    box.textContent = window.ghat.shown?.troubles[kind] ?? "The server did not answer. Its log may say why.";
   };
 
   // While the server is being asked for a page or an action, a bar at the top says so.
@@ -33,14 +33,8 @@
   };
 
   const press = (name) => {
-    // A field that is still being typed in has not reached the address yet.
-    const query = new URLSearchParams(window.location.search);
-    if (window.ghatShown.study) query.set("study", window.ghatShown.study);
-    for (const field of document.querySelectorAll("main .mantine-TextInput-input")) {
-      if (field.value) query.set(field.name, field.value);
-      else query.delete(field.name);
-    }
-    const data = { name, path: window.location.pathname, query: query.toString(), at: Date.now() };
+    const address = window.ghat.current();
+    const data = { name, path: address.pathname, query: address.search, at: Date.now() };
     window.dash_clientside.set_props("pressed", { data });
   };
 

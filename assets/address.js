@@ -8,6 +8,33 @@
     window.dash_clientside.set_props("address", { pathname: address.pathname, search: address.search });
   };
 
+  // The address, with whatever has been typed but has not reached it yet.
+  const current = () => {
+    const address = new URL(window.location.href);
+    if (window.ghat.shown.study) address.searchParams.set("study", window.ghat.shown.study);
+    for (const field of document.querySelectorAll("main .mantine-TextInput-input")) {
+      if (field.value) address.searchParams.set(field.name, field.value);
+      else address.searchParams.delete(field.name);
+    }
+    return address;
+  };
+
+  // A link within a page was written before the reader's latest typing, so only its changes count.
+  const followLink = (event) => {
+    const link = event.target.closest("a[href]:not([download])");
+    if (!link || event.ctrlKey || event.metaKey || event.shiftKey || link.closest(".pages")) return;
+    const drawn = new URL(window.ghat.shown.address, link.href);
+    if (link.pathname !== drawn.pathname || link.pathname !== window.location.pathname) return;
+    const [address, wanted] = [current(), new URL(link.href).searchParams];
+    for (const name of new Set([...drawn.searchParams.keys(), ...wanted.keys()])) {
+      if (!wanted.has(name)) address.searchParams.delete(name);
+      else if (wanted.get(name) !== drawn.searchParams.get(name)) address.searchParams.set(name, wanted.get(name));
+    }
+    event.preventDefault();
+    event.stopPropagation();
+    go(address);
+  };
+
   const followControls = (_values, shown) => {
     const address = new URL(window.location.href);
     const controls = window.dash_clientside.callback_context.inputs_list[0];
@@ -41,7 +68,7 @@
 
   const pageDrawn = (shown) => {
     document.documentElement.lang = shown.language;
-    window.ghatShown = shown;
+    window.ghat.shown = shown;
     window.dash_clientside.set_props("flash", { children: null });
     requestAnimationFrame(() => {
       document.title = `${document.querySelector("h1")?.textContent ?? ""} · ghat`;
@@ -49,6 +76,7 @@
         link.setAttribute("aria-current", link.classList.contains("current") ? "page" : "false");
       }
     });
+    return null;
   };
 
   document.addEventListener("click", ({ target }) => {
@@ -56,5 +84,8 @@
     if (target.closest(".print")) window.print();
   });
 
+  document.addEventListener("click", followLink, true);
+
+  window.ghat = { current };
   window.dash_clientside = { ...window.dash_clientside, ghat: { followControls, followMap, pageDrawn } };
 })();

@@ -59,7 +59,8 @@ def machine() -> str:
     lines = details.read_text().splitlines() if details.exists() else []
     names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
     processor = names[0] if names else platform.processor() or platform.machine()
-    return f"{processor}, one core; Python {platform.python_version()}, numba {numba.__version__}"
+    versions = f"Python {platform.python_version()}, numba {numba.__version__}"
+    return f"{processor}, {os.cpu_count()} cores; {versions}"
 
 
 def peak_megabytes(code: str) -> float:

@@ -18,6 +18,8 @@ NO_WORKER = Message("No worker is running. Start one with: ghat worker. The job 
 NO_REDIS = Message("Redis cannot be reached. The job is kept, and will go on when Redis is back.")
 NO_POOL = Message("The background process keeps stopping. The server's log has the details.")
 _RESTART_SECONDS = 5
+# Allocators otherwise keep each thread's largest moment for good.
+_FRUGAL = {"MALLOC_ARENA_MAX": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
 
 
 def redis_url() -> str:
@@ -60,7 +62,7 @@ class LocalPool:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "workers.local"],
                 stdin=subprocess.PIPE,
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
+                env=_FRUGAL | os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
             )
             self._started = time.monotonic()
             return None

@@ -87,5 +87,5 @@ def whole_page(view: View) -> list[Node]:
         "language": view.t.language,
         "study": view.study_name,
     }
-    state |= {"troubles": troubles, "zone": view.link("/zone")}
+    state |= {"troubles": troubles, "address": view.link(), "zone": view.link("/zone")}
     return [*parts, dcc.Store(id="shown", data=state)]

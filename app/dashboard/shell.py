@@ -1,9 +1,10 @@
 """The Dash application: one callback draws the page, one acts on buttons, and one watches a job."""
 
-import logging
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import dash_mantine_components as dmc
 from dash import (
@@ -26,13 +27,14 @@ from app.dashboard import blocks, progress
 from app.dashboard.actions import act
 from app.dashboard.controls import Node
 from app.dashboard.frame import whole_page
-from app.dashboard.view import OBJECTIVES, View
+from app.dashboard.pages.map_measures import MEASURES
+from app.dashboard.view import View
 from app.words import LANGUAGES
 from ghat_engine import files
+from ghat_engine.economics.appraisal import HORIZONS
+from ghat_engine.economics.objectives import STANDARD_OBJECTIVES
 from ghat_engine.errors import InputError, Message
 from ghat_engine.study.store import revision
-
-log = logging.getLogger("ghat")
 
 Cached = Callable[[str, Callable[[], Node]], Node]
 
@@ -73,11 +75,17 @@ def _drawer(cached: Cached) -> Callable[[View], Node]:
 
 
 def prepare_first_pages(server: Flask) -> None:
-    """Draw the map for each standard objective, so that the first visitor does not wait."""
+    """Draw the map's usual views, likeliest first, so that recolouring it only reads the cache."""
+    objectives = [{"objective": each} for each in STANDARD_OBJECTIVES]
+    changes = [{"show": each} for each in list(MEASURES)[1:]]
+    changes += [{"horizon": str(year), "discount": d} for year in HORIZONS for d in ("yes", "no")]
+    languages = [{"lang": each} for each in LANGUAGES]
     with server.app_context():
-        for params in ({}, *({"objective": each} for each in OBJECTIVES)):
-            for language in ({}, *({"lang": each} for each in list(LANGUAGES)[1:])):
-                server.extensions["draw"](View("/", params | language))
+        for change in ({}, *languages, *changes):
+            for objective in ({}, *objectives):
+                start = time.monotonic()
+                server.extensions["draw"](View.at("/", urlencode(change | objective)))
+                time.sleep(time.monotonic() - start)  # Readers come first.
 
 
 def _act(pressed: dict[str, Any]) -> Node:
@@ -122,6 +130,7 @@ def create_dashboard(server: Flask, cached: Cached) -> Dash:
         dcc.Location(id="address", refresh=False),
         dcc.Store(id="redraw"),
         dcc.Store(id="pressed"),
+        dcc.Store(id="drawn"),
     ]
     dash.layout = dmc.MantineProvider(
         [*stores, html.Div(id="page"), html.Div(id="flash")], theme=_THEME, forceColorScheme="light"
@@ -149,7 +158,8 @@ def create_dashboard(server: Flask, cached: Cached) -> Dash:
     in_browser = {
         "followControls": (Input({"param": ALL}, "value"), State("shown", "data")),
         "followMap": (Input({"graph": ALL}, "clickData"), State("shown", "data")),
-        "pageDrawn": (Input("shown", "data"),),
+        # Dash fires a callback for a page that has just arrived only if it has an output.
+        "pageDrawn": (Output("drawn", "data"), Input("shown", "data")),
     }
     for name, sources in in_browser.items():
         dash.clientside_callback(ClientsideFunction("ghat", name), *sources)

@@ -47,6 +47,7 @@ OBJECTIVES = (
     "eot",
 )
 _USUAL_OBJECTIVE = "wtp-500"
+_DEFAULTS = {"lang": "en", "objective": _USUAL_OBJECTIVE, "horizon": "2040", "discount": "yes"}
 
 NO_PLACES = Message("This study has no places yet. Import case data on the Data page.")
 
@@ -68,7 +69,11 @@ class View:
 
     @classmethod
     def at(cls, path: str | None, query: str | None) -> "View":
-        return cls(path or "/", dict(parse_qsl((query or "").lstrip("?"), keep_blank_values=True)))
+        """Defaults are dropped, so that one view has one address and one entry in the cache."""
+        given = parse_qsl((query or "").lstrip("?"), keep_blank_values=True)
+        return cls(
+            path or "/", {name: value for name, value in given if _DEFAULTS.get(name) != value}
+        )
 
     @cached_property
     def t(self) -> Words:

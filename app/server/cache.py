@@ -9,6 +9,7 @@ from typing import Any
 import orjson
 from flask import Flask
 from flask_caching import Cache
+from flask_caching.backends import FileSystemCache, RedisCache
 from plotly.io.json import to_json_plotly
 
 from ghat_engine.files import workspace
@@ -25,9 +26,8 @@ class _Bytes:
         return value if isinstance(value, bytes) else b"%d" % value
 
     def loads(self, stored: bytes | None) -> bytes | int | None:
-        return (
-            int(stored) if stored and stored.isdigit() else stored
-        )  # The file cache keeps a count.
+        # The file cache keeps a count of its entries among them.
+        return int(stored) if stored and stored.isdigit() else stored
 
     def dump(self, value: bytes | int, file: Any, *_: object) -> None:
         file.write(self.dumps(value))
@@ -36,22 +36,32 @@ class _Bytes:
         return self.loads(file.read())
 
 
+class Files(FileSystemCache):
+    serializer: Any = _Bytes()
+
+
+class Redis(RedisCache):
+    serializer: Any = _Bytes()
+
+
 class PageCache:
     def __init__(self, server: Flask) -> None:
         config: dict[str, Any] = {"CACHE_DEFAULT_TIMEOUT": _DAY, "CACHE_KEY_PREFIX": "ghat-page:"}
         if url := redis_url():
             limits = {"socket_connect_timeout": 1, "socket_timeout": 1}
-            config |= {"CACHE_TYPE": "RedisCache", "CACHE_REDIS_URL": url, "CACHE_OPTIONS": limits}
+            config |= {
+                "CACHE_TYPE": f"{__name__}.Redis",
+                "CACHE_REDIS_URL": url,
+                "CACHE_OPTIONS": limits,
+            }
         else:
             folder = str(workspace() / "cache")
             config |= {
-                "CACHE_TYPE": "FileSystemCache",
+                "CACHE_TYPE": f"{__name__}.Files",
                 "CACHE_DIR": folder,
                 "CACHE_THRESHOLD": 3000,
             }
-        with server.app_context():
-            store: Any = Cache(server, config=config).cache
-        store.serializer, self._store = _Bytes(), store
+        self._store = Cache(server, config=config)
         self._resting_until = 0.0
 
     def _guarded(self, use: Callable[[], Any]) -> Any:

@@ -19,7 +19,7 @@ def test_the_description_has_every_route_and_no_dangling_reference(client, serve
         (path, verb.upper()) for path, verbs in answer.json["paths"].items() for verb in verbs
     }
     served = {
-        (re.sub(r"<(?:.*?\):)?(\w+)>", r"{\1}", rule.rule), verb)
+        (re.sub(r"<(?:[^>]*:)?(\w+)>", r"{\1}", rule.rule), verb)
         for rule in server.url_map.iter_rules()
         for verb in rule.methods - {"HEAD", "OPTIONS"}
         if rule.rule.startswith("/api/") and "openapi" not in rule.rule

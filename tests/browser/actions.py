@@ -1,5 +1,10 @@
 """What a reader does on a page, and what they then see."""
 
+CHROMIUM_FLAGS = [
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
+    *("--disable-quic", "--disable-gpu", "--no-first-run"),
+]
+
 
 def choose(page, label, option):
     page.get_by_role("combobox", name=label, exact=True).click()

@@ -5,12 +5,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from run import BROWSERS
+from tests.browser.actions import CHROMIUM_FLAGS
 from tests.processes import serving
 
-QUIET = [
-    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
-    *("--disable-quic", "--disable-gpu", "--no-first-run"),
-]
 expect.set_options(timeout=60_000)
 
 
@@ -20,7 +17,7 @@ def browser():
         path = next(filter(None, map(shutil.which, BROWSERS)), playwright.chromium.executable_path)
         if not Path(path).exists():
             pytest.skip("Chromium is not installed")
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
 
 
 @pytest.fixture(scope="module")
