@@ -14,17 +14,21 @@ from ghat_engine.errors import InputError
 
 if TYPE_CHECKING:
     from ghat_engine.api.analyses import *  # noqa: F403
+    from ghat_engine.api.geography import *  # noqa: F403
     from ghat_engine.api.inputs import *  # noqa: F403
 
 __version__ = "0.1.0"
 
 _NAMES = {
     "analyses": ("export", "fit", "icer", "project", "run", "simulate", "what_if"),
+    "geography": (
+        *("import_areas", "import_atlas", "import_boundaries", "import_localities"),
+        *("import_populations", "import_rivers"),
+    ),
     "inputs": (
         *(
             "copy",
             "costs",
-            "import_boundaries",
             "import_cases",
             "import_costs",
             "import_planning",

@@ -6,24 +6,35 @@ from typing import Annotated
 import typer
 
 import ghat_engine as ghat
-from app.cli.options import StudyName
+from app.cli.options import StudyName, print_table
 
 commands = typer.Typer(help="Bring data into a study.", no_args_is_help=True)
 
 
+Profile = Annotated[
+    str | None, typer.Option(help="drc-2024 (default), drc-2021, civ-2023, or a TOML file.")
+]
+Coordination = Annotated[str | None, typer.Option(help="For places that are not known DRC zones.")]
+
+
 @commands.command()
 def cases(
-    file: Path,
-    study: StudyName,
-    profile: Annotated[
-        str | None, typer.Option(help="drc-2024 (default), drc-2021, civ-2023, or a TOML file.")
-    ] = None,
-    coordination: Annotated[
-        str | None, typer.Option(help="For places that are not known DRC zones.")
-    ] = None,
+    file: Path, study: StudyName, profile: Profile = None, coordination: Coordination = None
 ) -> None:
     """Yearly surveillance totals, from CSV or XLSX."""
     ghat.import_cases(file, study, profile, coordination)
+
+
+@commands.command()
+def atlas(
+    file: Path,
+    study: StudyName,
+    profile: Profile = None,
+    coordination: Coordination = None,
+    level: Annotated[str, typer.Option(help="Total by health zone or area.")] = "zone",
+) -> None:
+    """Records in the shape of the WHO HAT Atlas. Prints how they were placed."""
+    print_table(ghat.import_atlas(file, study, profile, coordination, level=level))
 
 
 @commands.command()
@@ -60,3 +71,27 @@ def boundaries(
 ) -> None:
     """Zone shapes, from GeoJSON, TopoJSON, GeoPackage or a zipped shapefile."""
     ghat.import_boundaries(file, study, name_column=name_column, crs=crs)
+
+
+@commands.command()
+def areas(file: Path, study: StudyName, name_column: NameColumn = None, crs: Crs = None) -> None:
+    """Shapes of health areas, for placing Atlas records."""
+    ghat.import_areas(file, study, name_column=name_column, crs=crs)
+
+
+@commands.command()
+def localities(file: Path, study: StudyName) -> None:
+    """A table of location, territory, latitude and longitude, for placing Atlas records."""
+    ghat.import_localities(file, study)
+
+
+@commands.command()
+def populations(file: Path, study: StudyName) -> None:
+    """A table of place, year and population."""
+    ghat.import_populations(file, study)
+
+
+@commands.command()
+def rivers(file: Path, study: StudyName, crs: Crs = None) -> None:
+    """Rivers, from which bank lengths and case coverage are worked out."""
+    ghat.import_rivers(file, study, crs=crs)

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from app.context import context
-from app.dashboard.importers import IMPORTERS, target_study
+from app.dashboard.ground_importers import IMPORTERS
+from app.dashboard.importers import target_study, understand
 from app.dashboard.pages import data_planning, what_if
 from app.dashboard.pages.scenario_form import read_form
 from app.dashboard.view import View
@@ -75,7 +76,7 @@ def _import(view: View, _: str) -> str:
     name = target_study(view, path, importer.makes_study)
     if view.faults:
         return view.link()
-    importer.read(view, path, name).keep()
+    understand(importer, view, path, name).keep()
     study = context().study(writable_folder(name).name)
     there = {"study": study.name, "place": None, "area": None}
     if not importer.runs:

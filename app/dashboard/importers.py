@@ -18,11 +18,10 @@ from ghat_engine.inference.profile import DEFAULT_PROFILE, built_in_profiles, lo
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.names import words
 from ghat_engine.planning.strategy import Strategy
-from ghat_engine.study import layers
 from ghat_engine.study.importing import Arrival, add_places, read_case_file
 from ghat_engine.study.own_strategies import add_strategy, check_costable
 from ghat_engine.study.planning_figures import edit_planning, read_edits
-from ghat_engine.study.store import study_to_change
+from ghat_engine.study.store import DEMO, revision, study_to_change
 
 _PROFILES = {
     "drc-2024": marked("DRC (Antillon et al. 2024)"),
@@ -30,6 +29,7 @@ _PROFILES = {
     "civ-2023": marked("Côte d'Ivoire (Kaba et al. 2023)"),
 }
 _MOST_ROWS = 300
+_OPTIONS = ("profile", "coordination", "level", "column", "crs")
 
 
 class Understood(NamedTuple):
@@ -49,12 +49,18 @@ class Importer(NamedTuple):
     runs: bool = True  # Whether it makes results out of date.
 
 
+_last_read: dict[object, Understood] = {}
+
+
 def target_study(view: View, path: Path, makes_study: bool) -> str:
-    """The study being viewed, or for case data one named by the user or after the file."""
+    """The study being viewed, or one that the user names. Yearly cases default to a new one."""
     if not makes_study:
         study_to_change(view.study.name)
         return view.study.name
     name = view.params.get("into", "").strip()
+    adds_to_it = view.params.get("kind", "cases") != "cases" and view.study_name != DEMO
+    if not name and adds_to_it:
+        name = view.study_name
     if not name:
         stem = "-".join(words(path.stem))[:50] or "study"
         free = (f"{stem}-{n}" if n > 1 else stem for n in range(1, 1000))
@@ -64,6 +70,18 @@ def target_study(view: View, path: Path, makes_study: bool) -> str:
     except InputError as error:
         view.faults["into"] = error.problems[0]
     return name
+
+
+def understand(importer: Importer, view: View, path: Path, study: str) -> Understood:
+    """The last reading is kept, so that importing what was previewed does not read it again."""
+    options = [view.params.get(name) for name in _OPTIONS]
+    key = (importer.label, path, study, revision(study), view.t.language, *options)
+    found = _last_read.get(key)
+    if found is None:
+        found = importer.read(view, path, study)
+        _last_read.clear()
+        _last_read[key] = found
+    return found
 
 
 def case_settings(view: View) -> tuple[str, str | None]:
@@ -159,32 +177,11 @@ def _strategy(view: View, path: Path, study: str) -> Understood:
     return Understood(summary, [], None, partial(add_strategy, study, strategy))
 
 
-def shape_options(view: View) -> list[Node]:
-    t = view.t
-    return [
-        controls.typed(
-            view, "column", t("Column with the names"), t("Find it"), className="control"
-        ),
-        controls.typed(
-            view, "crs", t("Coordinate system"), t("As the file says"), className="control"
-        ),
-    ]
-
-
-def _boundaries(view: View, path: Path, study: str) -> Understood:
-    zones, (*notes, summary) = layers.read_zones(
-        path, study, view.params.get("column"), view.params.get("crs")
-    )
-    return Understood(
-        view.t(summary), notes, None, partial(layers.save_layer, study, "zones", zones)
-    )
-
-
 def _of_study(address: str, view: View) -> str:
     return f"{address}?{view.link('/', tab='planning').partition('?')[2]}"
 
 
-IMPORTERS = {
+TABLE_IMPORTERS = {
     "cases": Importer(
         marked("Yearly cases and screening"),
         marked(
@@ -214,14 +211,5 @@ IMPORTERS = {
         marked("A strategy of your own"),
         marked("A file downloaded from the What-if page, to compete with the standard strategies."),
         _strategy,
-    ),
-    "boundaries": Importer(
-        marked("Boundaries of health zones"),
-        marked(
-            "GeoJSON, TopoJSON, a GeoPackage or a zipped shapefile. They replace the schematic map."
-        ),
-        _boundaries,
-        shape_options,
-        runs=False,
     ),
 }

@@ -43,9 +43,9 @@ def upload() -> dict[str, str]:
     return {"upload": keep_upload(request.args.get("name", ""), request.stream)}
 
 
-@routes.get("/files/cases-template.csv")
-def template() -> Response:
-    return send_file(DATA / "examples" / "cases-template.csv", as_attachment=True)
+@routes.get("/files/<any(cases, atlas):kind>-template.csv")
+def template(kind: str) -> Response:
+    return send_file(DATA / "examples" / f"{kind}-template.csv", as_attachment=True)
 
 
 def _toml(text: str, name: str) -> Response:

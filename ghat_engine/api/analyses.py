@@ -226,5 +226,7 @@ def export(
         return tables.stacked(projected(opened, places, None, False, None, table))
     sites = opened.select(places)
     rows = tables.result_table(opened, table, sites, question)
-    _report_missing(opened, tables.missing_from(opened, table, sites, rows), rows.empty)
+    _report_missing(
+        opened, tables.missing_from(opened, table, sites, rows), rows.empty and table != "unplaced"
+    )
     return rows

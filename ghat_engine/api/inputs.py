@@ -65,19 +65,6 @@ def import_posteriors(folder: File, study: str) -> pd.DataFrame:
     return pd.DataFrame([{"place": each.name, "zone": each.zone} for each in places])
 
 
-def import_boundaries(
-    file: File, study: str, *, name_column: str | None = None, crs: str | None = None
-) -> pd.DataFrame:
-    """Use these shapes for the study's zones. Returns each place with the shape that it found."""
-    from ghat_engine.study import layers
-
-    layer, notes = layers.read_zones(Path(file), study, name_column, crs)
-    saved = layers.save_layer(study, "zones", layer)
-    for note in notes:
-        log.warning(note)
-    return layers.matches(saved, layer)
-
-
 def import_planning(file: File, study: str) -> pd.DataFrame:
     """Change planning figures to a table's. Returns the `planning` table of its places."""
     edits, notes = read_edits(Path(file), open_study(study))

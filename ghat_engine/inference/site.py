@@ -10,6 +10,7 @@ from ghat_engine.errors import Message
 from ghat_engine.files import digest
 from ghat_engine.inference.profile import Rules
 from ghat_engine.inputs.place import PAST_CONTROL, Place, Planning
+from ghat_engine.inputs.scenario import MOST_SCREENINGS
 from ghat_engine.model.parameters import ANIMAL_PARAMETERS, Array, Biology, make_biology
 from ghat_engine.model.timeline import EARLY, NEVER, PERFECT, USUAL, Calendar
 
@@ -36,12 +37,14 @@ class Site:
 
     @cached_property
     def planning(self) -> Planning:
-        return self.place.edited.over(self.place.published.over(self.rules.planning))
+        place = self.place
+        return place.edited.over(place.from_rivers.over(place.published.over(self.rules.planning)))
 
     @cached_property
     def _censuses(self) -> tuple[Array, Array]:
         population = self.place.column("population")
         given = np.isfinite(population)
+        given[0] |= not given.any()  # A place with none has an unknown one, and is not fitted.
         return np.array(self.place.years)[given], population[given]
 
     def population(self, years: Array) -> Array:
@@ -105,8 +108,17 @@ class Site:
         return int(screened.sum() + (self.place.column("passive") > 0).sum())
 
     def why_not_fitted(self, variant: Variant) -> Message | None:
+        return self._obstacles[variant]
+
+    @cached_property
+    def _obstacles(self) -> dict[Variant, Message | None]:
+        return {variant: self._obstacle(variant) for variant in VARIANTS}
+
+    def _obstacle(self, variant: Variant) -> Message | None:
         if self.place.release:
             return Message("Published posteriors come without their case data.")
+        if "population" not in self.place.counts:
+            return Message("It has no population. Import a table of populations.")
         if self.data_points < LEAST_DATA_POINTS[variant]:
             return Message(
                 "Too few data points: {count} of the {least} needed (years screened, plus years "
@@ -114,6 +126,11 @@ class Site:
                 count=self.data_points,
                 least=LEAST_DATA_POINTS[variant],
             )
+        people = self.population(np.array(self.place.years))
+        if (self.place.column("screened") > MOST_SCREENINGS * people).any() or (
+            self.place.column("passive") > people
+        ).any():
+            return Message("Its population is too small for its counts. Correct the population.")
         given = {*self.rules.priors, *self.rules.fixed}
         if variant == "animals" and not given.issuperset(ANIMAL_PARAMETERS):
             return Message("The profile has no priors for animals.")

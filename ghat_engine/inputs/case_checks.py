@@ -11,11 +11,11 @@ import pandas as pd
 from ghat_engine.errors import Message
 from ghat_engine.inputs.case_columns import DETECTIONS
 from ghat_engine.inputs.cells import shown
+from ghat_engine.inputs.scenario import MOST_SCREENINGS
 from ghat_engine.inputs.tables import Table
 
 FIRST_YEAR, LAST_YEAR = 1950, 2050
 MAX_SPAN_YEARS = 60
-MAX_SCREENED_PER_PERSON = 10
 # Coverage is often rounded to a whole percent, and worked out from another population estimate.
 _COVERAGE_ROUNDING = 0.005
 _COVERAGE_TOLERANCE = 0.05
@@ -79,12 +79,12 @@ def _populations(rows: pd.DataFrame, table: Table) -> Faults:
 
 
 def _screening(rows: pd.DataFrame) -> Faults:
-    for row in rows[rows["screened"] > MAX_SCREENED_PER_PERSON * rows["headcount"]].itertuples():
+    for row in rows[rows["screened"] > MOST_SCREENINGS * rows["headcount"]].itertuples():
         problem = Message(
             '"screened" comes to {screened}, over {limit} times the population of {population}. '
             "Correct one of them.",
             screened=shown(row.screened),
-            limit=MAX_SCREENED_PER_PERSON,
+            limit=MOST_SCREENINGS,
             population=round(row.headcount),
         )
         yield row.Index, problem

@@ -18,7 +18,7 @@ _DETECTION_TITLES = {
         *("new passive cases", "nouveaux cas passifs"),
     ),
 }
-_STAGE_TITLES = {
+STAGE_TITLES = {
     "stage1": ("stage 1", "stage I", "stade 1", "stade I", "S1", "P1", "phase 1"),
     "stage2": ("stage 2", "stage II", "stade 2", "stade II", "S2", "P2", "phase 2"),
     "stage_unknown": ("stage unknown", "unknown stage", "unknown", "unstaged", "stade inconnu"),
@@ -36,7 +36,7 @@ def _case_columns(detection: str) -> list[Column]:
         Column(detection, "count", titles + either_order(("total",))),
         *(
             Column(f"{detection}_{stage}", "count", either_order(qualifiers))
-            for stage, qualifiers in _STAGE_TITLES.items()
+            for stage, qualifiers in STAGE_TITLES.items()
         ),
     ]
 

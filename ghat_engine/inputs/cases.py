@@ -167,7 +167,7 @@ def _years_by_place(rows: pd.DataFrame) -> list[tuple[str, str]]:
     ]
 
 
-def _says_simulated(source: str) -> bool:
+def says_simulated(source: str) -> bool:
     said = set(words(source))
     return bool(said & _SIMULATED) and not said & {"not", "non"}
 
@@ -175,7 +175,7 @@ def _says_simulated(source: str) -> bool:
 def _tidy(rows: pd.DataFrame) -> pd.DataFrame:
     tidy = rows[["place", "year", *COUNT_COLUMNS, "coordination", "province"]].assign(
         year=rows["year"].astype("int64"),
-        simulated=rows["source"].map(_says_simulated).astype(bool),
+        simulated=rows["source"].map(says_simulated).astype(bool),
     )
     order = np.lexsort((rows["year"], pd.factorize(rows["place"])[0]))
     return tidy.iloc[order].reset_index(drop=True)

@@ -10,7 +10,7 @@ from typing import Literal
 
 from ghat_engine.errors import Message
 
-Kind = Literal["text", "year", "count", "number", "share"]
+Kind = Literal["text", "year", "count", "number", "share", "degrees"]
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ _UNKNOWN = {"", "na", "n/a", "n.a.", "nd", "n/d", "n.d.", "-", "--", "–", "—
 _UNKNOWN_NUMBER = _UNKNOWN | {"nan", "null", "none", "unknown", "inconnu", "?", ".", "..", "…"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _CURRENCY = re.compile(r" ?(?:US ?\$|\$ ?US|USD|\$) ?")
+# Most cells are this simple. Three decimals are left out, since they could be thousands.
+_PLAIN = re.compile(r"-?[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,20}))?")
 _NOTATIONS = {
     mark: re.compile(
         rf"[+-]?(?=[{mark}]?\d)"
@@ -71,6 +73,8 @@ def readings(cell: Cell, kind: Kind = "number") -> dict[str, float]:
     """The cell's value under each decimal mark, "." or ",", with which it is a number."""
     if isinstance(cell, float):
         return dict.fromkeys(_NOTATIONS, cell)
+    if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+        return {".": float(cell)} if "." in cell else dict.fromkeys(_NOTATIONS, float(cell))
     if isinstance(cell, Percent):
         return dict.fromkeys(_NOTATIONS, cell.share) if kind == "share" else {}
     text = shown(cell).removeprefix("'").replace("−", "-")
@@ -88,9 +92,9 @@ def readings(cell: Cell, kind: Kind = "number") -> dict[str, float]:
 
 def decimal_mark(kind: Kind, sheet: dict[Kind, list[Cell]], delimiter: str) -> str | None:
     """The mark that settles "1,234" in cells of this kind, or None if their sheet does not say."""
-    alike = sheet[kind]
+    alike = sheet[kind] if kind not in ("text", "degrees") else []
     doubtful = [c for c in alike if isinstance(c, str) and re.search(r"\d[.,]\d{3}(?!\d)", c)]
-    if kind == "text" or not doubtful:
+    if not doubtful:
         return None
     if marks := _proven_marks(alike, kind):
         return marks.pop() if len(marks) == 1 else None
@@ -131,23 +135,21 @@ def parse_numbers(
 def _parse_number(cell: Cell, kind: Kind, mark: str | None) -> float | Message:
     if isinstance(cell, Message):
         return cell
-    if is_unknown(cell):
-        return math.nan
     options = readings(cell, kind)
     if not options:
-        return _expected(kind)
-    value = min(options.values())
-    # No share runs to thousands, so its separator is the decimal mark.
-    if value != max(options.values()) and kind != "share":
+        return math.nan if is_unknown(cell) else _expected(kind)
+    value = min(options.values(), key=abs)
+    # No share or coordinate runs to thousands, so its separator is the decimal mark.
+    if kind not in ("share", "degrees") and len(set(options.values())) > 1:
         if mark is None:
             return Message(
                 "That could mean {one} or {other}. Write it without a thousands separator, or "
                 "with more or fewer than three decimals.",
                 one=shown(value),
-                other=shown(max(options.values())),
+                other=shown(max(options.values(), key=abs)),
             )
         value = options[mark]
-    if value < 0 and kind != "number":
+    if value < 0 and kind not in ("number", "degrees"):
         return Message("It cannot be negative. Correct it, or leave it blank if unknown.")
     if kind in ("year", "count"):
         # Formulas leave rounding errors in whole numbers.

@@ -76,7 +76,7 @@ class Vocabulary:
         columns = {i: column for i, title in enumerate(titles) if (column := self.column(title))}
         return Header(span, titles, columns) if columns else None
 
-    def _join(self, upper: list[Cell], lower: list[Cell]) -> list[str]:
+    def _join(self, upper: Sequence[Cell], lower: Sequence[Cell]) -> list[str]:
         """Titles from two rows, where "Active" may stand over both "Stage 1" and "Stage 2"."""
         titles = []
         group = ""

@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from functools import cache
+from operator import itemgetter
 
 from ghat_engine.errors import Message
 from ghat_engine.inputs.cells import Cell, excerpt, is_unknown, readings, shown
@@ -15,17 +17,19 @@ _TOTAL = re.compile(r"(grand|sub|sous)?tota(ls?|ux)(general|generaux)?|sum|somme
 _REMARK = re.compile(r"(#+ ?)?(sources?|notes?|n\.?b\.?|remarques?) ?:", re.IGNORECASE)
 _FOOTNOTE_MARK = re.compile(r"[*#†]|\(\d\) ")
 _WORDS_IN_A_SENTENCE = 5
+_MOST_FOOTNOTES = 1000
+_MAY_BE_A_TOTAL = re.compile(r"tot|sum|somme|ensemble", re.IGNORECASE)
 
 
 def _is_filled(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(cell.strip() and shown(cell))
 
 
-def _at(row: list[Cell], position: int) -> Cell:
+def _at(row: Sequence[Cell], position: int) -> Cell:
     return row[position] if position < len(row) else ""
 
 
-def _first(row: list[Cell]) -> Cell | None:
+def _first(row: Sequence[Cell]) -> Cell | None:
     return next(filter(_is_filled, row), None)
 
 
@@ -42,11 +46,22 @@ class Layout:
         self._words = cache(lambda cell: words(shown(cell)))
         self._is_total_label = cache(lambda cell: bool(_TOTAL.fullmatch(plain_key(shown(cell)))))
 
-        filled = [i for i, row in enumerate(sheet.rows) if _first(row) is not None]
-        body = [i for i in filled if i >= header.rows.stop and not self._is_aside(sheet.rows[i])]
+        width = max(header.columns) + 1
+        even = [
+            row if len(row) >= width else [*row, *[""] * (width - len(row))] for row in sheet.rows
+        ]
+        self._columns = {i: list(map(itemgetter(i), even)) for i in {0, *header.columns}}
+        suspects = self._suspects()
+        blank = {i for i in suspects if _first(sheet.rows[i]) is None}
+        aside = {
+            i for i in suspects - blank if i < header.rows.stop or self._is_aside(sheet.rows[i])
+        }
+        body = sorted(set(range(header.rows.stop, len(even))) - blank - aside)
+        filled = [*aside, *body[:1], *body[-_MOST_FOOTNOTES:]]
+        kept = len(body) - _MOST_FOOTNOTES
         if body and self._is_units(sheet.rows[body[0]]):
             del body[0]
-        while body and self._is_footnote(body):
+        while len(body) > max(kept, 0) and self._is_footnote(body):
             body.pop()
         self.data = body
         self.skipped = [
@@ -54,10 +69,31 @@ class Layout:
                 'Skipped as a title, extra header, total or footnote: "{text}".',
                 text=excerpt(" ".join(map(shown, sheet.rows[i]))),
             ).at(sheet.where(i))
-            for i in sorted(set(filled).difference(body, header.rows))
+            for i in sorted(set(filled).difference(body[:1], body[-_MOST_FOOTNOTES:], header.rows))
         ]
 
-    def _is_aside(self, row: list[Cell]) -> bool:
+    def _suspects(self) -> set[int]:
+        """Rows that may not be data, found from distinct cells so that long files are quick."""
+        header, first = self._header, min(self._header.columns)
+        titles = [self._words(_at(self._sheet.rows[line], first)) for line in header.rows]
+
+        def is_odd(cell: Cell, position: int) -> bool:
+            if not isinstance(cell, str) or cell.isdecimal():
+                return False
+            if _MAY_BE_A_TOTAL.search(cell) or (position == first and words(cell) in titles):
+                return True
+            return position == 0 and bool(
+                is_unknown(cell) or _REMARK.match(cell) or _FOOTNOTE_MARK.match(cell)
+            )
+
+        found = set(range(header.rows.stop))
+        for position in {0, first, *self._labels}:
+            column = self._columns[position]
+            if odd := {cell for cell in set(column) if is_odd(cell, position)}:
+                found.update(i for i, cell in enumerate(column) if cell in odd)
+        return found
+
+    def _is_aside(self, row: Sequence[Cell]) -> bool:
         first = _first(row) or ""
         if all(map(is_unknown, row)) or any(
             self._is_total_label(_at(row, i)) for i in self._labels
@@ -76,7 +112,7 @@ class Layout:
         marked = _FOOTNOTE_MARK.match(first) and not self._has_figures(row)
         return bool(marked or _REMARK.match(first))
 
-    def _is_units(self, row: list[Cell]) -> bool:
+    def _is_units(self, row: Sequence[Cell]) -> bool:
         """Whether the row has words where figures belong, and names no place or strategy."""
         names = [i for i, c in self._header.columns.items() if c.kind == "text" and c.required]
         text = "".join(shown(_at(row, i)) for i in self._numeric if not is_unknown(_at(row, i)))
@@ -84,7 +120,7 @@ class Layout:
             return False
         return bool(text) and not any(map(str.isdigit, text))
 
-    def _repeats_header(self, row: list[Cell]) -> bool:
+    def _repeats_header(self, row: Sequence[Cell]) -> bool:
         return any(
             all(
                 self._words(_at(row, i)) == self._words(_at(self._sheet.rows[line], i))
@@ -94,7 +130,7 @@ class Layout:
             for line in self._header.rows
         )
 
-    def _has_figures(self, row: list[Cell]) -> bool:
+    def _has_figures(self, row: Sequence[Cell]) -> bool:
         cells = (_at(row, i) for i in self._numeric)
         return any(
             not isinstance(cell, str) or readings(cell) or readings(cell, "share") for cell in cells
@@ -121,11 +157,8 @@ class Layout:
             return []
         rows, width = self._sheet.rows, len(self._header.titles)
         usual = Counter(len(rows[i]) for i in self.data).most_common(1)[0][0]
-        return [
-            i
-            for i in self.data
-            if len(rows[i]) > max(width, usual) or _first(rows[i][width:]) is not None
-        ]
+        longer = (i for i in self.data if len(rows[i]) > width)
+        return [i for i in longer if len(rows[i]) > usual or _first(rows[i][width:]) is not None]
 
     def short(self) -> list[int]:
         """CSV rows that end before the last column that is read."""
@@ -150,4 +183,6 @@ class Layout:
                         cells=area.coord,
                     )
                 spread |= dict.fromkeys(range(top, min(area.max_row, len(rows))), cell)
-        return [spread[i] if i in spread else _at(rows[i], position) for i in self.data]
+        if spread or position not in self._columns:
+            return [spread[i] if i in spread else _at(rows[i], position) for i in self.data]
+        return list(map(self._columns[position].__getitem__, self.data))

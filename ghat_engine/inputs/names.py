@@ -15,6 +15,7 @@ MAX_SUGGESTIONS = 3
 _MIN_SIMILARITY = 70
 _SHORTEST_PART = 5
 
+_RUN = re.compile(r"[^\W_]+")
 _UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _ARABIC = {"x" * (n // 10) + _UNITS[n % 10]: str(n) for n in range(1, 40)}
 _JOINED_NUMERAL = re.compile(r"(?<=[a-z])(?=[IVX]+$)")
@@ -23,8 +24,10 @@ _SILENT_START = re.compile(r"^[mng]+(?=[bcdfghjklmnpqrstvwxyz])")
 
 def words(text: str) -> list[str]:
     """The runs of letters and digits, in lower case and without accents."""
+    if text.isascii():
+        return _RUN.findall(text.lower())
     decomposed = unicodedata.normalize("NFKD", text).casefold()
-    return re.findall(r"[^\W_]+", "".join(c for c in decomposed if not unicodedata.combining(c)))
+    return _RUN.findall("".join(c for c in decomposed if not unicodedata.combining(c)))
 
 
 def plain_key(name: str) -> str:

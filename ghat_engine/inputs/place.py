@@ -1,5 +1,6 @@
 """A place: its surveillance data, and the figures that planning needs."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
 import numpy as np
@@ -86,12 +87,20 @@ class Place(Form):
     doubtful_zeros: tuple[int, int] | None = None  # Years in which no place reported a case.
     release: Release | None = None
     published: Planning = Planning()
+    from_rivers: Planning = Planning()
     edited: Planning = Planning()
 
     def column(self, name: str, years: Array | None = None) -> Array:
         """A column's values in the given years, or in the place's own. NaN is unknown."""
         known = dict(zip(self.years, self.counts.get(name, ()), strict=False))
         return np.array([known.get(y) for y in (self.years if years is None else years)], float)
+
+    def with_population(self, people: Mapping[int, float]) -> "Place":
+        """With these years' populations in place of any that it had."""
+        years = np.array(sorted({*self.years, *people}))
+        rows = pd.DataFrame({name: self.column(name, years) for name in self.counts})
+        rows["population"] = [people.get(year, np.nan) for year in years]
+        return self.model_copy(update={"years": tuple(years.tolist()), "counts": counts_of(rows)})
 
     @property
     def data_years(self) -> range:

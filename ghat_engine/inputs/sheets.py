@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import islice
@@ -38,7 +38,7 @@ class Sheet:
 
     file: str
     name: str  # empty for a CSV file
-    rows: list[list[Cell]]
+    rows: list[Sequence[Cell]]
     delimiter: str = ""
     merged: list[CellRange] = field(default_factory=list)
     hidden: bool = False
@@ -71,16 +71,20 @@ def read_sheets(path: Path, header_score: Callable[[list[Cell]], int]) -> list[S
         raise InputError(problem.at(path.name)) from error
 
 
+def _too_large() -> InputError:
+    return InputError(
+        Message(
+            "The table is over the limit of {rows} rows or {cells} cells. Remove what is not "
+            "needed, or split it.",
+            rows=MAX_ROWS,
+            cells=MAX_CELLS,
+        )
+    )
+
+
 def _check_size(rows: int, cells: int) -> None:
     if rows > MAX_ROWS or cells > MAX_CELLS:
-        raise InputError(
-            Message(
-                "The table is over the limit of {rows} rows or {cells} cells. Remove what is not "
-                "needed, or split it.",
-                rows=MAX_ROWS,
-                cells=MAX_CELLS,
-            )
-        )
+        raise _too_large()
 
 
 def _read_csv(data: bytes, file: str, header_score: Callable[[list[Cell]], int]) -> Sheet:
@@ -94,6 +98,8 @@ def _read_csv(data: bytes, file: str, header_score: Callable[[list[Cell]], int])
     if encoding == FALLBACK_ENCODING:
         note = Message("The file is not in UTF-8, so it was read as Windows-1252. Check accents.")
         sheet.notes.append(note.at(file))
+    if text.count("\n") > MAX_ROWS:  # Before any time is spent on it.
+        raise _too_large().at(file)
     lines = io.StringIO(text.removesuffix("\n") + "\n").readlines()
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     cells = start = 0
@@ -103,9 +109,11 @@ def _read_csv(data: bytes, file: str, header_score: Callable[[list[Cell]], int])
             if reader.line_num > start + 1 or (row and row[-1].endswith("\n")):
                 list(csv.reader(lines[start : reader.line_num], reader.dialect, strict=True))
             start = reader.line_num
-            sheet.rows.append(list(row))
+            sheet.rows.append(tuple(row))  # The garbage collector soon stops visiting a tuple.
             cells += len(row)
-            _check_size(len(sheet.rows), cells)
+            if cells > MAX_CELLS:
+                break
+        _check_size(len(sheet.rows), cells)
     except csv.Error:
         problem = Message("A quotation mark is unmatched, or a cell is too long. Correct the row.")
         raise InputError(problem.at(sheet.where(len(sheet.rows)))) from None

@@ -20,7 +20,7 @@ def _screened(site: Site) -> Array:
     screened = np.nan_to_num(site.place.column("screened", years))
     for year in site.imputed_years:
         screened[years == year] = site.expected_negatives(year)
-    return screened
+    return np.nan_to_num(screened)
 
 
 def recent_screening(site: Site) -> float:
@@ -35,7 +35,8 @@ def screening_levels(site: Site, start: int) -> dict[str, float]:
     most = release.most_screened if release else float(_screened(site).max())
     share = _INTENSIFIED_SHARE * float(site.population(np.array([_INTENSIFIED_YEAR]))[0])
     own = Planning(
-        screened_mean=round(recent_screening(site)), screened_intensified=round(max(most, share))
+        screened_mean=round(recent_screening(site)),
+        screened_intensified=round(np.fmax(most, share)),
     )
     if site.data_end - 1 <= PUBLISHED_UNTIL < start:
         own = site.place.published.over(own)

@@ -1,6 +1,6 @@
 """Bringing case data into a study."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +16,8 @@ from ghat_engine.inputs.place import COUNT_COLUMNS, Place, counts_of
 from ghat_engine.inputs.tables import capped
 from ghat_engine.inputs.zones import coordination_planning, zone_index
 from ghat_engine.study.contents import Contents
+from ghat_engine.study.layers import with_layers
+from ghat_engine.study.river_planning import replanned
 from ghat_engine.study.store import Study, change_study
 
 
@@ -65,7 +67,7 @@ def places_from(
             doubtful_zeros=cases.doubtful_zeros,
         )
         places.append(with_known_figures(place) if profile.drc_zones else place)
-        notes += _notes(Site(places[-1], profile.rules_for(places[-1])), profile)
+        notes += notes_on(Site(places[-1], profile.rules_for(places[-1])), profile)
     return Arrival(profile, places, cases.notes + capped(notes))
 
 
@@ -88,7 +90,7 @@ def unmatched(name: str) -> Message:
     return Message("This is not a known zone.")
 
 
-def _notes(site: Site, profile: Profile) -> list[Message]:
+def notes_on(site: Site, profile: Profile) -> list[Message]:
     place, notes = site.place, []
     if profile.drc_zones and place.zone is None:
         notes.append(unmatched(place.name))
@@ -106,7 +108,12 @@ def _notes(site: Site, profile: Profile) -> list[Message]:
     return [note.at(place.name) for note in notes]
 
 
-def add_places(study: str, profile: Profile, places: Sequence[Place]) -> Study:
+def add_places(
+    study: str,
+    profile: Profile,
+    places: Sequence[Place],
+    layers: Mapping[str, pd.DataFrame] | None = None,
+) -> Study:
     """New places join the study. One already there gets the new data, and keeps its edits."""
 
     def change(before: Contents) -> Contents:
@@ -117,10 +124,13 @@ def add_places(study: str, profile: Profile, places: Sequence[Place]) -> Study:
         merged = {plain_key(place.name) or place.name: place for place in before.places}
         for place in places:
             same = plain_key(place.name) or place.name
-            kept = {"edited": merged[same].edited} if same in merged else {}
+            kept = {
+                x: getattr(merged[same], x) for x in ("edited", "from_rivers") if same in merged
+            }
             merged[same] = place.model_copy(update={"profile": key, **kept})
         used = {place.profile for place in merged.values()}
         profiles = {k: v for k, v in (before.profiles | {key: profile}).items() if k in used}
-        return before.model_copy(update={"profiles": profiles, "places": tuple(merged.values())})
+        after = before.model_copy(update={"profiles": profiles, "places": tuple(merged.values())})
+        return replanned(study, with_layers(study, after, layers)) if layers else after
 
     return change_study(study, change, create=True)

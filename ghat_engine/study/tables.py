@@ -13,7 +13,9 @@ from ghat_engine.study.fit_tables import stored_fits
 from ghat_engine.study.planning_figures import planning_table
 from ghat_engine.study.question import Question
 from ghat_engine.study.recipes import posterior_keys, projection_recipe, strategies_for
+from ghat_engine.study.record_imports import records_table
 from ghat_engine.study.results import Result
+from ghat_engine.study.river_planning import stretches_table
 from ghat_engine.study.store import Study
 
 
@@ -39,6 +41,7 @@ _PLAIN: dict[str, Callable[[Study, Site], pd.DataFrame | None]] = {
     "elimination": partial(_projected, "elimination"),
     "eot-curves": partial(_projected, "eot-curves"),
     "yearly": partial(_projected, "yearly"),
+    "stretches": stretches_table,
     "resources": economic_tables.resources,
 }
 # The same, for a horizon and discounting.
@@ -55,7 +58,8 @@ _NATIONAL: dict[str, Callable[[Study, Sequence[Site], Question], pd.DataFrame]] 
     "strategy-counts": national.strategy_counts,
     "programme": national.programme,
 }
-TABLES = (*_PLAIN, *_ECONOMIC, *_NATIONAL)
+RECORDS = ("records", "unplaced", "placement")
+TABLES = (*_PLAIN, *_ECONOMIC, *_NATIONAL, *RECORDS)
 _COSTED = ("resources", *_ECONOMIC, *_NATIONAL)
 _FITTED = ("posterior", "posterior-draws", "densities", "predicted", "evidence")
 
@@ -84,6 +88,8 @@ def result_table(
                 known=", ".join(TABLES),
             )
         )
+    if name in RECORDS:
+        return records_table(name, study, sites)
     question = question or Question()
     if name not in _PLAIN and question.horizon < study.analysis_year:
         problem = Message(
@@ -101,6 +107,8 @@ def missing_from(
     study: Study, name: str, sites: Sequence[Site], rows: pd.DataFrame
 ) -> list[Message]:
     """The places that a table does not cover, each with the reason."""
+    if name in RECORDS:
+        return []
     if name in _NATIONAL:
         rows = national.all_options(study, sites).dropna(subset="cost")
     present = set(rows["place"])
@@ -110,6 +118,8 @@ def missing_from(
 
 def why_missing(study: Study, site: Site, name: str) -> Message:
     """Why a place has no rows in a table."""
+    if name == "stretches":
+        return Message("No imported river runs through it.")
     variant: Variant = "animals" if name == "evidence" else "humans"
     if site.place.release and name in ("cases", "predicted", "evidence"):
         return Message("Published posteriors come without their case data.")

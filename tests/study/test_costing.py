@@ -3,7 +3,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import ghat_engine as ghat
-from ghat_engine.study.tables import TABLES
+from ghat_engine.study.tables import RECORDS, TABLES
 
 FIGURES = {"clinics": 2, "vc_targeted_km": 0, "vc_full_km": 100}
 
@@ -15,7 +15,7 @@ def both_costed(example):
     return example
 
 
-@pytest.mark.parametrize("table", TABLES)
+@pytest.mark.parametrize("table", [name for name in TABLES if name not in (*RECORDS, "stretches")])
 def test_every_table_exports_and_says_that_it_is_simulated(table, example, command):
     printed = command("export", table, "--study", example).table
     assert len(printed) > 0

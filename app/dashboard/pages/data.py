@@ -5,6 +5,7 @@ from dash import dcc, html
 from app.context import READ_ONLY, context
 from app.dashboard import blocks, controls, progress, terms
 from app.dashboard.controls import Node
+from app.dashboard.ground_importers import placement_grid
 from app.dashboard.pages import data_import, data_planning
 from app.dashboard.view import View
 from app.words import marked
@@ -89,6 +90,34 @@ def _status(view: View) -> Node:
     ]
 
 
+def _records(view: View) -> Node:
+    t = view.t
+    if "records" not in view.study.contents.layers:
+        return blocks.notice(t("This study has no Atlas records."))
+    view.sites = view.study.select()
+    every, lost, summary = (view.table(name) for name in ("records", "unplaced", "placement"))
+    how = t("The download has every record, with its place and the step that placed it.")
+    why = t("Correct their names or positions, and import the file again.")
+    return blocks.cards(
+        blocks.table(
+            view,
+            "records",
+            t("How the records were placed"),
+            how,
+            every,
+            placement_grid(view, summary),
+        ),
+        blocks.table(
+            view,
+            "unplaced",
+            t("Records that were not placed: {count}", count=len(lost)),
+            why,
+            lost,
+            None,
+        ),
+    )
+
+
 def _planning(view: View) -> Node:
     site = view.show_place()
     return [
@@ -100,6 +129,7 @@ def _planning(view: View) -> Node:
 TABS = {
     "import": (marked("Import"), data_import.tab),
     "run": (marked("Run"), _status),
+    "records": (marked("Records"), _records),
     "planning": (marked("Planning figures"), _planning),
     "studies": (marked("Studies"), _studies),
 }

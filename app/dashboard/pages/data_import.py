@@ -5,7 +5,8 @@ from dash import html
 from app.context import context
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
-from app.dashboard.importers import IMPORTERS, target_study
+from app.dashboard.ground_importers import IMPORTERS
+from app.dashboard.importers import target_study, understand
 from app.dashboard.view import View
 from app.uploads import uploaded
 from ghat_engine.errors import InputError
@@ -22,7 +23,7 @@ def _preview(view: View, kind: str) -> Node:
         )
     body: list[Node] = [html.Div(options, className="toolbar top")] if options else []
     try:
-        found = importer.read(view, path, target) if "into" not in view.faults else None
+        found = understand(importer, view, path, target) if "into" not in view.faults else None
     except InputError as error:
         text = t("Nothing was imported. Correct the file, and choose it again.")
         return blocks.section(path.name, text, [*body, blocks.problems(view, error.problems)])

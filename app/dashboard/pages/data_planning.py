@@ -51,6 +51,8 @@ def editor(view: View, site: Site) -> Node:
         now = t("Missing") if value is None else t.number(value * (100 if field.percent else 1), 9)
         if getattr(site.place.edited, name) is not None:
             origin = t("Your figure")
+        elif getattr(site.place.from_rivers, name) is not None:
+            origin = t("From the rivers")
         elif value is None:
             origin = t("Needed for costing")
         else:

@@ -5,7 +5,7 @@ from dash import html
 from app import labels
 from app.dashboard import blocks, controls, headline, progress, terms
 from app.dashboard.controls import Node
-from app.dashboard.pages import zone_costs, zone_fit, zone_future
+from app.dashboard.pages import zone_costs, zone_fit, zone_future, zone_rivers
 from app.dashboard.view import View
 from app.words import marked
 from ghat_engine.inference.site import Site
@@ -18,6 +18,7 @@ TABS = {
     "projections": (marked("Projections"), zone_future.projections_tab),
     "eot": (marked("End of transmission"), zone_future.elimination_tab),
     "costs": (marked("Cost-effectiveness"), zone_costs.costs_tab),
+    "rivers": (marked("Rivers"), zone_rivers.rivers_tab),
     "parameters": (marked("Parameters"), zone_fit.parameters_tab),
 }
 

@@ -1,0 +1,73 @@
+"""Importing what is on the ground: boundaries, rivers, and records with their locations."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from ghat_engine.api import File, log
+from ghat_engine.errors import Message
+from ghat_engine.inputs.atlas import read_localities
+from ghat_engine.study import record_imports, shape_imports
+from ghat_engine.study.importing import add_places
+from ghat_engine.study.store import Study, open_study
+from ghat_engine.study.tables import result_table
+
+
+def _tell(notes: list[Message]) -> None:
+    for note in notes[:-1]:
+        log.warning(note)
+    log.info(notes[-1])
+
+
+def _keep(study: str, kind: str, read: shape_imports.Read) -> Study:
+    saved = shape_imports.save_layer(study, kind, read[0])
+    _tell(read[1])
+    return saved
+
+
+def import_boundaries(
+    file: File, study: str, *, name_column: str | None = None, crs: str | None = None
+) -> pd.DataFrame:
+    """Use these shapes for the study's zones. Returns each place with the shape that it found."""
+    read = shape_imports.read_zones(Path(file), study, name_column, crs)
+    return shape_imports.matches(_keep(study, "zones", read), read[0])
+
+
+def import_areas(
+    file: File, study: str, *, name_column: str | None = None, crs: str | None = None
+) -> None:
+    """Shapes of health areas, for placing the records that are imported afterwards."""
+    _keep(study, "areas", shape_imports.read_areas(Path(file), study, name_column, crs))
+
+
+def import_localities(file: File, study: str) -> None:
+    """Named points, for placing the records that are imported afterwards."""
+    _keep(study, "localities", read_localities(Path(file)))
+
+
+def import_rivers(file: File, study: str, *, crs: str | None = None) -> pd.DataFrame:
+    """Plan vector control along these rivers. Returns the `planning` table."""
+    saved = _keep(study, "rivers", shape_imports.read_rivers(Path(file), study, crs))
+    return result_table(saved, "planning", saved.select())
+
+
+def import_atlas(
+    file: File,
+    study: str,
+    profile: File | None = None,
+    coordination: str | None = None,
+    *,
+    level: str = "zone",
+) -> pd.DataFrame:
+    """Place records, and total them by `zone` or `area` and year. Returns the `placement` table."""
+    arrival, placed = record_imports.read_atlas(Path(file), study, level, profile, coordination)
+    add_places(study, arrival.profile, arrival.places, {"records": placed})
+    _tell(arrival.notes)
+    return record_imports.placement_summary(placed)
+
+
+def import_populations(file: File, study: str) -> None:
+    """Give places the populations of a table of `place`, `year` and `population`."""
+    places, notes = record_imports.read_new_populations(Path(file), open_study(study))
+    record_imports.save_populations(study, places)
+    _tell(notes)

@@ -1,0 +1,90 @@
+"""A zone of 100 × 60 km, with rivers whose answers can be worked out by hand."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from shapely import LineString
+
+import ghat_engine as ghat
+from ghat_engine.geography.rivers import plan_zone, river_network
+from tests.geography.drawn import in_degrees, position, saved
+
+ZONE = shapely.box(-50, -30, 50, 30)
+ACROSS = LineString([(-90, 0), (90, 0)])  # 90 km inland with two banks, and 10 km with one.
+
+
+def planned(rivers, cases=(), **columns):
+    network, _ = river_network(in_degrees(rivers, **columns))
+    points = np.array([[*position(x, y).values(), n] for x, y, n in cases]).reshape(-1, 3)
+    return plan_zone(in_degrees([ZONE]).geometry[0], network, points)
+
+
+@pytest.mark.parametrize(
+    ("rivers", "bank_km"),
+    [
+        ([LineString([(-20, 0), (20, 0)])], 80),
+        ([ACROSS], 190),
+        ([LineString([(-40, 28), (40, 28)])], 80),
+        ([LineString([(-40, 30), (40, 30)])], 80),
+        ([LineString([(-40, 33), (40, 33)])], 80),
+        ([LineString([(-40, 36), (40, 36)])], 0),
+        ([ACROSS, ACROSS], 190),
+        ([LineString([(-90, 0), (0, 0), (90, 0)]), LineString([(0, 0), (0, 9)])], 190),
+        ([LineString([(-90, 0), (0, 0), (90, 0)]), LineString([(0, 0), (0, 11)])], 212),
+        ([shapely.box(-90, -0.2, 90, 0.2)], 190),
+    ],
+    ids=[
+        "inland",
+        "across",
+        "near",
+        "on the border",
+        "outside",
+        "too far",
+        "twice",
+        "stub",
+        "branch",
+        "polygon",
+    ],
+)
+def test_bank_length_is_exact(rivers, bank_km):
+    assert planned(rivers).stretches["bank_km"].sum() == pytest.approx(bank_km, abs=0.02)
+
+
+def test_small_rivers_are_left_out():
+    rivers = [ACROSS, LineString([(-20, 15), (20, 15)])]
+    assert planned(rivers, DIS_AV_CMS=[20, 21]).stretches["bank_km"].sum() == pytest.approx(
+        80, abs=0.02
+    )
+
+
+def test_a_stretch_is_targeted_from_one_case_per_10_km_and_a_case_near_two_is_shared():
+    north, south = LineString([(-20, 4), (20, 4)]), LineString([(-20, -4), (20, -4)])
+    plan = planned([north, south], [(0, 8.9, 7), (0, 0, 4), (0, -6, 5), (0, 9.1, 4)])
+    stretches = plan.stretches.sort_values("cases")
+    assert stretches["cases"].tolist() == [7, 9]
+    assert stretches["targeted"].tolist() == [False, True]
+    assert (plan.targeted_coverage, plan.full_coverage) == (11 / 20, 16 / 20)
+
+
+def test_the_plan_enters_the_strategies_follows_new_records_and_yields_to_an_edit(
+    example, tmp_path
+):
+    ghat.import_boundaries(
+        saved(in_degrees([ZONE], name=["Elsewhere"]), tmp_path / "z.json"), example
+    )
+    rivers = saved(in_degrees([ACROSS, LineString([(-10, 15), (10, 15)])]), tmp_path / "r.json")
+    ghat.import_rivers(rivers, example)
+
+    def figures():
+        names = ["vc_targeted_km", "vc_full_km", "vc_targeted_coverage", "vc_full_coverage"]
+        return ghat.export("planning", example, "Elsewhere")[names].astype(float).iloc[0].tolist()
+
+    assert figures() == pytest.approx([np.nan, 230, 0.3, 0.7], abs=0.02, nan_ok=True)
+    rows = [(2020, 0, 16, 6), (2020, 30, 1, 1), (2016, 30, 22, 3), (2015, 30, 1, 99)]
+    records = [{"year": year, "stage1": n, **position(x, y)} for year, x, y, n in rows]
+    pd.DataFrame(records).assign(type="passive", screened=0).to_csv(tmp_path / "a.csv", index=False)
+    ghat.import_atlas(tmp_path / "a.csv", example)
+    assert figures() == pytest.approx([40, 230, 0.6, 0.7], abs=0.02)
+    ghat.set_planning(example, "Elsewhere", vc_full_km=5)
+    assert figures()[1] == 5
