@@ -30,9 +30,9 @@ class Words(string.Formatter):
         self.language, self._locale = language, Locale.parse(language)
         self._french = language == "fr"
         self._catalogue: dict[Any, Any] = {}
-        if (path := CATALOGUES / f"{language}.po").exists():
+        for path in sorted((CATALOGUES / language).glob("*.po")):
             with path.open("rb") as file:
-                self._catalogue = {each.id: each.string for each in read_po(file) if each.id}
+                self._catalogue |= {each.id: each.string for each in read_po(file) if each.id}
         self._marks = {
             ord("."): numbers.get_decimal_symbol(self._locale),
             ord(","): numbers.get_group_symbol(self._locale),

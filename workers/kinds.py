@@ -3,39 +3,19 @@
 A task stores its result under a key made from its inputs, so doing it twice is harmless.
 """
 
-from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, NamedTuple
-
-from pydantic import Field
+from collections.abc import Mapping
+from typing import Any
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.forms import Form
 from ghat_engine.planning.catalogue import beside_status_quo
-from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study import what_if
 from ghat_engine.study.own_strategies import check_costable
 from ghat_engine.study.recipes import posterior_keys
 from ghat_engine.study.store import Study, open_study
+from workers import models, villages
 from workers.board import Task
-
-Checkpoint = Callable[[], None]
-MOST_SCENARIOS = 6
-
-
-class JobRequest(Form):
-    """`run` fits, projects and costs. `what-if` compares strategies with the status quo."""
-
-    kind: Literal["run", "what-if"]
-    study: str
-    places: tuple[str, ...] = ()  # By default, all.
-    strategies: Annotated[tuple[Strategy, ...], Field(max_length=MOST_SCENARIOS)] = ()
-
-
-class Kind(NamedTuple):
-    plan: Callable[[Study, JobRequest], list[Task]]
-    perform: Callable[[Study, JobRequest, Task, Checkpoint], None]
-    urgent: bool  # Whether someone is waiting at the page.
+from workers.request import Checkpoint, JobRequest, Kind
 
 
 def _plan_run(study: Study, request: JobRequest) -> list[Task]:
@@ -77,6 +57,8 @@ def _what_if(study: Study, request: JobRequest, task: Task, checkpoint: Checkpoi
 KINDS = {
     "run": Kind(_plan_run, _run, urgent=False),
     "what-if": Kind(_plan_what_if, _what_if, urgent=True),
+    "villages": villages.KIND,
+    "models": models.KIND,
 }
 
 

@@ -12,7 +12,8 @@ from filelock import FileLock, Timeout
 from ghat_engine.errors import InputError, Message
 from ghat_engine.study.store import open_study
 from workers.board import HEARTBEAT_SECONDS, Job
-from workers.kinds import KINDS, JobRequest
+from workers.kinds import KINDS
+from workers.request import JobRequest
 
 log = logging.getLogger("ghat")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from app.context import context
 from app.dashboard.ground_importers import IMPORTERS
 from app.dashboard.importers import target_study, understand
-from app.dashboard.pages import data_planning, what_if
+from app.dashboard.pages import data_planning, models, villages, what_if
 from app.dashboard.pages.scenario_form import read_form
 from app.dashboard.view import View
 from app.uploads import uploaded
@@ -120,6 +120,8 @@ ACTIONS: dict[str, Callable[[View, str], str]] = {
     "save-planning": _save_planning,
     "reset-planning": _reset_planning,
     "copy": _copy,
+    **villages.ACTIONS,
+    **models.ACTIONS,
 }
 
 

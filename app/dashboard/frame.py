@@ -6,7 +6,17 @@ from dash import dcc, html
 
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
-from app.dashboard.pages import brief, data, methods, national_map, programme, what_if, zone
+from app.dashboard.pages import (
+    brief,
+    data,
+    methods,
+    models,
+    national_map,
+    programme,
+    villages,
+    what_if,
+    zone,
+)
 from app.dashboard.view import View
 from app.words import LANGUAGES, marked
 from ghat_engine.errors import InputError
@@ -17,10 +27,13 @@ PAGES: dict[str, tuple[str, Callable[[View], Node]]] = {
     "/zone": (marked("Zone"), zone.page),
     "/programme": (marked("Programme"), programme.page),
     "/what-if": (marked("What if"), what_if.page),
+    "/villages": (marked("Villages"), villages.page),
+    "/models": (marked("Four models"), models.page),
     "/data": (marked("Data"), data.page),
     "/methods": (marked("Methods"), methods.page),
     "/brief": ("", brief.page),  # Reached from other pages, and not from the menu.
 }
+_ANALYSES = ("/villages", "/models")  # They share one place in the menu.
 
 
 def body(view: View) -> list[Node]:
@@ -28,7 +41,11 @@ def body(view: View) -> list[Node]:
     if view.path not in PAGES:
         return [blocks.heading(t("There is no such page"), t("Choose one from the menu above."))]
     try:
-        return blocks.slots(PAGES[view.path][1](view))
+        content = blocks.slots(PAGES[view.path][1](view))
+        if view.path not in _ANALYSES:
+            return content
+        others = [(t(PAGES[path][0]), view.link(path), path == view.path) for path in _ANALYSES]
+        return [controls.links(t("Analyses"), others, "tabs"), *content]
     except InputError as error:
         back = controls.button_link(t("Start again"), view.link("/", study=None, place=None))
         return [
@@ -40,11 +57,14 @@ def body(view: View) -> list[Node]:
 
 def _masthead(view: View) -> Node:
     t = view.t
-    pages = [
-        (t(label), view.link(path), path == view.path)
-        for path, (label, _) in PAGES.items()
-        if label
-    ]
+    menu = {
+        path: label for path, (label, _) in PAGES.items() if label and path not in _ANALYSES[1:]
+    }
+    menu[_ANALYSES[0]], here = (
+        marked("Analyses"),
+        _ANALYSES[0] if view.path in _ANALYSES else view.path,
+    )
+    pages = [(t(label), view.link(path), path == here) for path, label in menu.items()]
     languages = [(key.upper(), view.link(lang=key), key == t.language) for key in LANGUAGES]
     studies = {name: t("Demonstration") if name == DEMO else name for name in view.studies}
     chosen = view.study_name if view.study_name in studies else None

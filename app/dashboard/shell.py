@@ -65,7 +65,11 @@ def _drawer(cached: Cached) -> Callable[[View], Node]:
     version = _code_version()
 
     def draw(view: View) -> Node:
-        if view.path in _LIVE_PAGES or "job" in view.params or view.study_name not in view.studies:
+        if (
+            view.path in _LIVE_PAGES
+            or {"job", "upload"} & set(view.params)
+            or view.study_name not in view.studies
+        ):
             return whole_page(view)
         params = view.params | {"study": view.study_name}
         state = [version, revision(view.study_name), view.studies, context().read_only]

@@ -66,6 +66,8 @@ class View:
     exports: dict[str, Export] = field(default_factory=dict)
     faults: dict[str, Message] = field(default_factory=dict)  # Of typed values, by parameter.
     sites: list[Site] = field(default_factory=list)  # Those that the page is about.
+    # For a page about something else: whether its data are simulated, and its source line.
+    origin: tuple[bool, str] | None = None
 
     @classmethod
     def at(cls, path: str | None, query: str | None) -> "View":
@@ -188,10 +190,12 @@ class View:
 
     @property
     def simulated(self) -> bool:
-        return "simulated" in self.sources
+        return self.origin[0] if self.origin else "simulated" in self.sources
 
     @property
     def source_line(self) -> str:
+        if self.origin:
+            return self.origin[1]
         return " ".join(
             self.t(labels.SOURCES[each], study=self.study_name) for each in self.sources
         )

@@ -16,7 +16,8 @@ from ghat_engine.study.exports import to_csv, to_records
 from ghat_engine.study.question import Question
 from ghat_engine.study.tables import TABLES, missing_from, result_table
 from workers.board import BoardFull, Job
-from workers.kinds import JobRequest, fitted
+from workers.kinds import fitted
+from workers.request import JobRequest
 
 routes = Blueprint("api", __name__, url_prefix="/api")
 

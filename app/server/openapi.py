@@ -6,7 +6,7 @@ from ghat_engine import __version__
 from ghat_engine.study import what_if
 from ghat_engine.study.question import Question
 from ghat_engine.study.tables import TABLES
-from workers.kinds import JobRequest
+from workers.request import JobRequest
 
 Json = dict[str, Any]
 

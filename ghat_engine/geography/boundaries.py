@@ -73,9 +73,10 @@ def tidy_areas(labels: pd.DataFrame, shapes: Array) -> tuple[pd.DataFrame, int]:
     rows = rows.groupby(list(labels), sort=False, as_index=False).agg(
         shape=("shape", lambda parts: shapely.union_all(parts.to_numpy()))
     )
-    cleaned = shapely.coverage_clean(
-        rows["shape"].to_numpy(), gap_width=_SLIVER, merge_strategy="min_area"
-    )
+    with np.errstate(invalid="ignore"):  # GEOS trips this flag on collapsed slivers, harmlessly.
+        cleaned = shapely.coverage_clean(
+            rows["shape"].to_numpy(), gap_width=_SLIVER, merge_strategy="min_area"
+        )
     # A shape that lies wholly under another would vanish, so it stays as it was drawn.
     return rows.assign(shape=np.where(shapely.is_empty(cleaned), rows["shape"], cleaned)), int(
         broken.sum()

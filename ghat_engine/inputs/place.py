@@ -1,5 +1,6 @@
 """A place: its surveillance data, and the figures that planning needs."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Literal
 
@@ -124,7 +125,7 @@ def zeros_warning(years: tuple[int, int]) -> Message:
 def counts_of(rows: pd.DataFrame) -> dict[str, tuple[float | None, ...]]:
     """Columns of numbers as a place holds them, leaving out those that are all unknown."""
     return {
-        str(name): tuple(None if np.isnan(value) else float(value) for value in column)
-        for name, column in rows.items()
-        if column.notna().any()
+        str(name): tuple(None if math.isnan(value) else value for value in column.tolist())
+        for name, column in zip(rows, rows.to_numpy(float).T, strict=True)
+        if not np.isnan(column).all()
     }

@@ -1,6 +1,8 @@
 """The one reader of tables: CSV, TSV or XLSX in, typed columns out."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -49,6 +51,19 @@ def read_table(path: Path, columns: Sequence[Column]) -> Table:
     return table
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """The garbage collector would walk the growing table again and again, and find nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collecting()
 def scan_table(path: Path, columns: Sequence[Column]) -> Table:
     """Like `read_table`, but leaves faults in `problems`, for a caller with checks to add."""
     vocabulary = Vocabulary(columns)

@@ -78,7 +78,9 @@ def audit(records: pd.DataFrame, known: Gazetteer, level: str) -> pd.DataFrame:
         "placed_area": area,
         "placed_province": np.append(provinces.to_numpy(object), "")[placed["zone"]],
         "step": placed["step"].astype("str"),
-        "near_spellings": distinct["health_zone"].map(hints).where(lost).fillna(""),
+        "near_spellings": np.where(
+            lost, [hints.get(name, "") for name in distinct["health_zone"]], ""
+        ),
     }
     return records.join(pd.DataFrame(columns, dtype="str").iloc[codes].reset_index(drop=True))
 

@@ -19,6 +19,7 @@ from ghat_engine.files import digest, write_atomically
 from ghat_engine.model.parameters import MODEL_VERSION
 from ghat_engine.study.contents import FORMAT
 
+_LARGE = 1_000_000  # Cells, from which writing quickly matters more than the last few kilobytes.
 _SEAL = b"ghat-crc32:"
 
 
@@ -54,14 +55,15 @@ def encode(recipe: Recipe, result: Result) -> bytes:
         for name, table in result.tables.items()
         for column in table.select_dtypes("floating")
     ]
+    large = sum(table.size for table in result.tables.values()) > _LARGE
     row, sink = pa.table({"about": [json.dumps(about)], **columns}), pa.BufferOutputStream()
     with pq.ParquetWriter(
         sink,
         row.schema,
         compression="zstd",
-        compression_level=9,
-        use_dictionary=False,
-        use_byte_stream_split=numbers,
+        compression_level=1 if large else 9,
+        use_dictionary=large,
+        use_byte_stream_split=not large and numbers,
         write_statistics=False,
         store_schema=False,
     ) as writer:

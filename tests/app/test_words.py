@@ -30,8 +30,8 @@ def fields(text):
 
 
 def test_french_has_every_text_of_the_source_with_the_same_fields_and_no_other():
-    with (CATALOGUES / "fr.po").open("rb") as file:
-        french = {each.id: each.string for each in read_po(file) if each.id}
+    files = (path.read_text("utf-8").splitlines() for path in (CATALOGUES / "fr").glob("*.po"))
+    french = {each.id: each.string for lines in files for each in read_po(lines) if each.id}
     assert french.keys() == texts_in_the_source()
     assert [text for text, said in french.items() if not said or fields(said) != fields(text)] == []
 

@@ -19,7 +19,8 @@ from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.scenarios import saved_scenarios
 from ghat_engine.study.tables import why_missing
 from ghat_engine.study.what_if import best_so_far
-from workers.kinds import MOST_SCENARIOS, fitted
+from workers.kinds import fitted
+from workers.request import MOST_SCENARIOS
 
 _SCOPE = ("scope", "compare")
 

@@ -1,0 +1,3 @@
+from workers.request import Kind
+
+KIND = Kind(lambda *_: [], lambda *_: None, urgent=False)
