@@ -1,0 +1,1 @@
+"""Infection in villages, by the Kolmogorov forward equations of Davis et al. 2021."""
