@@ -1,4 +1,5 @@
 import io
+import logging
 import os
 import shutil
 import sys
@@ -97,6 +98,7 @@ def command(monkeypatch, capsys):
         capsys.readouterr()
         with pytest.raises(SystemExit) as stop:
             main()
+        logging.getLogger("ghat").handlers.clear()  # Its stream ends with this test.
         return Finished(stop.value.code or 0, *capsys.readouterr())
 
     return run

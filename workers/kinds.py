@@ -7,11 +7,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.inference.site import Site
 from ghat_engine.planning.catalogue import beside_status_quo
+from ghat_engine.planning.interruptions import Interruptions
 from ghat_engine.study import what_if
+from ghat_engine.study.foci import trace_infections
+from ghat_engine.study.interruptions import interrupt
 from ghat_engine.study.own_strategies import check_costable
-from ghat_engine.study.recipes import posterior_keys
+from ghat_engine.study.recipes import fitted
 from ghat_engine.study.store import Study, open_study
 from workers import models, villages
 from workers.board import Task
@@ -29,10 +31,6 @@ def _run(study: Study, request: JobRequest, task: Task, checkpoint: Checkpoint) 
     from ghat_engine.study import steps
 
     steps.run(study, study.select(task.place)[0], checkpoint)
-
-
-def fitted(study: Study, sites: list[Site]) -> list[Site]:
-    return [site for site in sites if posterior_keys(study, site)]
 
 
 def _plan_what_if(study: Study, request: JobRequest) -> list[Task]:
@@ -54,9 +52,25 @@ def _what_if(study: Study, request: JobRequest, task: Task, checkpoint: Checkpoi
         steps.project(study, site, beside_status_quo(strategy, site), checkpoint=checkpoint)
 
 
+def _plan_interruptions(study: Study, request: JobRequest) -> list[Task]:
+    Interruptions.check(request.options)
+    return [Task(site.place.name, "") for site in fitted(study, study.select(request.places))]
+
+
+def _interrupt(study: Study, request: JobRequest, task: Task, checkpoint: Checkpoint) -> None:
+    interrupt(study, study.select(task.place)[0], Interruptions.check(request.options), checkpoint)
+
+
+def _trace(study: Study, request: JobRequest, task: Task, checkpoint: Checkpoint) -> None:
+    _run(study, request, task, checkpoint)
+    trace_infections(study, study.select(task.place)[0], checkpoint)
+
+
 KINDS = {
     "run": Kind(_plan_run, _run, urgent=False),
     "what-if": Kind(_plan_what_if, _what_if, urgent=True),
+    "interruptions": Kind(_plan_interruptions, _interrupt, urgent=True),
+    "foci": Kind(_plan_run, _trace, urgent=False),
     "villages": villages.KIND,
     "models": models.KIND,
 }

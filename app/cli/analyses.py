@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 import ghat_engine as ghat
-from app.cli.options import Discounted, Horizon, Places, StudyName, print_table, print_tables
+from app.cli.options import (
+    Coordination,
+    Discounted,
+    Horizon,
+    Places,
+    StudyName,
+    print_table,
+    print_tables,
+)
 
 commands = typer.Typer()
 
@@ -64,13 +72,22 @@ def what_if(
     file: Path,
     study: StudyName,
     places: Places = None,
+    coordination: Coordination = None,
     table: Annotated[str, typer.Option(help="totals or yearly.")] = "totals",
     horizon: Horizon = 2040,
     discounted: Discounted = True,
 ) -> None:
     """Compare a strategy file with the status quo, summed over the places."""
     print_table(
-        ghat.what_if(study, file, places, table=table, horizon=horizon, discounted=discounted)
+        ghat.what_if(
+            study,
+            file,
+            places,
+            coordination=coordination,
+            table=table,
+            horizon=horizon,
+            discounted=discounted,
+        )
     )
 
 

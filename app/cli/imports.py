@@ -95,3 +95,9 @@ def populations(file: Path, study: StudyName) -> None:
 def rivers(file: Path, study: StudyName, crs: Crs = None) -> None:
     """Rivers, from which bank lengths and case coverage are worked out."""
     ghat.import_rivers(file, study, crs=crs)
+
+
+@commands.command()
+def traps(file: Path, study: StudyName) -> None:
+    """Tsetse catches, to which target efficacy and tsetse birth rate are fitted."""
+    print_table(ghat.import_traps(file, study))

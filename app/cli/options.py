@@ -13,6 +13,7 @@ StudyName = Annotated[str, typer.Option("--study", help="The study's name.")]
 Places = Annotated[
     list[str] | None, typer.Option("--place", help="Only this place. May be repeated.")
 ]
+Coordination = Annotated[str | None, typer.Option(help="Only the places of this coordination.")]
 Horizon = Annotated[int, typer.Option(help="2030, 2040 or 2050.")]
 Discounted = Annotated[bool, typer.Option("--discounted/--undiscounted")]
 

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 from app.context import context
+from app.dashboard import progress
 from app.dashboard.ground_importers import IMPORTERS
 from app.dashboard.importers import target_study, understand
-from app.dashboard.pages import data_planning, models, villages, what_if
+from app.dashboard.pages import data_planning, foci, interruptions, models, villages, what_if
 from app.dashboard.pages.scenario_form import read_form
 from app.dashboard.view import View
 from app.uploads import uploaded
@@ -22,9 +23,7 @@ def _run(view: View, _: str) -> str:
         view.show_place()
     elif view.path != "/data":
         view.show_area()
-    places = [site.place.name for site in view.sites]
-    job = context().submit({"kind": "run", "study": view.study.name, "places": places})
-    return view.link(job=job.id)
+    return progress.start(view, "run")
 
 
 def _cancel(view: View, _: str) -> str:
@@ -120,6 +119,8 @@ ACTIONS: dict[str, Callable[[View, str], str]] = {
     "save-planning": _save_planning,
     "reset-planning": _reset_planning,
     "copy": _copy,
+    **interruptions.ACTIONS,
+    **foci.ACTIONS,
     **villages.ACTIONS,
     **models.ACTIONS,
 }

@@ -9,6 +9,8 @@ from app.dashboard.controls import Node
 from app.dashboard.pages import (
     brief,
     data,
+    foci,
+    interruptions,
     methods,
     models,
     national_map,
@@ -27,13 +29,15 @@ PAGES: dict[str, tuple[str, Callable[[View], Node]]] = {
     "/zone": (marked("Zone"), zone.page),
     "/programme": (marked("Programme"), programme.page),
     "/what-if": (marked("What if"), what_if.page),
+    "/interruptions": (marked("Interruptions"), interruptions.page),
+    "/foci": (marked("Foci and districts"), foci.page),
     "/villages": (marked("Villages"), villages.page),
     "/models": (marked("Four models"), models.page),
     "/data": (marked("Data"), data.page),
     "/methods": (marked("Methods"), methods.page),
     "/brief": ("", brief.page),  # Reached from other pages, and not from the menu.
 }
-_ANALYSES = ("/villages", "/models")  # They share one place in the menu.
+_ANALYSES = ("/interruptions", "/foci", "/villages", "/models")  # They share one place in the menu.
 
 
 def body(view: View) -> list[Node]:

@@ -21,6 +21,7 @@ from app.words import marked
 from ghat_engine.inputs.atlas import read_localities
 from ghat_engine.study import record_imports, shape_imports
 from ghat_engine.study.importing import add_places
+from ghat_engine.study.trap_imports import read_trap_fits, save_trap_fits
 
 _STEPS = {
     "1": marked("In the recorded health area"),
@@ -66,6 +67,22 @@ def _populations(view: View, path: Path, study: str) -> Understood:
     return Understood(
         view.t(summary), notes, None, partial(record_imports.save_populations, study, places)
     )
+
+
+def _traps(view: View, path: Path, study: str) -> Understood:
+    t, (fits, (*notes, summary)) = view.t, read_trap_fits(path, view.study)
+    body = [
+        [
+            place.name,
+            row.parameter,
+            t.number(row.estimate),
+            t.between(t.number(row.low), t.number(row.high)),
+        ]
+        for place, _, result in fits
+        for row in result.tables["traps"].itertuples()
+    ]
+    shown = blocks.grid([t("Place"), t("Parameter"), t("New value"), t("95% interval")], body, 2)
+    return Understood(t(summary), notes, shown, partial(save_trap_fits, study, fits))
 
 
 def _system(view: View) -> list[Node]:
@@ -142,6 +159,15 @@ IMPORTERS = TABLE_IMPORTERS | {
         marked("Populations"),
         marked("A table of place, year and population. One year for each place is enough."),
         _populations,
+    ),
+    "traps": Importer(
+        marked("Tsetse trap catches"),
+        marked(
+            "A table of place, date, catch and trap-days, with rows that mark deployments of "
+            "targets."
+        ),
+        _traps,
+        template=lambda view: "/files/civ-traps.csv",
     ),
     "rivers": Importer(
         marked("Rivers"),

@@ -1,11 +1,15 @@
 """A job on the page: its progress, and in plain words whatever holds it up."""
 
+from collections.abc import Mapping, Sequence
+
 from dash import dcc, html
 
 from app.context import READ_ONLY, context
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
 from app.dashboard.view import View
+from ghat_engine.inference.site import Site
+from ghat_engine.study.tables import why_missing
 from workers.board import Job, Status
 
 _POLL_MILLISECONDS = 250
@@ -61,7 +65,23 @@ def is_working(view: View) -> bool:
     return job is not None and not job.status().finished
 
 
-def offer_to_run(view: View, text: str) -> Node:
+def start(view: View, kind: str, options: Mapping[str, object] | None = None) -> str:
+    """Submit a job for the page's places. Returns the address that watches it."""
+    request = {"kind": kind, "study": view.study.name, "options": options or {}}
+    job = context().submit(request | {"places": [site.place.name for site in view.sites]})
+    return view.link(job=job.id)
+
+
+def offer(view: View, action: str, sites: Sequence[Site]) -> Node:
+    """For an analysis of these places that has not been run."""
+    if view.faults:
+        return blocks.notice(view.t("Correct the marked fields to go on."), "warning")
+    if not sites:
+        return blocks.notice(view.t(why_missing(view.study, view.sites[0], "yearly")))
+    return offer_to_run(view, view.t("This takes a few seconds for each zone."), action)
+
+
+def offer_to_run(view: View, text: str, action: str = "run") -> Node:
     """Says that results are missing, with the button that makes them."""
     if is_working(view):
         return None
@@ -69,6 +89,6 @@ def offer_to_run(view: View, text: str) -> Node:
     button = (
         t(READ_ONLY)
         if context().read_only
-        else controls.action(t("Run the analysis"), "run", "primary")
+        else controls.action(t("Run the analysis"), action, "primary")
     )
     return blocks.notice(html.Div([html.P(text), button], className="offer"))

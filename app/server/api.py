@@ -14,9 +14,9 @@ from ghat_engine.inputs.forms import unknown_key
 from ghat_engine.study import what_if
 from ghat_engine.study.exports import to_csv, to_records
 from ghat_engine.study.question import Question
+from ghat_engine.study.recipes import fitted
 from ghat_engine.study.tables import TABLES, missing_from, result_table
 from workers.board import BoardFull, Job
-from workers.kinds import fitted
 from workers.request import JobRequest
 
 routes = Blueprint("api", __name__, url_prefix="/api")

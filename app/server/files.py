@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from flask import Blueprint, Response, request, send_file
+from flask import Blueprint, Response, request, send_from_directory
 
 from app.context import NotFound, context
 from app.dashboard.pages.scenario_form import read_form
@@ -43,9 +43,9 @@ def upload() -> dict[str, str]:
     return {"upload": keep_upload(request.args.get("name", ""), request.stream)}
 
 
-@routes.get("/files/<any(cases, atlas):kind>-template.csv")
-def template(kind: str) -> Response:
-    return send_file(DATA / "examples" / f"{kind}-template.csv", as_attachment=True)
+@routes.get("/files/<name>.csv")
+def example(name: str) -> Response:
+    return send_from_directory(DATA / "examples", f"{name}.csv", as_attachment=True)
 
 
 def _toml(text: str, name: str) -> Response:

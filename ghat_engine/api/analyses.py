@@ -1,7 +1,7 @@
 """Running the model, and reading its results."""
 
 import logging
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
@@ -129,6 +129,21 @@ def projected(
         yield trimmed(site, rows)
 
 
+def check_choice(name: str, value: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise InputError(Message("Expected {choices}.", choices=", ".join(choices)).at(name))
+
+
+def for_fitted_places(
+    study: Study, sites: list[Site], step: Callable[[Site, Callable[[], None]], object]
+) -> list[Site]:
+    """Do a step in the places that have a posterior, and return those."""
+    sites = _ready(study, sites)
+    for done, (site, _) in enumerate(for_each(sites, step), 1):
+        log.info(f"[{done}/{len(sites)}] {site.place.name}: done.")
+    return sites
+
+
 def _ready(study: Study, sites: list[Site]) -> list[Site]:
     """The places that have a posterior. The rest are named."""
     waiting = {
@@ -175,25 +190,22 @@ def what_if(
     strategy: File | Mapping[str, Any],
     places: Places = None,
     *,
+    coordination: str | None = None,
     table: str = "totals",
     horizon: int = 2040,
     discounted: bool = True,
 ) -> pd.DataFrame:
     """A strategy beside the status quo, summed over places. `table` is totals or yearly."""
     question = Question.check({"horizon": horizon, "discounted": discounted})
-    if table not in comparisons.TABLES:
-        expected = Message("Expected {choices}.", choices=", ".join(comparisons.TABLES))
-        raise InputError(expected.at("table"))
+    check_choice("table", table, comparisons.TABLES)
     given, opened = Strategy.given_as(strategy), open_study(study)
     check_costable(given)
-    sites = _ready(opened, opened.select(places))
     from ghat_engine.study import steps
 
     def step(site: Site, checkpoint: Callable[[], None]) -> None:
         steps.project(opened, site, beside_status_quo(given, site), checkpoint=checkpoint)
 
-    for done, (site, _) in enumerate(for_each(sites, step), 1):
-        log.info(f"[{done}/{len(sites)}] {site.place.name}: projected.")
+    sites = for_fitted_places(opened, opened.select(places, coordination), step)
     found = comparisons.compare(opened, sites, given, question)
     return found[table] if found else tables.stacked([])
 

@@ -23,6 +23,10 @@ def past_deployments(site: Site, until: float) -> tuple[Deployment, ...]:
     if planning.vc_start is None or planning.vc_start >= until:
         return ()
     f_max = past_efficacy(site)
+    if traps := site.place.traps:  # On their own dates, and regularly after the last.
+        *dated, last = (max(time, planning.vc_start) for time in traps.deployments)
+        listed = tuple(Deployment(time, f_max) for time in dated if time < until)
+        return listed + regular_deployments(last, until, f_max, per_year)
     regular_from = max(planning.vc_regular_from or 0, planning.vc_start)
     first = (Deployment(planning.vc_start, f_max),) if regular_from > planning.vc_start else ()
     return first + regular_deployments(regular_from, until, f_max, per_year)

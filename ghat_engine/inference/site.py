@@ -33,12 +33,16 @@ class Site:
 
     @cached_property
     def biology(self) -> Biology:
-        return make_biology(self.rules.fixed)
+        measured = {"tsetse_birth_rate": self.place.traps.birth_rate} if self.place.traps else {}
+        return make_biology(self.rules.fixed | measured)
 
     @cached_property
     def planning(self) -> Planning:
         place = self.place
-        return place.edited.over(place.from_rivers.over(place.published.over(self.rules.planning)))
+        figures = place.from_rivers.over(place.published.over(self.rules.planning))
+        if traps := place.traps:
+            figures = Planning(vc_start=traps.deployments[0], vc_f_max=traps.f_max).over(figures)
+        return place.edited.over(figures)
 
     @cached_property
     def _censuses(self) -> tuple[Array, Array]:
@@ -185,4 +189,4 @@ class Site:
             "rules": self._stated_rules,
             "vector_control": {key: past[key] for key in PAST_CONTROL if key in past},
             "perfect_from": min(planning.perfect_specificity_from or NEVER, last_year + 1),
-        }
+        } | ({"traps": self.place.traps.given()} if self.place.traps else {})

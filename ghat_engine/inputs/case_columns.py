@@ -79,7 +79,7 @@ COLUMNS = (
     ),
     *_case_columns("active"),
     *_case_columns("passive"),
-    Column("coordination", "text"),
+    Column("coordination", "text", ("health district", "district sanitaire")),
     Column("province", "text"),
     Column("source", "text"),
 )

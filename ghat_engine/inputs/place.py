@@ -76,6 +76,15 @@ class Release(Form):
     most_screened: People
 
 
+class Traps(Form):
+    """What a place's trap catches say of its tsetse and its targets."""
+
+    key: ResultKey  # Of the stored fit.
+    f_max: Share
+    birth_rate: Share  # B_V
+    deployments: Annotated[tuple[Time, ...], Field(min_length=1)]
+
+
 class Place(Form):
     name: str
     source: Source = "observed"
@@ -87,6 +96,7 @@ class Place(Form):
     counts: dict[str, tuple[float | None, ...]]  # By column of the case file. None is unknown.
     doubtful_zeros: tuple[int, int] | None = None  # Years in which no place reported a case.
     release: Release | None = None
+    traps: Traps | None = None
     published: Planning = Planning()
     from_rivers: Planning = Planning()
     edited: Planning = Planning()

@@ -125,7 +125,9 @@ def add_places(
         for place in places:
             same = plain_key(place.name) or place.name
             kept = {
-                x: getattr(merged[same], x) for x in ("edited", "from_rivers") if same in merged
+                x: getattr(merged[same], x)
+                for x in ("edited", "from_rivers", "traps")
+                if same in merged
             }
             merged[same] = place.model_copy(update={"profile": key, **kept})
         used = {place.profile for place in merged.values()}

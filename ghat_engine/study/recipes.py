@@ -108,3 +108,8 @@ def variants_recipe(study: Study, site: Site) -> Recipe:
     """Of the status quo under each variant alone."""
     inputs = {"projection": projection_recipe(study, site).key, "strategy": status_quo(site)}
     return Recipe("variants", inputs | {"place": site.place.name, "source": site.place.source})
+
+
+def fitted(study: Study, sites: Sequence[Site]) -> list[Site]:
+    """The places that have a posterior."""
+    return [site for site in sites if posterior_keys(study, site)]

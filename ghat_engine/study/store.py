@@ -16,7 +16,7 @@ from filelock import FileLock
 from ghat_engine.errors import InputError, Message
 from ghat_engine.files import DATA, digest, workspace, write_atomically
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.names import NameIndex
+from ghat_engine.inputs.names import NameIndex, plain_key
 from ghat_engine.study.contents import FORMAT, Contents, Settings
 from ghat_engine.study.results import Recipe, Result, read_result, write_result
 
@@ -60,9 +60,23 @@ class Study:
         settings = Settings.check(self.settings.given() | given)
         return replace(self, contents=self.contents.model_copy(update={"settings": settings}))
 
-    def select(self, places: Iterable[str] | str | None = None) -> list[Site]:
-        """The named places, or all."""
+    def select(
+        self, places: Iterable[str] | str | None = None, coordination: str | None = None
+    ) -> list[Site]:
+        """The named places and those of the coordination, or else all."""
         names = [places] if isinstance(places, str) else list(places or ())
+        if coordination:
+            known = {
+                plain_key(each.coordination): each.coordination for each in self.contents.places
+            }
+            if plain_key(coordination) not in known:
+                choices = ", ".join(sorted(filter(None, known.values()))) or "-"
+                raise InputError(Message("Expected {choices}.", choices=choices).at(coordination))
+            names += [
+                p.name
+                for p in self.contents.places
+                if p.coordination == known[plain_key(coordination)]
+            ]
         if not names or all(name in self.sites for name in names):
             return [self.sites[name] for name in dict.fromkeys(names or self.sites)]
         index: NameIndex[str] = NameIndex()

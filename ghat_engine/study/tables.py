@@ -17,6 +17,7 @@ from ghat_engine.study.record_imports import records_table
 from ghat_engine.study.results import Result
 from ghat_engine.study.river_planning import stretches_table
 from ghat_engine.study.store import Study
+from ghat_engine.study.trap_imports import trap_table
 
 
 def _projected(table: str, study: Study, site: Site) -> pd.DataFrame | None:
@@ -41,6 +42,8 @@ _PLAIN: dict[str, Callable[[Study, Site], pd.DataFrame | None]] = {
     "elimination": partial(_projected, "elimination"),
     "eot-curves": partial(_projected, "eot-curves"),
     "yearly": partial(_projected, "yearly"),
+    "traps": partial(trap_table, "traps"),
+    "catches": partial(trap_table, "catches"),
     "stretches": stretches_table,
     "resources": economic_tables.resources,
 }
@@ -118,6 +121,8 @@ def missing_from(
 
 def why_missing(study: Study, site: Site, name: str) -> Message:
     """Why a place has no rows in a table."""
+    if name in ("traps", "catches"):
+        return Message("It has no trap catches.")
     if name == "stretches":
         return Message("No imported river runs through it.")
     variant: Variant = "animals" if name == "evidence" else "humans"

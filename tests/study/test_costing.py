@@ -15,7 +15,9 @@ def both_costed(example):
     return example
 
 
-@pytest.mark.parametrize("table", [name for name in TABLES if name not in (*RECORDS, "stretches")])
+@pytest.mark.parametrize(
+    "table", [name for name in TABLES if name not in (*RECORDS, "stretches", "traps", "catches")]
+)
 def test_every_table_exports_and_says_that_it_is_simulated(table, example, command):
     printed = command("export", table, "--study", example).table
     assert len(printed) > 0

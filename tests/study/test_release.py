@@ -92,3 +92,20 @@ def test_a_damaged_file_is_named_and_nothing_is_imported(
     assert code == 2
     assert path.name[:6] in err
     assert not home.exists()
+
+
+def test_interruptions_in_bandundu_agree_with_the_paper_where_it_sizes_them(release):
+    """It does not size reduced passive screening: docs/validation.md has the gap that leaves."""
+    zones = ghat.export("planning", release).set_index("place")
+    rows = pd.concat(
+        ghat.interruptions(release, coordination=f"Bandundu {half}") for half in ("Nord", "Sud")
+    )
+    rows = rows.join(zones[["vc_start", "status_quo"]], "place").query("interruption != 'none'")
+    rows = rows.dropna(subset="delay").reset_index(drop=True)
+    years = rows["interruption"].str.extract(r"(\d+)-months")[0].astype(int) / 12
+    sized = ~rows["interruption"].str.contains("reduced")
+    continuing = (rows["vc_start"] < 2020.25).fillna(False) & rows["status_quo"].str.contains("vc")
+    assert sized.sum() > 50
+    assert rows["delay"][sized].max() > 0
+    assert (rows["delay"] <= years + 1)[sized | (years < 1)].all()
+    assert rows["delay"][sized & continuing].tolist() == [0] * 10

@@ -115,6 +115,21 @@ def _interruptions(view: View) -> range:
     )
 
 
+def read_window(view: View, n: int) -> dict[str, Any]:
+    """The nth interruption. Its faults are noted in the view."""
+    prefix, first = (
+        f"interruptions.{n}",
+        max((site.first_year for site in view.sites), default=1950),
+    )
+    window = _section(view, prefix, ("start", "end", "passive"), ("start", "end"))
+    if window.get("start", first) < first:
+        view.faults[f"{prefix}.start"] = Message("Expected {year} or later.", year=first)
+    if window.get("end", 9999) <= window.get("start", 0):
+        view.faults[f"{prefix}.end"] = Message("It must end after it begins.")
+    _, screening, targets = _LOST[view.choice(f"{prefix}.lost", _LOST)]
+    return window | {"screening": screening, "vector_control": targets}
+
+
 def read_form(view: View) -> tuple[Strategy | None, dict[str, Message]]:
     """The scenario, unless a field is wrong. Faults are noted in the view, by field."""
     values = _section(view, "", ("start",))
@@ -128,11 +143,8 @@ def read_form(view: View) -> tuple[Strategy | None, dict[str, Message]]:
             level = {"level": mode} if mode in _LEVELS else {}
             values[section] = level | _section(view, section, *modes[mode][1:])
     values["passive"] = _section(view, "passive", ("level", "clinics")) or None
-    values["prices"], values["interruptions"] = _section(view, "prices", _PRICES), []
-    for n in _interruptions(view):
-        window = _section(view, f"interruptions.{n}", ("start", "end", "passive"), ("start", "end"))
-        _, screening, targets = _LOST[view.choice(f"interruptions.{n}.lost", _LOST)]
-        values["interruptions"].append(window | {"screening": screening, "vector_control": targets})
+    values["prices"] = _section(view, "prices", _PRICES)
+    values["interruptions"] = [read_window(view, n) for n in _interruptions(view)]
     _check_together(view, values)
     if view.faults:
         return None, view.faults
@@ -156,10 +168,6 @@ def _check_together(view: View, values: dict[str, Any]) -> None:
 
     not_before("start", start, first)
     not_before("vector_control.start", values.get("vector_control", {}).get("start", start), start)
-    for n, window in enumerate(values["interruptions"], 1):
-        not_before(f"interruptions.{n}.start", window.get("start", first), first)
-        if window.get("end", 9999) <= window.get("start", 0):
-            view.faults[f"interruptions.{n}.end"] = Message("It must end after it begins.")
     people = values.get("screening", {}).get("people", 0)
     if any(people > MOST_SCREENINGS * site.reference_population for site in view.sites):
         view.faults["screening.people"] = Message(
@@ -222,13 +230,17 @@ def _mode(view: View, section: str, label: str) -> list[Node]:
     return [choice, *_fields(view, section, modes[mode][1])]
 
 
+def window_fields(view: View, n: int) -> list[Node]:
+    prefix, lost = f"interruptions.{n}", {key: view.t(each[0]) for key, each in _LOST.items()}
+    choice = controls.select(
+        view, f"{prefix}.lost", view.t("What stops"), lost, view.choice(f"{prefix}.lost", lost)
+    )
+    return [*_fields(view, prefix, ("start", "end")), choice, *_fields(view, prefix, ("passive",))]
+
+
 def _interruption_fields(view: View) -> list[Node]:
-    t, parts, count = view.t, [], len(_interruptions(view))
-    for n in _interruptions(view):
-        name, lost = f"interruptions.{n}.lost", {key: t(each[0]) for key, each in _LOST.items()}
-        parts += _fields(view, f"interruptions.{n}", ("start", "end"))
-        parts.append(controls.select(view, name, t("What stops"), lost, view.choice(name, lost)))
-        parts += _fields(view, f"interruptions.{n}", ("passive",))
+    t, count = view.t, len(_interruptions(view))
+    parts = [field for n in _interruptions(view) for field in window_fields(view, n)]
     links = [dcc.Link(t("Add an interruption"), href=view.link(interruptions=count + 1))]
     links += [dcc.Link(t("Remove the last"), href=view.link(interruptions=count - 1))] * (count > 0)
     return [*parts, html.Div(links, className="links")]

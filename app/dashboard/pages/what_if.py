@@ -16,10 +16,10 @@ from app.dashboard.pages.zone_future import OUTPUTS
 from app.dashboard.view import View
 from ghat_engine.planning.catalogue import STATUS_QUO
 from ghat_engine.planning.strategy import Strategy
+from ghat_engine.study.recipes import fitted
 from ghat_engine.study.scenarios import saved_scenarios
 from ghat_engine.study.tables import why_missing
 from ghat_engine.study.what_if import best_so_far
-from workers.kinds import fitted
 from workers.request import MOST_SCENARIOS
 
 _SCOPE = ("scope", "compare")

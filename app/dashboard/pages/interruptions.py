@@ -1,0 +1,182 @@
+"""The Interruptions page: what a pause in the programme would do."""
+
+import pandas as pd
+from dash import html
+
+from app import labels
+from app.dashboard import blocks, controls, progress
+from app.dashboard.controls import Node
+from app.dashboard.figures import base
+from app.dashboard.figures.series import Style, lines
+from app.dashboard.pages.scenario_form import read_window, window_fields
+from app.dashboard.pages.what_if import scope_controls
+from app.dashboard.pages.zone_costs import ranged
+from app.dashboard.view import View
+from app.words import marked
+from ghat_engine.planning.interruptions import UNINTERRUPTED, Interruptions
+from ghat_engine.study.interruptions import TABLES, over_places, stored_table
+from ghat_engine.study.recipes import fitted
+
+_LOSSES = {
+    "no-as": (marked("No active screening"), "#e69f00"),
+    "no-as-reduced-ps": (marked("Also reduced passive screening"), "#0068a6"),
+    "no-as-reduced-ps-no-vc": (marked("Also no vector control"), "#b8432f"),
+}
+
+
+def _styles(view: View) -> dict[str, Style]:
+    t = view.t
+    presets = {
+        f"{lost}-{months}-months": Style(
+            t("{what}, {months} months", what=t(text), months=months), colour, months < 12
+        )
+        for months in (9, 21)
+        for lost, (text, colour) in _LOSSES.items()
+    }
+    return {
+        UNINTERRUPTED: Style(t("No interruption"), labels.INK),
+        **presets,
+        "own": Style(t("Your interruption"), labels.ACCENT),
+    }
+
+
+def _asked(view: View) -> tuple[Interruptions | None, list[Node]]:
+    t, scope = view.t, scope_controls(view)
+    kinds = {"presets": t("From April 2020, as published"), "own": t("Your own")}
+    solvers = {"no": t("Deterministic"), "yes": t("Stochastic")}
+    kind, solver = view.choice("window", kinds), view.choice("stochastic", solvers)
+    values: dict[str, object] = {"stochastic": solver == "yes"}
+    if kind == "own":
+        values["own"] = read_window(view, 1)
+        fields = window_fields(view, 1)
+    else:
+        reduced = view.number("reduced", 0, 100)
+        values["reduced"] = 1.0 if reduced is None else reduced / 100
+        fields = [
+            controls.typed(
+                view, "reduced", t("Clinics' progress lost, %"), "100", className="control"
+            )
+        ]
+    horizons = {year: year for year in ("2030", "2040", "2050")}
+    tools = [
+        controls.toolbar(
+            *scope,
+            controls.segments(view, "stochastic", t("Model"), solvers, solver),
+            controls.segments(
+                view, "until", t("Horizon"), horizons, view.choice("until", horizons)
+            ),
+        ),
+        html.Div(
+            [
+                controls.select(
+                    view, "window", t("Interruptions"), kinds, kind, className="control broad"
+                ),
+                *fields,
+            ],
+            className="toolbar top",
+        ),
+    ]
+    return None if view.faults else Interruptions.check(values), tools
+
+
+def _start(view: View, _: str) -> str:
+    asked, _tools = _asked(view)
+    return progress.start(view, "interruptions", asked.given()) if asked else view.link()
+
+
+ACTIONS = {"interruptions": _start}
+
+
+def _tables(view: View, summary: pd.DataFrame) -> list[Node]:
+    t, styles = view.t, _styles(view)
+    horizon = max(int(view.choice("until", ("2030", "2040", "2050"))), summary["horizon"].min())
+    summary = summary[summary["horizon"] == horizon]
+    single = summary["place"].nunique() == 1
+    rows = summary if single else over_places(summary)
+    columns: dict[str, list[Node]] = {
+        t("Interruption"): [styles[name].name for name in rows["interruption"]]
+    }
+    if single:
+        columns[t("Median year")] = [labels.year_name(t, year) for year in rows["eot_year_median"]]
+        columns[t("Delay, years")] = list(map(t.fixed, rows["delay"]))
+    else:
+        columns[t("Zones delayed")] = list(map(t.fixed, rows["zones_delayed"]))
+        columns[t("Longest delay, years")] = list(map(t.fixed, rows["longest_delay"]))
+    for name, label in (
+        ("cases", t("Extra reported cases")),
+        ("deaths", t("Extra deaths")),
+        ("dalys", t("Extra DALYs")),
+    ):
+        columns[label] = ranged(view, rows, f"extra_{name}", t.count)
+    note = t(
+        "Means to {year} against the status quo, not discounted, with 95% intervals for one "
+        "zone. A delay "
+        "is that of the median year in which transmission ends.",
+        year=int(horizon),
+    )
+    shown = blocks.grid(list(columns), zip(*columns.values(), strict=True))
+    found = [blocks.table(view, "summary", t("What each interruption would do"), note, rows, shown)]
+    if not single:
+        found.append(blocks.table(view, "zones", t("The same for each zone"), note, summary, None))
+    return found
+
+
+def _charts(view: View, yearly: pd.DataFrame, tsetse: pd.DataFrame) -> list[Node]:
+    t, styles, charts = view.t, _styles(view), []
+    near = yearly[yearly["year"] <= tsetse["time"].max() + 6]
+    summed = near.groupby(["interruption", "year"], as_index=False)[
+        ["new_infections", "deaths"]
+    ].sum()
+    for name, title in (
+        ("new_infections", t("New infections")),
+        ("deaths", t("Deaths without a diagnosis")),
+    ):
+        figure = lines(summed, ("interruption", "year", name), styles, t.count)
+        charts.append(blocks.chart(view, name, title, t("Mean per year."), near, figure))
+    controlled = tsetse[tsetse.groupby("place")["tsetse"].transform("min") < 0.999]
+    if len(controlled):
+        mean = controlled.groupby(["interruption", "time"], as_index=False)["tsetse"].mean()
+        own = {k: v for k, v in styles.items() if k in (UNINTERRUPTED, "own") or "no-vc" in k}
+        figure = lines(
+            mean,
+            ("interruption", "time", "tsetse"),
+            own,
+            t.percent,
+            lambda x: t("{year:.1f}", year=x),
+            yaxis=base.share_axis(),
+        )
+        note = t("Share of their number before control, averaged over the zones that have targets.")
+        charts.append(
+            blocks.chart(
+                view,
+                "tsetse",
+                t("Tsetse bounce back when targets are missed"),
+                note,
+                controlled,
+                figure,
+                kind="wide",
+            )
+        )
+    return charts
+
+
+def page(view: View) -> Node:
+    t, (asked, tools) = view.t, _asked(view)
+    sites = fitted(view.study, view.sites)
+    found = [stored_table(view.study, sites, asked, name) for name in TABLES] if asked else [None]
+    lead = t(
+        "After Huang et al. 2023, who do not say how far passive screening is reduced. At 100%, "
+        "detection "
+        "falls to what it was before any activity."
+    )
+    tables = [each for each in found if each is not None]
+    if len(tables) == len(TABLES):
+        answer = blocks.cards(*_tables(view, tables[0]), *_charts(view, *tables[1:]))
+    else:
+        answer = progress.offer(view, "interruptions", sites)
+    return [
+        blocks.heading(t("What would an interruption do?"), lead),
+        tools,
+        progress.panel(view),
+        answer,
+    ]

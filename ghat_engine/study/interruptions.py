@@ -1,0 +1,137 @@
+"""What interruptions would do in a place: the delay, the extra harm, and the return of tsetse."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.economics.activity import units_of
+from ghat_engine.economics.appraisal import HORIZONS, appraise, bases_from
+from ghat_engine.economics.parameters import costs_with
+from ghat_engine.economics.tariff import tariff
+from ghat_engine.errors import InputError, Message
+from ghat_engine.inference.site import Site
+from ghat_engine.model.parameters import Array
+from ghat_engine.model.timeline import STEPS_PER_YEAR
+from ghat_engine.planning.catalogue import usual_strategy
+from ghat_engine.planning.interruptions import UNINTERRUPTED, Interruptions
+from ghat_engine.planning.outcome import Outcome
+from ghat_engine.planning.strategy import LAST_YEAR, Strategy
+from ghat_engine.planning.summaries import INTERVAL, elimination_table, quantiles, yearly_table
+from ghat_engine.study.recipes import costing_recipe, projection_recipe
+from ghat_engine.study.results import Recipe, Result
+from ghat_engine.study.store import Study
+from ghat_engine.study.tables import flagged, labelled, stacked
+
+TABLES = ("summary", "yearly", "tsetse")
+_HARMS = ("cases", "deaths", "dalys")
+_YEARS_BEFORE, _YEARS_AFTER = 2, 4  # Around the windows, in which tsetse are followed.
+
+
+def _strategies(site: Site, asked: Interruptions) -> list[Strategy]:
+    windows = {UNINTERRUPTED: ()} | {name: (window,) for name, window in asked.windows.items()}
+    usual = usual_strategy(site)
+    return [usual.model_copy(update={"name": n, "interruptions": w}) for n, w in windows.items()]
+
+
+def _recipe(study: Study, site: Site, asked: Interruptions) -> Recipe:
+    projection = projection_recipe(study, site, _strategies(site, asked), not asked.stochastic)
+    return Recipe(
+        "interruptions", {**costing_recipe(study, site).inputs, "projection": projection.key}
+    )
+
+
+def _tsetse(site: Site, outcome: Outcome, asked: Interruptions) -> pd.DataFrame:
+    from ghat_engine.model.tsetse import track_of
+
+    adults = track_of(outcome.timeline, site.biology).adults[:, 0]
+    times = outcome.timeline.years[0] + np.arange(len(adults)) / STEPS_PER_YEAR
+    first, last = (
+        min(w.start for w in asked.windows.values()),
+        max(w.end for w in asked.windows.values()),
+    )
+    near = (first - _YEARS_BEFORE <= times) & (times <= last + _YEARS_AFTER)
+    return pd.DataFrame({"time": times[near].round(3), "tsetse": adults[near].astype(np.float32)})
+
+
+def _summary(
+    outcome: Outcome, harms: dict[str, Array], usual: dict[str, Array], first: int
+) -> pd.DataFrame:
+    """A row for each horizon. A delay is unknown if either median lies beyond the projection."""
+    ends = elimination_table(outcome).iloc[0]
+    medians = ends["eot_year_median"], quantiles(usual["last_transmission"] + 1, [0.5])[0]
+    undiscounted = [n for n, basis in enumerate(bases_from(first)) if not basis.discounted]
+    rows = pd.DataFrame({"horizon": [bases_from(first)[n].horizon for n in undiscounted]})
+    rows = rows.assign(
+        **ends[["eot_year_median", "p_eot_2030"]],
+        delay=np.subtract(*medians) if max(medians) <= LAST_YEAR else np.nan,
+    )
+    for name in _HARMS:
+        extra = (harms[name] - usual[name])[undiscounted]
+        rows[f"extra_{name}"] = extra.mean(axis=1)
+        rows[f"extra_{name}_q025"], rows[f"extra_{name}_q975"] = quantiles(extra, INTERVAL)
+    return rows
+
+
+def interrupt(
+    study: Study, site: Site, asked: Interruptions, checkpoint: Callable[[], None]
+) -> None:
+    from ghat_engine.study import steps
+
+    recipe, first = (
+        _recipe(study, site, asked),
+        math.floor(min(w.start for w in asked.windows.values())),
+    )
+    if study.load(recipe, ()):
+        return
+    if first > HORIZONS[-1]:
+        raise InputError(Message("Expected at most {limit}.", limit=HORIZONS[-1]).at("start"))
+    origin, converged = steps.origin_of(study, site)
+    runs = study.settings.runs if asked.stochastic else len(origin.draws)
+    draws, span = (
+        costs_with(study.contents.costs).draw(runs, study.settings.seed),
+        range(first, HORIZONS[-1] + 1),
+    )
+    prices, usual = tariff(draws, np.zeros(runs)), dict[str, Array]()
+    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in TABLES}
+    for outcome in steps.outcomes(
+        study, origin, _strategies(site, asked), not asked.stochastic, LAST_YEAR
+    ):
+        checkpoint()
+        harms = appraise(units_of(site, outcome, span), prices, draws, span, 0.0).totals
+        usual = usual or harms | {"last_transmission": outcome.last_transmission}
+        tables = {
+            "summary": _summary(outcome, harms, usual, first),
+            "yearly": yearly_table(outcome)[["year", "new_infections", "cases", "deaths"]],
+            "tsetse": _tsetse(site, outcome, asked),
+        }
+        for name, rows in tables.items():
+            parts[name].append(pd.DataFrame({"interruption": outcome.plan.strategy.name, **rows}))
+    study.save(
+        recipe, Result({"converged": converged}, {k: pd.concat(v) for k, v in parts.items()})
+    )
+
+
+def stored_table(
+    study: Study, sites: Sequence[Site], asked: Interruptions, table: str
+) -> pd.DataFrame | None:
+    """None until every place has been run."""
+    results = [study.load(_recipe(study, site, asked), [table]) for site in sites]
+    if not results or not all(results):
+        return None
+    return stacked(
+        labelled(site, flagged(r, table)) for site, r in zip(sites, results, strict=True) if r
+    )
+
+
+def over_places(summary: pd.DataFrame) -> pd.DataFrame:
+    """One horizon's `summary`, added up for each interruption."""
+    rows = summary.assign(delayed=summary["delay"] > 0).groupby("interruption", sort=False)
+    sums = {f"extra_{name}": (f"extra_{name}", "sum") for name in _HARMS}
+    counts = {
+        "zones": ("place", "size"),
+        "zones_delayed": ("delayed", "sum"),
+        "longest_delay": ("delay", "max"),
+    }
+    return rows.agg(**counts, **sums, source=("source", "max")).reset_index()
