@@ -8,7 +8,7 @@ from ghat_engine.villages.zone import Village, Zone
 _YEARS, _VISITED, _COVERAGE = range(2000, 2019), 0.234, 0.686
 
 
-def simulated_zone(count: int = 60, population: int = 24_000, largest: int = 2500) -> Zone:
+def simulated_zone(count: int = 60, population: int = 24_000, largest: int = 3000) -> Zone:
     """Log-normal sizes, with more visits to larger villages. The defaults give the example."""
     rng = np.random.default_rng(2021)
     weights = np.sort(rng.lognormal(0, 0.9, count - 1))[::-1]

@@ -74,6 +74,7 @@ def _at_rest(zone: Zone, importation: float, checkpoint: Checkpoint) -> Forecast
 def start(zone: Zone, checkpoint: Checkpoint = lambda: None) -> Forecast:
     """Stationary at the first year's rates. Linked importation is set to match the ODE's total."""
     given = zone.parameters
+    ode_by_year(zone)  # Rates that it refuses are refused now, before the long work.
     if given.importation == "decaying":
         return _at_rest(zone, given.decayed_importation(given.first_year), checkpoint)
     target = infected_in(steady_state(zone))
@@ -161,7 +162,7 @@ def continue_to(
     allowance = 0.9 * LOST_MASS / (STEPS_PER_YEAR * len(given.years))
     for year in range(given.first_year + len(now.zone_rows), last + 1):
         psi, screened = given.recovery_rate(year), schedule[:, year - given.first_year]
-        for v in np.flatnonzero(screened):
+        for v in np.flatnonzero(screened).tolist():
             matrix = screening_matrix(len(ps[v]), chains[v].groups[0], screened[v], sensitivity)
             ps[v] = np.ascontiguousarray(matrix.T @ ps[v])
         removal, infected, new, rates = chains[0].removal_rate(psi), _expected(ps), 0.0, []

@@ -1,7 +1,7 @@
 """A zone's villages, and the screening that each has had."""
 
 from collections import Counter
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from ghat_engine.model.parameters import Array
 from ghat_engine.villages.settings import Parameters, Population
 
 MOST_VILLAGES = 5000
+_NEVER_SCREENED: Any = [(None, None)]
 
 
 def low_risk(population: int, k1: float) -> int:
@@ -92,7 +93,7 @@ class Zone(Form):
         rows = [
             (each.name, each.population, *visit)
             for each in self.villages
-            for visit in sorted(each.screened.items()) or [(None, None)]
+            for visit in sorted(each.screened.items()) or _NEVER_SCREENED
         ]
         table = pd.DataFrame(rows, columns=["village", "population", "year", "screened"])
         return table.astype({"year": "Int64", "screened": "Int64"}).assign(source=self.source)

@@ -16,7 +16,7 @@ from ghat_engine.planning.strategy import GOAL_YEAR
 from ghat_engine.study.villages import milestones, stored
 from ghat_engine.villages.zone import Zone
 
-_RANKED, _PREVIEWED = 15, 6
+_RANKED, _PREVIEWED = 10, 5
 
 
 def _origin(view: View, zone: Zone) -> tuple[bool, str]:
