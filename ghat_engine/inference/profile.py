@@ -69,7 +69,7 @@ class Rules(Form):
         return self
 
     def changed_by(self, changes: "Rules") -> "Rules":
-        stated = changes.model_fields_set & set(Rules.model_fields)
+        stated = changes.model_fields_set
         values = {
             name: getattr(changes if name in stated else self, name) for name in Rules.model_fields
         }

@@ -102,10 +102,7 @@ def read_records(path: Path) -> tuple[pd.DataFrame, list[Message]]:
     absent = {c.name: "" if c.kind == "text" else np.nan for c in _RECORDS if c.name not in rows}
     rows = rows.assign(**absent, screening_type=types.astype("str"), year=rows["year"].astype(int))
     simulated = any(map(says_simulated, rows["source"].unique()))
-    origins = {
-        "sheet": [each[0].name for each in table.origins],
-        "row": [each[1] + 1 for each in table.origins],
-    }
+    origins = {"sheet": table.sheet_names, "row": table.origins["row"] + 1}
     columns = [*origins, *(column.name for column in _RECORDS)]
     return rows.assign(**origins, source="simulated" if simulated else "observed")[
         columns

@@ -73,7 +73,7 @@ def _missing_columns(table: Table) -> list[Message]:
 def _name_places(rows: pd.DataFrame, table: Table, path: Path) -> list[Message]:
     """Give the rows of a sheet without a place column the name of the sheet, or of the file."""
     notes = []
-    sheet_names = np.array([sheet.name for sheet, _, _ in table.origins])
+    sheet_names = table.sheet_names.to_numpy(str)
     for sheet, found in table.sheets:
         if "place" in found:
             continue
@@ -90,11 +90,9 @@ def _name_places(rows: pd.DataFrame, table: Table, path: Path) -> list[Message]:
 
 def _labelled(table: Table, rows: pd.DataFrame) -> Table:
     """The table, with messages that name the place wherever the sheet's name does not."""
-    origins = [
-        (sheet, row, "" if place == sheet.name else place)
-        for (sheet, row, _), place in zip(table.origins, rows["place"], strict=True)
-    ]
-    return replace(table, origins=origins)
+    places = rows["place"].to_numpy(object)
+    labels = np.where(places == table.sheet_names.to_numpy(object), "", places)
+    return replace(table, origins=table.origins.assign(label=labels))
 
 
 def _merge_spellings(rows: pd.DataFrame) -> list[Message]:

@@ -45,7 +45,9 @@ _NOTATIONS = {
 def shown(cell: Cell) -> str:
     """The cell as its author sees it, trimmed and in NFC."""
     if isinstance(cell, str):
-        return " ".join(unicodedata.normalize("NFC", cell).translate(_INVISIBLE).split())
+        if not cell.isascii():
+            cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
+        return " ".join(cell.split())
     if isinstance(cell, Percent):
         return f"{100 * cell.share:.15g}%"
     return "" if isinstance(cell, Message) else f"{cell:.15g}"
@@ -135,6 +137,8 @@ def parse_numbers(
 def _parse_number(cell: Cell, kind: Kind, mark: str | None) -> float | Message:
     if isinstance(cell, Message):
         return cell
+    if kind == "degrees" and isinstance(cell, str) and _PLAIN.fullmatch(cell):
+        return float(cell)  # Long files have many, and they need no further check.
     options = readings(cell, kind)
     if not options:
         return math.nan if is_unknown(cell) else _expected(kind)

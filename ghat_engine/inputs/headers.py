@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice, zip_longest
 
 from ghat_engine.inputs.cells import Cell, Kind, shown
+from ghat_engine.inputs.grid import rows_of
 from ghat_engine.inputs.names import words
 from ghat_engine.inputs.sheets import HEADER_SEARCH_ROWS, Sheet
 
@@ -36,6 +38,7 @@ def is_percent(title: str) -> bool:
     return bool(_PERCENT.search(title.casefold().replace("_", " ")))
 
 
+@lru_cache(maxsize=4096)
 def _key(title: str) -> tuple[str, bool]:
     parts = words(_PERCENT.sub(" ", title.casefold().replace("_", " ")))
     return "".join([part for part in parts if part not in _FILLER] or parts), is_percent(title)
@@ -62,7 +65,7 @@ class Vocabulary:
     def find_header(self, sheet: Sheet) -> Header | None:
         """The earliest row, or pair of rows, that names the most columns."""
         rows = sheet.rows
-        filled = (i for i, row in enumerate(rows) if any(map(shown, row)))
+        filled = (i for i, row in enumerate(rows_of(rows)) if any(map(shown, row)))
         starts = list(islice(filled, HEADER_SEARCH_ROWS))
         candidates = [(range(i, i + 1), list(map(shown, rows[i]))) for i in starts]
         candidates += [

@@ -5,6 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Generic, TypeVar
 
 from rapidfuzz import fuzz, process
@@ -30,6 +31,7 @@ def words(text: str) -> list[str]:
     return _RUN.findall("".join(c for c in decomposed if not unicodedata.combining(c)))
 
 
+@lru_cache(maxsize=4096)
 def plain_key(name: str) -> str:
     """Equal for names that differ only in case, accents, spacing or punctuation."""
     return "".join(words(name))

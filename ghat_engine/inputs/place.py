@@ -132,10 +132,11 @@ def zeros_warning(years: tuple[int, int]) -> Message:
     )
 
 
-def counts_of(rows: pd.DataFrame) -> dict[str, tuple[float | None, ...]]:
+def counts_of(rows: pd.DataFrame | Mapping[str, Array]) -> dict[str, tuple[float | None, ...]]:
     """Columns of numbers as a place holds them, leaving out those that are all unknown."""
+    columns = {str(name): np.asarray(column, float) for name, column in rows.items()}
     return {
-        str(name): tuple(None if math.isnan(value) else value for value in column.tolist())
-        for name, column in zip(rows, rows.to_numpy(float).T, strict=True)
+        name: tuple(None if math.isnan(value) else value for value in column.tolist())
+        for name, column in columns.items()
         if not np.isnan(column).all()
     }

@@ -17,6 +17,7 @@ from openpyxl.worksheet.cell_range import CellRange
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.cells import Cell, Percent
+from ghat_engine.inputs.grid import Grid, ListedRows, even_rows
 from ghat_engine.inputs.text import FALLBACK_ENCODING, MEGABYTE, decode, read_bytes
 
 MAX_UNPACKED_BYTES = 1000 * MEGABYTE
@@ -34,11 +35,11 @@ _FORMULA = re.compile(rb"[<:]f[ >]")
 
 @dataclass
 class Sheet:
-    """Rows as a spreadsheet shows them: `rows[0]` is row 1, and a blank cell is ""."""
+    """Rows as a spreadsheet shows them."""
 
     file: str
     name: str  # empty for a CSV file
-    rows: list[Sequence[Cell]]
+    rows: Grid
     delimiter: str = ""
     merged: list[CellRange] = field(default_factory=list)
     hidden: bool = False
@@ -82,11 +83,6 @@ def _too_large() -> InputError:
     )
 
 
-def _check_size(rows: int, cells: int) -> None:
-    if rows > MAX_ROWS or cells > MAX_CELLS:
-        raise _too_large()
-
-
 def _read_csv(data: bytes, file: str, header_score: Callable[[list[Cell]], int]) -> Sheet:
     text, encoding = decode(data, file)
     if declared := re.match(rf'"?sep=([{_DELIMITERS}])"?[,;\t ]*\n', text, re.IGNORECASE):
@@ -94,32 +90,33 @@ def _read_csv(data: bytes, file: str, header_score: Callable[[list[Cell]], int])
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _likeliest_delimiter(text[:100_000], header_score)
-    sheet = Sheet(file, "", [], delimiter)
+    sheet = Sheet(file, "", ListedRows([]), delimiter)
     if encoding == FALLBACK_ENCODING:
         note = Message("The file is not in UTF-8, so it was read as Windows-1252. Check accents.")
         sheet.notes.append(note.at(file))
-    if text.count("\n") > MAX_ROWS:  # Before any time is spent on it.
+    # Before any time is spent on it.
+    if text.count("\n") > MAX_ROWS or text.count(delimiter) > MAX_CELLS:
         raise _too_large().at(file)
+    sheet.rows = even_rows(text, delimiter) or listed_rows(text, sheet)
+    return sheet
+
+
+def listed_rows(text: str, sheet: Sheet) -> ListedRows:
     lines = io.StringIO(text.removesuffix("\n") + "\n").readlines()
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    cells = start = 0
+    reader = csv.reader(lines, delimiter=sheet.delimiter, skipinitialspace=True)
+    rows: list[Sequence[Cell]] = []
+    start = 0
     try:
         for row in reader:
             # A stray quote is harmless, unless it swallows the end of its line.
             if reader.line_num > start + 1 or (row and row[-1].endswith("\n")):
                 list(csv.reader(lines[start : reader.line_num], reader.dialect, strict=True))
             start = reader.line_num
-            sheet.rows.append(tuple(row))  # The garbage collector soon stops visiting a tuple.
-            cells += len(row)
-            if cells > MAX_CELLS:
-                break
-        _check_size(len(sheet.rows), cells)
+            rows.append(row)
     except csv.Error:
         problem = Message("A quotation mark is unmatched, or a cell is too long. Correct the row.")
-        raise InputError(problem.at(sheet.where(len(sheet.rows)))) from None
-    except InputError as error:
-        raise error.at(file) from None
-    return sheet
+        raise InputError(problem.at(sheet.where(len(rows)))) from None
+    return ListedRows(rows)
 
 
 def _likeliest_delimiter(start: str, header_score: Callable[[list[Cell]], int]) -> str:
@@ -151,18 +148,20 @@ def _read_workbook(data: bytes, file: str) -> Iterator[Sheet]:
         # Streaming is far lighter than a full load, but has no public view of merged cells.
         with worksheet._get_source() as source:
             xml = source.read()
-        sheet = Sheet(file, worksheet.title, [], hidden=worksheet.sheet_state != "visible")
-        sheet.merged = [CellRange(reference.decode()) for reference in _MERGE.findall(xml)]
-        with_formulas = None
+        merged = [CellRange(reference.decode()) for reference in _MERGE.findall(xml)]
+        with_formulas, own = None, []
         if _FORMULA.search(xml):
             formulas = formulas or load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
             with_formulas = _stream(formulas[worksheet.title])
         for row in _stream(worksheet):
             rows, cells = rows + 1, cells + len(row)
-            _check_size(rows, cells)
+            if rows > MAX_ROWS or cells > MAX_CELLS:
+                raise _too_large()
             written = next(with_formulas) if with_formulas else row
-            sheet.rows.append(list(map(_cell, row, written)))
-        yield sheet
+            own.append(list(map(_cell, row, written)))
+        yield Sheet(
+            file, worksheet.title, ListedRows(own), "", merged, worksheet.sheet_state != "visible"
+        )
 
 
 def _stream(worksheet: Any) -> Iterator[tuple[Any, ...]]:

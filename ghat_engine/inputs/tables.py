@@ -4,7 +4,9 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from openpyxl.utils import get_column_letter
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs import cells
 from ghat_engine.inputs.cells import Cell, Kind
+from ghat_engine.inputs.grid import rows_of
 from ghat_engine.inputs.headers import Column, Header, Vocabulary, is_percent
 from ghat_engine.inputs.layout import Layout
 from ghat_engine.inputs.sheets import Sheet, read_sheets
@@ -20,6 +23,7 @@ from ghat_engine.inputs.sheets import Sheet, read_sheets
 __all__ = ["Column", "Table", "capped", "missing_column", "read_table", "scan_table"]
 
 MAX_MESSAGES = 50
+_ORIGINS = {f" {name}": name for name in ("sheet", "row", "label")}  # Apart from any column's name.
 
 
 @dataclass
@@ -31,16 +35,30 @@ class Table:
     problems: list[Message] = field(default_factory=list)
     # Each sheet that was read, with the file's own title for each column that it has.
     sheets: list[tuple[Sheet, dict[str, str]]] = field(default_factory=list)
-    # For each row: its sheet, its position there, and its text in the label column.
-    origins: list[tuple[Sheet, int, str]] = field(default_factory=list)
+    # For each row: the number of its `sheet` among those, its `row` there, and its `label`.
+    origins: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Columns in which some NaN stands for a cell that is among the problems.
     unreadable: set[str] = field(default_factory=set)
 
+    @cached_property
+    def _origins(self) -> list[list[Any]]:
+        return self.origins.to_numpy(object).tolist()
+
+    @property
+    def sheet_names(self) -> pd.Series:
+        """Of each row."""
+        names = pd.Series([sheet.name for sheet, _ in self.sheets], dtype="str")
+        return names.take(self.origins["sheet"]).reset_index(drop=True)
+
     def where(self, i: int) -> Message:
-        sheet, row, label = self.origins[i]
-        if not label:
-            return sheet.where(row)
-        return Message("{row} ({label})", row=sheet.where(row), label=cells.excerpt(label))
+        number, row, label = self._origins[i]
+        return _where(self.sheets[number][0], row, label)
+
+
+def _where(sheet: Sheet, row: int, label: str) -> Message:
+    if not label:
+        return sheet.where(row)
+    return Message("{row} ({label})", row=sheet.where(row), label=cells.excerpt(label))
 
 
 def read_table(path: Path, columns: Sequence[Column]) -> Table:
@@ -67,7 +85,7 @@ def _without_collecting() -> Iterator[None]:
 def scan_table(path: Path, columns: Sequence[Column]) -> Table:
     """Like `read_table`, but leaves faults in `problems`, for a caller with checks to add."""
     vocabulary = Vocabulary(columns)
-    sheets = [s for s in read_sheets(path, vocabulary.score) if any(map(any, s.rows))]
+    sheets = [s for s in read_sheets(path, vocabulary.score) if any(map(any, rows_of(s.rows)))]
     headers = [None if sheet.hidden else vocabulary.find_header(sheet) for sheet in sheets]
     # Beside a real table, one familiar word on a sheet of notes is not a header.
     needed = min(2, max((len(header.columns) for header in headers if header), default=0))
@@ -88,10 +106,11 @@ def scan_table(path: Path, columns: Sequence[Column]) -> Table:
             ),
         )
         raise InputError(problem.at(path.name))
-    if not table.origins:
+    if not any(map(len, frames)):
         problem = Message("There are no rows of data. Expected a header, with rows below it.")
         raise InputError(*capped(table.problems), problem.at(path.name))
     rows = pd.concat([frame for frame in frames if len(frame)], ignore_index=True)
+    table.origins = rows[list(_ORIGINS)].rename(columns=_ORIGINS)
     found = [column for column in columns if column.name in rows]
     table.rows = rows[[column.name for column in found]].fillna(
         {column.name: "" for column in found if column.kind == "text"}
@@ -118,7 +137,7 @@ def missing_column(*names: str) -> Message:
 def _read_sheet(
     table: Table, sheet: Sheet, header: Header, columns: Sequence[Column]
 ) -> pd.DataFrame:
-    """One sheet's rows. Its notes, problems and origins are added to the table."""
+    """One sheet's rows, with their origins. Its notes and problems are added to the table."""
     layout = Layout(sheet, header)
     positions = _locate(table, sheet, header, columns)
     table.sheets.append((sheet, {c.name: header.titles[i] for c, i in positions.items()}))
@@ -126,35 +145,34 @@ def _read_sheet(
 
     codes, distinct = {}, {}
     for column, position in positions.items():
-        codes[column], uniques = pd.factorize(np.array(layout.cells(position), dtype=object))
-        distinct[column] = list(uniques)
+        codes[column], distinct[column] = layout.cells(position)
     by_kind: dict[Kind, list[Cell]] = {}
     for column in positions:
         by_kind.setdefault(column.kind, []).extend(distinct[column])
     marks = {kind: cells.decimal_mark(kind, by_kind, sheet.delimiter) for kind in by_kind}
 
-    frame = pd.DataFrame(index=range(len(layout.data)))
-    labels = [""] * len(frame)
+    frame = pd.DataFrame({" row": layout.data, " sheet": len(table.sheets) - 1, " label": ""})
     faults: list[tuple[int, Message]] = []
     for column, position in positions.items():
         title = header.titles[position]
         values, wrong = _parse(distinct[column], column, title, marks[column.kind])
-        frame[column.name] = values.take(codes[column]).to_numpy()
+        frame[column.name] = values.array.take(codes[column])
         for i in np.flatnonzero(np.isin(codes[column], list(wrong))):
             faults.append((int(i), wrong[codes[column][i]]))
             table.unreadable.add(column.name)
         if column.label:
-            labels = frame[column.name].tolist()
+            frame[" label"] = frame[column.name]
 
     overlong = Message(
         'The row has more cells than the header. Put quotes around values that contain "{mark}".',
         mark=sheet.delimiter,
     )
     faults += [(int(i), overlong) for i in np.flatnonzero(np.isin(layout.data, layout.overlong()))]
-    offset = len(table.origins)
-    table.origins += [(sheet, row, label) for row, label in zip(layout.data, labels, strict=True)]
     faults.sort(key=lambda fault: fault[0])
-    table.problems += [problem.at(table.where(offset + i)) for i, problem in faults]
+    labels = frame[" label"].tolist() if faults else []
+    table.problems += [
+        problem.at(_where(sheet, int(layout.data[i]), labels[i])) for i, problem in faults
+    ]
     return frame
 
 
@@ -181,17 +199,17 @@ def _locate(
 
 def _layout_notes(sheet: Sheet, header: Header, layout: Layout) -> list[Message]:
     titles = dict(enumerate(header.titles))
-    width = max((len(sheet.rows[i]) for i in layout.data), default=0)
+    width = sheet.rows.lengths[layout.data].max(initial=0)
     ignored = [
         f'"{cells.excerpt(titles[i])}"' if titles.get(i) else get_column_letter(min(i + 1, 16384))
         for i in range(max(width, len(titles)))
-        if i not in header.columns and (titles.get(i) or any(layout.cells(i)))
+        if i not in header.columns and (titles.get(i) or any(layout.cells(i).distinct))
     ]
     notes = []
     if ignored:
         note = Message("Ignored these unknown columns: {columns}.", columns=", ".join(ignored))
         notes.append(note.at(sheet.where()))
-    if not layout.data:
+    if not len(layout.data):
         notes.append(Message("Skipped, because the sheet has no rows of data.").at(sheet.where()))
     short = Message("The row ends early. Its last columns were read as unknown.")
     return notes + capped(layout.skipped + [short.at(sheet.where(i)) for i in layout.short()])

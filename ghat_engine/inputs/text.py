@@ -26,7 +26,7 @@ _ZERO_PATTERNS: dict[tuple[bool, ...], str] = {
     (True, False, True, False): "utf-16-be",
 }
 _ESCAPED_BYTE = re.compile(r"[\udc80-\udcff]")
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_CONTROL = "".join(map(chr, [*range(0x09), *range(0x0E, 0x20)]))
 
 
 def read_text(path: Path) -> str:
@@ -71,15 +71,17 @@ def decode(data: bytes, file_name: str) -> tuple[str, str]:
         raise InputError(problem.at(file_name)) from None
     # DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    if control := _CONTROL.search(text):
+    if controls := [at for at in map(text.find, _CONTROL) if at >= 0]:
         problem = Message(
             "This is not a text file: line {line} has the control character {code}. Remove it, or "
             "save the file again as UTF-8 text.",
-            line=text.count("\n", 0, control.start()) + 1,
-            code=f"U+{ord(control[0]):04X}",
+            line=text.count("\n", 0, min(controls)) + 1,
+            code=f"U+{ord(text[min(controls)]):04X}",
         )
         raise InputError(problem.at(file_name))
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, encoding
 
 
 def _decode_legacy(data: bytes) -> str:

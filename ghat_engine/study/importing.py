@@ -15,6 +15,7 @@ from ghat_engine.inputs.names import NameIndex, plain_key
 from ghat_engine.inputs.place import COUNT_COLUMNS, Place, counts_of
 from ghat_engine.inputs.tables import capped
 from ghat_engine.inputs.zones import coordination_planning, zone_index
+from ghat_engine.model.parameters import Array
 from ghat_engine.study.contents import Contents
 from ghat_engine.study.layers import with_layers
 from ghat_engine.study.river_planning import replanned
@@ -54,7 +55,10 @@ def places_from(
             )
         )
     places, notes = [], []
-    for name, own in cases.rows.groupby("place", sort=False):
+    # Slicing arrays is far quicker than slicing a table, place after place.
+    columns = {name: cases.rows[name].to_numpy() for name in cases.rows}
+    for name, rows in cases.rows.groupby("place", sort=False).indices.items():
+        own = {column: values[rows] for column, values in columns.items()}
         stated = _last(own["coordination"]) or coordination or ""
         place = Place(
             name=str(name),
@@ -63,7 +67,7 @@ def places_from(
             coordination=index.find(stated) or stated,
             province=_last(own["province"]),
             years=tuple(own["year"].tolist()),
-            counts=counts_of(own[list(COUNT_COLUMNS)]),
+            counts=counts_of({column: own[column] for column in COUNT_COLUMNS}),
             doubtful_zeros=cases.doubtful_zeros,
         )
         places.append(with_known_figures(place) if profile.drc_zones else place)
@@ -71,7 +75,7 @@ def places_from(
     return Arrival(profile, places, cases.notes + capped(notes))
 
 
-def _last(texts: pd.Series) -> str:
+def _last(texts: Array) -> str:
     return next((text for text in reversed(texts.tolist()) if text), "")
 
 

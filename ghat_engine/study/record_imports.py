@@ -167,10 +167,9 @@ def read_atlas(
         name: zone_index().find(name, province) for name, province in about["province"].items()
     }
     renamed = {name: spelt[z.name] for name, z in found.items() if z and z.name in spelt}
-    rows["place"], placed["place"] = (
-        rows["place"].replace(renamed),
-        placed["place"].replace(renamed),
-    )
+    renamed = {old: new for old, new in renamed.items() if old != new}
+    for each in (rows, placed):
+        each["place"] = each["place"].replace(renamed)
     arrival = places_from(Cases(_populations(rows, study, level), notes), profile, coordination)
 
     unknown = (placed["screening_type"] == "active") & placed["people_screened"].isna()
