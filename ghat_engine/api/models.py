@@ -1,0 +1,53 @@
+"""Four models fitted to the same cases."""
+
+import pandas as pd
+
+from ghat_engine.api import Places, log
+from ghat_engine.comparison.design import FITS, Options
+from ghat_engine.errors import InputError, Message
+from ghat_engine.study.models import REBUILT, TABLES, Comparison, fit_cautions
+from ghat_engine.study.store import open_study
+
+
+def compare_models(
+    study: str,
+    places: Places = None,
+    coordination: str | None = None,
+    *,
+    table: str = "conclusions",
+    effort: str = "full",
+    short_years: int = 7,
+    seed: int = 0,
+    run: bool = True,
+) -> pd.DataFrame:
+    """Fit Models I, S, W and Y to the places' summed cases, and return one table.
+
+    `table` is conclusions, dependence, fits, fitted, projections, parameters or data. Fits that
+    are stored are not made again, and with `run=False` none is made.
+    """
+    options = Options.check({"effort": effort, "short_years": short_years, "seed": seed})
+    if table not in TABLES:
+        raise InputError(Message("Expected {choices}.", choices=", ".join(TABLES)).at("table"))
+    opened = open_study(study)
+    comparison = Comparison(opened, opened.select(places, coordination), options)
+    for caution in comparison.data_cautions():
+        log.warning(caution)
+    if table == "data":
+        return comparison.tables()[table]
+    for done, (model, data_set) in enumerate(FITS if run else (), 1):
+        if comparison.fit(model, data_set):
+            log.info(f"[{done}/{len(FITS)}] Model {model}, {data_set} data: fitted.")
+    tables = comparison.tables()
+    if "dependence" not in tables:
+        raise InputError(
+            Message(
+                "{done} of the {total} fits are stored for these places and options. Make the "
+                "rest with: ghat models compare",
+                done=len(tables.get("fits", ())),
+                total=len(FITS),
+            )
+        )
+    log.info(REBUILT)
+    for caution in fit_cautions(tables["fits"]):
+        log.warning(caution)
+    return tables[table]

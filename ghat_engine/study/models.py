@@ -1,0 +1,130 @@
+"""A study's comparison of four models: the keys of its twelve fits, their tables and cautions."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from ghat_engine.comparison.dependence import dependence
+from ghat_engine.comparison.design import FITS, SHORTENED, STAGED, UNSTAGED, VERSION, Options
+from ghat_engine.comparison.series import Series, check_enough, summed
+from ghat_engine.errors import Message
+from ghat_engine.inference.site import Site
+from ghat_engine.inputs.place import zeros_warning
+from ghat_engine.planning.strategy import LAST_YEAR
+from ghat_engine.study.results import Recipe, Result
+from ghat_engine.study.store import Study
+
+_STORED = ("fits", "fitted", "parameters", "projections", "conclusions")
+TABLES = (*_STORED, "dependence", "data")
+_POOR_ERROR = 0.5
+DATA_SET_NAMES = {
+    UNSTAGED: Message("unstaged data"),
+    STAGED: Message("staged data"),
+    SHORTENED: Message("shortened data"),
+}
+REBUILT = Message(
+    "Models I, S and Y are rebuilt from their published descriptions, which give no equations. "
+    "They are not their authors' code, and may behave differently. The intervals of Model I "
+    "are too narrow, since its method allows for little noise."
+)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    study: Study
+    sites: Sequence[Site]
+    options: Options
+
+    @cached_property
+    def series(self) -> Series:
+        """Raises if these places cannot be compared."""
+        series = summed(sorted(self.sites, key=lambda site: site.place.name), LAST_YEAR)
+        check_enough(series, self.options.short_years)
+        return series
+
+    @property
+    def source(self) -> str:
+        """One simulated place makes the sum simulated."""
+        simulated = any(site.place.source == "simulated" for site in self.sites)
+        return "simulated" if simulated else "observed"
+
+    def recipe(self, model: str, data_set: str) -> Recipe:
+        """Without staged cases, a staged fit has the key of the unstaged one."""
+        seen = self.series.data_set(data_set, self.options.short_years)
+        inputs = {"version": VERSION, "model": model, "fitted": seen.fingerprint}
+        inputs |= {"series": self.series.fingerprint}
+        return Recipe("models", inputs | self.options.model_dump(exclude={"short_years"}))
+
+    def fit(self, model: str, data_set: str, checkpoint: Callable[[], None] = lambda: None) -> bool:
+        """Fit and project, unless the result is stored. Returns whether it had to."""
+        recipe = self.recipe(model, data_set)
+        if self.study.load(recipe, ()) is not None:
+            return False
+        from ghat_engine.comparison.fitting import fit_and_project
+
+        tables = fit_and_project(model, self.series, data_set, self.options, checkpoint)
+        self.study.save(recipe, Result({}, tables))
+        return True
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Those of the fits that are stored. `dependence` needs all twelve."""
+        stored = {fit: found for fit in FITS if (found := self.study.load(self.recipe(*fit)))}
+        tables = {"data": self.series.table()}
+        for name in _STORED if stored else ():
+            parts = {fit: found.tables[name] for fit, found in stored.items()}
+            rows = pd.concat(parts, names=["model", "data"]).reset_index(["model", "data"])
+            tables[name] = rows.reset_index(drop=True)
+        if len(stored) == len(FITS):
+            tables["dependence"] = dependence(tables["conclusions"])
+        return {name: rows.assign(source=self.source) for name, rows in tables.items()}
+
+    def data_cautions(self) -> list[Message]:
+        series, found = self.series, []
+        if not series.staged:
+            found.append(
+                Message(
+                    "No case here is staged. The staged fits are therefore the unstaged fits, the "
+                    "shortened fits differ only in having fewer years, and nothing can be learned "
+                    "about the value of staging."
+                )
+            )
+        elif not series.data_set(SHORTENED, self.options.short_years).staged:
+            found.append(
+                Message("No case is staged in the first years, so the shortened fits are unstaged.")
+            )
+        zeros = {site.place.doubtful_zeros for site in self.sites}
+        found += [zeros_warning(years) for years in sorted(filter(None, zeros))]
+        if any(
+            site.planning.vc_start and site.planning.vc_start < series.end for site in self.sites
+        ):
+            found.append(
+                Message("Some of these places had vector control, which these fits leave out.")
+            )
+        if self.options.effort == "quick":
+            found.append(Message("These are quick fits, for a first look. Do not quote them."))
+        return found
+
+
+def fit_cautions(fits: pd.DataFrame) -> list[Message]:
+    """Tolerances that accepted nothing, chains that did not converge, and poor fits."""
+    found = []
+    for fit in fits.to_dict("records"):
+        where = Message("Model {name}, {data}", name=fit["model"], data=DATA_SET_NAMES[fit["data"]])
+        if fit["tolerance"] > fit["published_tolerance"]:
+            problem = Message(
+                "The published tolerance of {published:g} accepted nothing. The tolerance reached "
+                "was {reached:.2f}.",
+                published=fit["published_tolerance"],
+                reached=fit["tolerance"],
+            )
+            found.append(problem.at(where))
+        if not fit["converged"]:
+            found.append(Message("Its fit did not converge.").at(where))
+        if fit["error"] > _POOR_ERROR:
+            problem = Message(
+                "It fits poorly: its errors come to {error:.0%} of the cases.", error=fit["error"]
+            )
+            found.append(problem.at(where))
+    return found
