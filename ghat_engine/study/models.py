@@ -38,9 +38,15 @@ class Comparison:
     options: Options
 
     @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(sorted(site.place.name for site in self.sites))
+
+    @cached_property
     def series(self) -> Series:
         """Raises if these places cannot be compared."""
-        series = summed(sorted(self.sites, key=lambda site: site.place.name), LAST_YEAR)
+        series = self.study.until_changed(
+            ("summed", self._names), lambda: summed(self.study.select(self._names), LAST_YEAR)
+        )
         check_enough(series, self.options.short_years)
         return series
 
@@ -70,6 +76,10 @@ class Comparison:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Those of the fits that are stored. `dependence` needs all twelve."""
+        kept = self.study.until_changed(("models", self._names, self.options), self._read)
+        return {name: rows.copy(deep=False) for name, rows in kept.items()}
+
+    def _read(self) -> dict[str, pd.DataFrame]:
         stored = {fit: found for fit in FITS if (found := self.study.load(self.recipe(*fit)))}
         tables = {"data": self.series.table()}
         for name in _STORED if stored else ():

@@ -15,7 +15,7 @@ def test_a_comparison_is_cancelled_run_again_and_read(page):
     press(page, "Run the analysis")
     expect(page.locator(".job progress")).to_have_attribute("max", "12")
     # The first job after installing compiles the four solvers.
-    expect(page.locator("#block-dependence")).to_be_visible(timeout=300_000)
+    expect(page.locator("#block-dependence")).to_be_visible(timeout=180_000)
 
     assert [len(trace["x"]) for trace in traces(page, "vector-control")] == [3] * 4
     gaps = pd.read_csv(io.BytesIO(download(page, "dependence", "CSV")))
