@@ -52,7 +52,8 @@
           if (name.startsWith("plan.")) address.searchParams.delete(name);
         }
       }
-      address.searchParams.set(id.param, value ?? "");
+      // A slider stands beside a typed field, and sets the same parameter.
+      address.searchParams.set(id.param.replace(/^slider:/, ""), value ?? "");
     }
     go(address);
   };

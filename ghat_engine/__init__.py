@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ghat_engine.api.inputs import *  # noqa: F403
     from ghat_engine.api.models import *  # noqa: F403
     from ghat_engine.api.papers import *  # noqa: F403
+    from ghat_engine.api.questions import *  # noqa: F403
     from ghat_engine.api.villages import *  # noqa: F403
 
 __version__ = "0.1.0"
@@ -26,6 +27,7 @@ _NAMES = {
     "analyses": ("export", "fit", "icer", "project", "run", "simulate", "what_if"),
     "villages": ("village_risks", "village_stationary"),
     "models": ("compare_models",),
+    "questions": ("budget", "hindcast", "stopping", "unknowns"),
     "papers": ("foci", "import_traps", "interruptions"),
     "geography": (
         *("import_areas", "import_atlas", "import_boundaries", "import_localities"),

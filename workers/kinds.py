@@ -8,13 +8,16 @@ from typing import Any
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.planning.catalogue import beside_status_quo
-from ghat_engine.planning.interruptions import Interruptions
 from ghat_engine.study import what_if
+from ghat_engine.study.analysis import Analysis
 from ghat_engine.study.foci import trace_infections
-from ghat_engine.study.interruptions import interrupt
+from ghat_engine.study.hindcasts import HINDCAST
+from ghat_engine.study.interruptions import INTERRUPTIONS
 from ghat_engine.study.own_strategies import check_costable
 from ghat_engine.study.recipes import fitted
-from ghat_engine.study.store import Study, open_study
+from ghat_engine.study.stopping import STOPPING
+from ghat_engine.study.store import Study
+from ghat_engine.study.unknowns import UNKNOWNS
 from workers import models, villages
 from workers.board import Task
 from workers.request import Checkpoint, JobRequest, Kind
@@ -52,13 +55,16 @@ def _what_if(study: Study, request: JobRequest, task: Task, checkpoint: Checkpoi
         steps.project(study, site, beside_status_quo(strategy, site), checkpoint=checkpoint)
 
 
-def _plan_interruptions(study: Study, request: JobRequest) -> list[Task]:
-    Interruptions.check(request.options)
-    return [Task(site.place.name, "") for site in fitted(study, study.select(request.places))]
+def _kind_of(analysis: Analysis[Any], urgent: bool) -> Kind:
+    def plan(study: Study, request: JobRequest) -> list[Task]:
+        asked, sites = analysis.form.check(request.options), study.select(request.places)
+        return [Task(site.place.name, "") for site in analysis.able(study, sites, asked)]
 
+    def perform(study: Study, request: JobRequest, task: Task, checkpoint: Checkpoint) -> None:
+        (site,) = study.select(task.place)
+        analysis.run(study, site, analysis.form.check(request.options), checkpoint)
 
-def _interrupt(study: Study, request: JobRequest, task: Task, checkpoint: Checkpoint) -> None:
-    interrupt(study, study.select(task.place)[0], Interruptions.check(request.options), checkpoint)
+    return Kind(plan, perform, urgent)
 
 
 def _trace(study: Study, request: JobRequest, task: Task, checkpoint: Checkpoint) -> None:
@@ -66,10 +72,16 @@ def _trace(study: Study, request: JobRequest, task: Task, checkpoint: Checkpoint
     trace_infections(study, study.select(task.place)[0], checkpoint)
 
 
+ANALYSES: dict[str, Analysis[Any]] = {
+    "interruptions": INTERRUPTIONS,
+    "stopping": STOPPING,
+    "hindcast": HINDCAST,
+    "unknowns": UNKNOWNS,
+}
 KINDS = {
     "run": Kind(_plan_run, _run, urgent=False),
     "what-if": Kind(_plan_what_if, _what_if, urgent=True),
-    "interruptions": Kind(_plan_interruptions, _interrupt, urgent=True),
+    **{name: _kind_of(each, name == "interruptions") for name, each in ANALYSES.items()},
     "foci": Kind(_plan_run, _trace, urgent=False),
     "villages": villages.KIND,
     "models": models.KIND,
@@ -80,8 +92,8 @@ def order_for(values: Mapping[str, Any]) -> dict[str, Any]:
     """A checked request with its tasks, as the board stores it."""
     request = JobRequest.check(values)
     kind = KINDS[request.kind]
-    tasks = kind.plan(open_study(request.study), request)
+    tasks = kind.plan(request.opened(), request)
     if not tasks:
         raise InputError(Message("There is nothing to do: no place has enough data, or a fit."))
     stated = request.model_dump(mode="json", exclude_defaults=True)
-    return {"request": stated, "tasks": tasks, "urgent": kind.urgent}
+    return {"request": stated, "tasks": tasks, "urgent": kind.urgent or len(tasks) == 1}

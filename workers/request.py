@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ghat_engine.inputs.forms import Form
 from ghat_engine.planning.strategy import Strategy
-from ghat_engine.study.store import Study
+from ghat_engine.study.store import Study, open_study
 from workers.board import Task
 
 Checkpoint = Callable[[], None]
@@ -17,11 +17,25 @@ MOST_SCENARIOS = 6
 class JobRequest(Form):
     """`run` fits, projects and costs. `what-if` compares strategies with the status quo."""
 
-    kind: Literal["run", "what-if", "interruptions", "foci", "villages", "models"]
+    kind: Literal[
+        "run",
+        "what-if",
+        "interruptions",
+        "foci",
+        "villages",
+        "models",
+        "stopping",
+        "hindcast",
+        "unknowns",
+    ]
     study: str
     places: tuple[str, ...] = ()  # By default, all.
     strategies: Annotated[tuple[Strategy, ...], Field(max_length=MOST_SCENARIOS)] = ()
     options: dict[str, Any] = Field(default_factory=dict)  # Of the other kinds.
+    conditioned: bool = False  # Whether runs are conditioned on the data, whatever the settings.
+
+    def opened(self) -> Study:
+        return open_study(self.study).conditioned(self.conditioned)
 
 
 class Kind(NamedTuple):

@@ -10,7 +10,6 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.study.store import open_study
 from workers.board import HEARTBEAT_SECONDS, Job
 from workers.kinds import KINDS
 from workers.request import JobRequest
@@ -45,9 +44,7 @@ def _problems_of(job: Job, number: int) -> list[Message]:
 
     try:
         request = JobRequest.check(job.order["request"])
-        KINDS[request.kind].perform(
-            open_study(request.study), request, job.tasks[number], checkpoint
-        )
+        KINDS[request.kind].perform(request.opened(), request, job.tasks[number], checkpoint)
     except CancelledError:
         raise
     except InputError as error:

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from app.cli import analyses, imports, models, papers, services, studies, villages
+from app.cli import analyses, imports, models, papers, questions, services, studies, villages
 from ghat_engine.errors import InputError
 
 BAD_INPUT, FAILED = 2, 1
@@ -21,6 +21,7 @@ cli = typer.Typer(
 cli.add_typer(services.commands)
 cli.add_typer(imports.commands, name="import")
 cli.add_typer(analyses.commands)
+cli.add_typer(questions.commands)
 cli.add_typer(papers.commands)
 cli.add_typer(villages.commands, name="villages")
 cli.add_typer(models.commands, name="models")

@@ -7,6 +7,7 @@ import typer
 
 import ghat_engine as ghat
 from app.cli.options import (
+    Conditioned,
     Coordination,
     Discounted,
     Horizon,
@@ -52,19 +53,20 @@ def project(
     until: Annotated[int | None, typer.Option(help="The last year shown. Default: 2053.")] = None,
     table: Annotated[str, typer.Option(help="elimination, yearly or draws.")] = "elimination",
     runs: Annotated[int | None, typer.Option(help="In place of the study's, this once.")] = None,
+    conditioned: Conditioned = False,
 ) -> None:
     """Project strategies in each fitted place."""
     from ghat_engine.api.analyses import projected
     from ghat_engine.study.store import open_study
 
-    opened = open_study(study).with_settings(runs=runs)
+    opened = open_study(study).with_settings(runs=runs).conditioned(conditioned)
     print_tables(projected(opened, places, strategy, deterministic, until, table))
 
 
 @commands.command()
-def run(study: StudyName, places: Places = None) -> None:
+def run(study: StudyName, places: Places = None, conditioned: Conditioned = False) -> None:
     """Fit, project and cost whatever is out of date."""
-    print_table(ghat.run(study, places))
+    print_table(ghat.run(study, places, conditioned=conditioned))
 
 
 @commands.command()
@@ -76,6 +78,7 @@ def what_if(
     table: Annotated[str, typer.Option(help="totals or yearly.")] = "totals",
     horizon: Horizon = 2040,
     discounted: Discounted = True,
+    conditioned: Conditioned = False,
 ) -> None:
     """Compare a strategy file with the status quo, summed over the places."""
     print_table(
@@ -87,6 +90,7 @@ def what_if(
             table=table,
             horizon=horizon,
             discounted=discounted,
+            conditioned=conditioned,
         )
     )
 
@@ -107,13 +111,20 @@ def export(
     objective: Annotated[
         str | None, typer.Option(help="status-quo, min-cost, wtp-500, eot-2030, eot-2030-80…")
     ] = None,
+    conditioned: Conditioned = False,
 ) -> None:
     """Print a result table. An unknown name lists them."""
     if table == "draws":
-        project(study, places, table=table)
+        project(study, places, table=table, conditioned=conditioned)
     else:
         print_table(
             ghat.export(
-                table, study, places, horizon=horizon, discounted=discounted, objective=objective
+                table,
+                study,
+                places,
+                horizon=horizon,
+                discounted=discounted,
+                objective=objective,
+                conditioned=conditioned,
             )
         )

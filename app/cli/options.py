@@ -14,6 +14,9 @@ Places = Annotated[
     list[str] | None, typer.Option("--place", help="Only this place. May be repeated.")
 ]
 Coordination = Annotated[str | None, typer.Option(help="Only the places of this coordination.")]
+Conditioned = Annotated[
+    bool, typer.Option("--conditioned", help="Condition the runs on the reported cases, this once.")
+]
 Horizon = Annotated[int, typer.Option(help="2030, 2040 or 2050.")]
 Discounted = Annotated[bool, typer.Option("--discounted/--undiscounted")]
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import ghat_engine as ghat
-from app.cli.options import Coordination, Horizon, Places, StudyName, print_table
+from app.cli.options import Conditioned, Coordination, Horizon, Places, StudyName, print_table
 
 commands = typer.Typer()
 
@@ -26,6 +26,7 @@ def interruptions(
         typer.Option(help="How far passive detection falls, 0 to 1. Presets: 1; your own: 0."),
     ] = None,
     stochastic: Annotated[bool, typer.Option("--stochastic")] = False,
+    conditioned: Conditioned = False,
     horizon: Horizon = 2030,
     table: Annotated[str, typer.Option(help="summary, totals, yearly or tsetse.")] = "summary",
 ) -> None:
@@ -40,6 +41,7 @@ def interruptions(
             own=ends | lost if ends else None,
             reduced=1.0 if reduced is None else reduced,
             stochastic=stochastic,
+            conditioned=conditioned,
             horizon=horizon,
             table=table,
         )

@@ -19,10 +19,20 @@ def settings(
     draws: Annotated[int | None, typer.Option(help="Draws kept from each posterior.")] = None,
     kept_runs: Annotated[int | None, typer.Option(help="Runs kept for totals' intervals.")] = None,
     seed: int | None = None,
+    conditioned: Annotated[
+        bool | None,
+        typer.Option("--conditioned/--unconditioned", help="Condition runs on the reported cases."),
+    ] = None,
 ) -> None:
     """Show or change a study's settings."""
     values = ghat.settings(
-        study, analysis_year=analysis_year, runs=runs, draws=draws, kept_runs=kept_runs, seed=seed
+        study,
+        analysis_year=analysis_year,
+        runs=runs,
+        draws=draws,
+        kept_runs=kept_runs,
+        seed=seed,
+        conditioned=conditioned,
     )
     print("setting,value", *(f"{name},{value}" for name, value in values.items()), sep="\n")
 

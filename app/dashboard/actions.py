@@ -6,7 +6,17 @@ from app.context import context
 from app.dashboard import progress
 from app.dashboard.ground_importers import IMPORTERS
 from app.dashboard.importers import target_study, understand
-from app.dashboard.pages import data_planning, foci, interruptions, models, villages, what_if
+from app.dashboard.pages import (
+    data_planning,
+    foci,
+    hindcast,
+    interruptions,
+    models,
+    stopping,
+    unknowns,
+    villages,
+    what_if,
+)
 from app.dashboard.pages.scenario_form import read_form
 from app.dashboard.view import View
 from app.uploads import uploaded
@@ -41,13 +51,7 @@ def _what_if(view: View, _: str) -> str:
     if (scenario := _scenario(view)) is None:
         return view.link()  # The page then shows each fault beside its field.
     _cancel(view, "")
-    request = {
-        "kind": "what-if",
-        "study": view.study.name,
-        "strategies": what_if.scenarios_of(view, scenario),
-    }
-    job = context().submit(request | {"places": [site.place.name for site in view.sites]})
-    return view.link(job=job.id)
+    return progress.start(view, "what-if", strategies=what_if.scenarios_of(view, scenario))
 
 
 def _save_scenario(view: View, _: str) -> str:
@@ -120,6 +124,9 @@ ACTIONS: dict[str, Callable[[View, str], str]] = {
     "reset-planning": _reset_planning,
     "copy": _copy,
     **interruptions.ACTIONS,
+    **stopping.ACTIONS,
+    **hindcast.ACTIONS,
+    **unknowns.ACTIONS,
     **foci.ACTIONS,
     **villages.ACTIONS,
     **models.ACTIONS,

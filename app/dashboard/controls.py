@@ -1,6 +1,7 @@
 """Controls. Each sets one parameter of the address, and the page is then drawn from that."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -59,6 +60,28 @@ def typed(
         debounce=True,
         **{"className": "control narrow", **more},
     )
+
+
+def slider(
+    view: View,
+    name: str,
+    label: str,
+    value: float,
+    low: int,
+    high: int,
+    shown: Callable[[float], str],
+) -> Node:
+    """In round steps, from the first at or above `low`. A typed field gives any other value."""
+    step = 10 ** max(0, len(str(high - low)) - 3)
+    low, high = (step * math.ceil(end / step) for end in (low, high))
+    if high <= low:
+        return None
+    control = dmc.Slider(
+        **bound(view, f"slider:{name}", min(max(round(value), low), high)),
+        **{"min": low, "max": high, "step": step, "label": None, "thumbLabel": label},
+        marks=[{"value": end, "label": shown(end)} for end in (low, high)],
+    )
+    return html.Div(control, className="slider")
 
 
 def action(text: str, name: str, kind: str = "", disabled: bool = False) -> Node:

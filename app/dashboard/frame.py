@@ -8,13 +8,17 @@ from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
 from app.dashboard.pages import (
     brief,
+    budget,
     data,
     foci,
+    hindcast,
     interruptions,
     methods,
     models,
     national_map,
     programme,
+    stopping,
+    unknowns,
     villages,
     what_if,
     zone,
@@ -28,7 +32,11 @@ PAGES: dict[str, tuple[str, Callable[[View], Node]]] = {
     "/": (marked("Map"), national_map.page),
     "/zone": (marked("Zone"), zone.page),
     "/programme": (marked("Programme"), programme.page),
+    "/budget": (marked("Budget"), budget.page),
     "/what-if": (marked("What if"), what_if.page),
+    "/stopping": (marked("Can we stop?"), stopping.page),
+    "/hindcast": (marked("Forecast check"), hindcast.page),
+    "/unknowns": (marked("Unknowns"), unknowns.page),
     "/interruptions": (marked("Interruptions"), interruptions.page),
     "/foci": (marked("Foci and districts"), foci.page),
     "/villages": (marked("Villages"), villages.page),
@@ -37,7 +45,16 @@ PAGES: dict[str, tuple[str, Callable[[View], Node]]] = {
     "/methods": (marked("Methods"), methods.page),
     "/brief": ("", brief.page),  # Reached from other pages, and not from the menu.
 }
-_ANALYSES = ("/interruptions", "/foci", "/villages", "/models")  # They share one place in the menu.
+# These share one place in the menu.
+_ANALYSES = (
+    "/stopping",
+    "/hindcast",
+    "/unknowns",
+    "/interruptions",
+    "/foci",
+    "/villages",
+    "/models",
+)
 
 
 def body(view: View) -> list[Node]:
@@ -84,7 +101,7 @@ def _masthead(view: View) -> Node:
 
 def _banner(view: View) -> Node:
     t = view.t
-    text = t("These case histories are invented. Nothing here is advice about a real zone.")
+    text = t("These data are invented. Nothing here is advice about a real zone.")
     content = html.P([html.Strong(t("Simulated data.")), " ", text], className="inner")
     return html.Div(
         content if view.simulated else None, className="banner", hidden=not view.simulated

@@ -1,7 +1,8 @@
 """A job on the page: its progress, and in plain words whatever holds it up."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
+import pandas as pd
 from dash import dcc, html
 
 from app.context import READ_ONLY, context
@@ -9,6 +10,8 @@ from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
 from app.dashboard.view import View
 from ghat_engine.inference.site import Site
+from ghat_engine.inputs.forms import Form
+from ghat_engine.study.analysis import Analysis, Asked
 from ghat_engine.study.tables import why_missing
 from workers.board import Job, Status
 
@@ -65,11 +68,41 @@ def is_working(view: View) -> bool:
     return job is not None and not job.status().finished
 
 
-def start(view: View, kind: str, options: Mapping[str, object] | None = None) -> str:
+def start(
+    view: View, kind: str, options: Mapping[str, object] | None = None, **more: object
+) -> str:
     """Submit a job for the page's places. Returns the address that watches it."""
     request = {"kind": kind, "study": view.study.name, "options": options or {}}
-    job = context().submit(request | {"places": [site.place.name for site in view.sites]})
+    places = [site.place.name for site in view.sites]
+    job = context().submit(request | {"places": places, "conditioned": view.conditioned, **more})
     return view.link(job=job.id)
+
+
+def starter(kind: str, read: Callable[[View], Form]) -> Callable[[View, str], str]:
+    """The action that starts an analysis, with the options that `read` takes from the page."""
+
+    def act(view: View, _: str) -> str:
+        asked = read(view)
+        return view.link() if view.faults else start(view, kind, asked.given())
+
+    return act
+
+
+def answers(view: View, analysis: Analysis[Asked], asked: Asked) -> dict[str, pd.DataFrame] | None:
+    """Every table of an analysis of the page's places, once it has been run."""
+    found = {}
+    for name in analysis.tables:
+        if view.faults or (rows := analysis.table(view.study, view.sites, asked, name)) is None:
+            return None
+        found[name] = rows
+    return found
+
+
+def offer_analysis(view: View, action: str, analysis: Analysis[Asked], asked: Asked) -> Node:
+    able = analysis.able(view.study, view.sites, asked)
+    if not (view.faults or able):
+        return blocks.notice(view.t(analysis.obstacle(view.study, view.sites[0], asked) or ""))
+    return offer(view, action, able)
 
 
 def offer(view: View, action: str, sites: Sequence[Site]) -> Node:

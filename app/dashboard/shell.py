@@ -112,6 +112,8 @@ def _watch(_ticks: int, watched: dict[str, str]) -> Node:
     status = job.status() if job else None
     reached = progress.milestone(job, status) if job and status else "gone"
     if reached != watched["milestone"]:
+        # Once only: a second request would drop the first, and a slow page would never arrive.
+        set_props("job-watched", {"data": watched | {"milestone": reached}})
         set_props("redraw", {"data": f"{watched['job']} {reached}"})
     if job is None or status is None or status.finished:
         return no_update

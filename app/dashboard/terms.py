@@ -1,10 +1,15 @@
 """The reader's terms of comparison, which most pages share: objective, horizon and area."""
 
+import pandas as pd
+
 from app import labels
-from app.dashboard import controls
+from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
 from app.dashboard.view import OBJECTIVES, View
 from ghat_engine.economics.objectives import Objective
+from ghat_engine.errors import Message
+from ghat_engine.study.fit_tables import poor_fit_warning, poor_fits
+from ghat_engine.study.recipes import degenerate_warning, degenerated
 
 
 def objective_controls(view: View) -> list[Node]:
@@ -31,7 +36,33 @@ def basis_controls(view: View) -> list[Node]:
         controls.segments(
             view, "discount", t("Discounting"), switch, "yes" if question.discounted else "no"
         ),
+        *runs_control(view),
     ]
+
+
+def runs_control(view: View) -> list[Node]:
+    """Offered where a zone takes seconds to run, and shown wherever it has been chosen."""
+    t = view.t
+    if not view.conditioned and (len(view.sites) > 1 or view.study.settings.conditioned):
+        return []
+    options = {"free": t("No"), "conditioned": t("Yes")}
+    label = t("Match runs to cases")
+    return [controls.segments(view, "runs", label, options, view.choice("runs", options))]
+
+
+def fit_cautions(view: View, rows: pd.DataFrame) -> Node:
+    """What a reader must know of the fits behind a table of the page's places."""
+    t, texts = view.t, []
+    if unsure := sorted(set(rows["place"][~rows["converged"].astype(bool)])):
+        text = Message(
+            "These fits did not converge, so do not rely on them: {names}.", names=t.listed(unsure)
+        )
+        texts.append(text)
+    if poor := poor_fits(view.study, view.sites):
+        texts.append(poor_fit_warning(poor))
+    if rough := degenerated(view.study, view.sites):
+        texts.append(degenerate_warning(rough))
+    return blocks.problems(view, texts, "warning") if texts else None
 
 
 def area_picker(view: View, area: str) -> Node:

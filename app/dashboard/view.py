@@ -19,6 +19,7 @@ from ghat_engine.inputs.cells import readings
 from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
 from ghat_engine.study.national import EVERYWHERE
 from ghat_engine.study.question import Question
+from ghat_engine.study.recipes import is_conditioned
 from ghat_engine.study.store import Study
 from ghat_engine.study.tables import result_table
 
@@ -34,6 +35,7 @@ _CARRIED = (
     "sure",
     "horizon",
     "discount",
+    "runs",
 )
 OBJECTIVES = (
     "status-quo",
@@ -47,7 +49,13 @@ OBJECTIVES = (
     "eot",
 )
 _USUAL_OBJECTIVE = "wtp-500"
-_DEFAULTS = {"lang": "en", "objective": _USUAL_OBJECTIVE, "horizon": "2040", "discount": "yes"}
+_DEFAULTS = {
+    "lang": "en",
+    "objective": _USUAL_OBJECTIVE,
+    "horizon": "2040",
+    "discount": "yes",
+    "runs": "free",
+}
 
 NO_PLACES = Message("This study has no places yet. Import case data on the Data page.")
 
@@ -93,7 +101,11 @@ class View:
     def study(self) -> Study:
         if not self.study_name:
             raise InputError(Message("There is no study yet. Import your data to make one."))
-        return context().study(self.study_name)
+        return context().study(self.study_name).conditioned(self.conditioned)
+
+    @property
+    def conditioned(self) -> bool:
+        return self.params.get("runs") == "conditioned"
 
     def choice(self, name: str, options: Collection[str], default: str | None = None) -> str:
         """The address's value if it is among the options, or else the default or the first."""
@@ -196,6 +208,7 @@ class View:
     def source_line(self) -> str:
         if self.origin:
             return self.origin[1]
-        return " ".join(
-            self.t(labels.SOURCES[each], study=self.study_name) for each in self.sources
-        )
+        lines = [self.t(labels.SOURCES[each], study=self.study_name) for each in self.sources]
+        if any(is_conditioned(self.study, site) for site in self.sites):
+            lines.append(self.t("Stochastic runs are conditioned on the reported cases."))
+        return " ".join(lines)

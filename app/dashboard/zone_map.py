@@ -11,6 +11,7 @@ from app.dashboard import blocks
 from app.dashboard.controls import Node
 from app.dashboard.figures.map import Shade, choropleth
 from app.dashboard.view import View
+from ghat_engine.study.fit_tables import poor_fits
 from ghat_engine.study.layers import SCHEMATIC, zone_map
 from ghat_engine.study.tables import why_missing
 
@@ -42,6 +43,8 @@ def map_card(
         for site in placed
         if site.place.name not in shaded
     ]
+    poor, doubt = set(poor_fits(view.study, view.sites)), " " + t("(the model does not fit here)")
+    shades = [each._replace(text=each.text + doubt * (each.place in poor)) for each in shades]
     if shapes.key == SCHEMATIC:
         note += " " + t("The map is schematic: these are not official boundaries.")
     if unplaced := len(view.sites) - len(placed):

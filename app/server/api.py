@@ -17,6 +17,7 @@ from ghat_engine.study.question import Question
 from ghat_engine.study.recipes import fitted
 from ghat_engine.study.tables import TABLES, missing_from, result_table
 from workers.board import BoardFull, Job
+from workers.kinds import ANALYSES
 from workers.request import JobRequest
 
 routes = Blueprint("api", __name__, url_prefix="/api")
@@ -119,12 +120,18 @@ def cancel(job_id: str) -> Json:
     return _status(job)
 
 
-@routes.get("/jobs/<job_id>/tables/<any(totals, yearly):table>")
+@routes.get("/jobs/<job_id>/tables/<table>")
 def job_table(job_id: str, table: str) -> Response:
     asked = JobRequest.check(_job(job_id).order["request"])
-    opened = context().study(asked.study)
-    sites = fitted(opened, opened.select(asked.places))
-    found = what_if.best_so_far(opened, sites, asked.strategies, _question())
-    if found is None:
-        raise NotFound(Message("This job has no comparison yet."))
-    return _answer(found[table], [])
+    opened = context().study(asked.study).conditioned(asked.conditioned)
+    sites, analysis = opened.select(asked.places), ANALYSES.get(asked.kind)
+    if table not in (names := analysis.tables if analysis else what_if.TABLES):
+        raise NotFound(Message("Expected {choices}.", choices=", ".join(names)).at(table[:60]))
+    if analysis:
+        rows = analysis.table(opened, sites, analysis.form.check(asked.options), table)
+    else:
+        found = what_if.best_so_far(opened, fitted(opened, sites), asked.strategies, _question())
+        rows = found and found[table]
+    if rows is None:
+        raise NotFound(Message("This job has no such table yet."))
+    return _answer(rows, [])

@@ -6,6 +6,7 @@ from ghat_engine import __version__
 from ghat_engine.study import what_if
 from ghat_engine.study.question import Question
 from ghat_engine.study.tables import TABLES
+from workers.kinds import ANALYSES
 from workers.request import JobRequest
 
 Json = dict[str, Any]
@@ -62,7 +63,8 @@ def description() -> Json:
     query = [{"name": name, "in": "query", "schema": schema} for name, schema in options.items()]
     places = {"name": "place", "in": "query", "schema": _TEXTS}
     study, job = _in_path("name"), _in_path("job_id")
-    table, compared = (_in_path("table", {"enum": list(x)}) for x in (TABLES, what_if.TABLES))
+    of_jobs = sorted({*what_if.TABLES, *(x for each in ANALYSES.values() for x in each.tables)})
+    table, compared = (_in_path("table", {"enum": list(x)}) for x in (TABLES, of_jobs))
     submit = _operation("Submit a job", "Job", code="202")
     return {
         "openapi": "3.1.0",
@@ -83,7 +85,11 @@ def description() -> Json:
             },
             "/api/jobs/{job_id}/tables/{table}": {
                 "get": _operation(
-                    "Read a what-if's best answer so far", "Table", job, compared, *query
+                    "Read an analysis, or a what-if's best answer so far",
+                    "Table",
+                    job,
+                    compared,
+                    *query,
                 )
             },
         },

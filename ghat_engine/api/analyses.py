@@ -1,7 +1,7 @@
 """Running the model, and reading its results."""
 
 import logging
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
@@ -10,17 +10,24 @@ import pandas as pd
 from pydantic import Field
 
 from ghat_engine.api import File, Places, log
+from ghat_engine.api.running import (
+    check_choice,
+    for_fitted_places,
+    ready,
+    report_missing,
+    warn_of_filters,
+)
 from ghat_engine.economics.frontier import read_strategies, with_icers
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import VARIANTS, Site
 from ghat_engine.inputs.forms import Form
 from ghat_engine.inputs.scenario import Scenario
-from ghat_engine.inputs.tables import capped
 from ghat_engine.planning.catalogue import beside_status_quo, in_place
 from ghat_engine.planning.strategy import LAST_YEAR, Strategy
 from ghat_engine.study import tables
 from ghat_engine.study import what_if as comparisons
 from ghat_engine.study.batch import for_each
+from ghat_engine.study.fit_tables import poor_fit_warning, poor_fits
 from ghat_engine.study.own_strategies import check_costable
 from ghat_engine.study.question import Question
 from ghat_engine.study.recipes import costing_recipe, posterior_keys, strategies_for
@@ -81,9 +88,10 @@ def project(
     until: int | None = None,
     table: str = "elimination",
     runs: int | None = None,
+    conditioned: bool = False,
 ) -> pd.DataFrame:
     """Project the study's strategies, or one other. `table` is elimination, yearly or draws."""
-    opened = open_study(study).with_settings(runs=runs)
+    opened = open_study(study).with_settings(runs=runs).conditioned(conditioned)
     return tables.stacked(projected(opened, places, strategy, deterministic, until, table))
 
 
@@ -97,8 +105,10 @@ def projected(
 ) -> Iterator[pd.DataFrame]:
     """The same in parts, since `draws` can be larger than memory."""
     shown = _Options.check({"table": table, "until": LAST_YEAR if until is None else until}).until
+    if deterministic and study.settings.conditioned:
+        log.warning(Message("Only stochastic runs are conditioned on the data."))
     given = None if strategy is None else Strategy.given_as(strategy)
-    sites = _ready(study, study.select(places))
+    sites = ready(study, study.select(places))
     last_year = max(shown, LAST_YEAR)  # A shorter view would mistake a lull for elimination.
     if table != "elimination" and shown < min(site.data_end for site in sites):
         raise InputError(Message("The projection begins after {year}.", year=shown).at("until"))
@@ -116,6 +126,7 @@ def projected(
             origin, _ = steps.origin_of(study, site)
             for outcome in steps.outcomes(study, origin, strategies(site), deterministic, shown):
                 yield trimmed(site, draws_table(outcome, origin.labels))
+        warn_of_filters(study, sites)
         return
 
     def step(site: Site, checkpoint: Callable[[], None]) -> pd.DataFrame:
@@ -127,47 +138,12 @@ def projected(
         if not rows["converged"].all():
             log.warning(Message("Its fit did not converge.").at(site.place.name))
         yield trimmed(site, rows)
+    warn_of_filters(study, sites)
 
 
-def check_choice(name: str, value: str, choices: Collection[str]) -> None:
-    if value not in choices:
-        raise InputError(Message("Expected {choices}.", choices=", ".join(choices)).at(name))
-
-
-def for_fitted_places(
-    study: Study, sites: list[Site], step: Callable[[Site, Callable[[], None]], object]
-) -> list[Site]:
-    """Do a step in the places that have a posterior, and return those."""
-    sites = _ready(study, sites)
-    for done, (site, _) in enumerate(for_each(sites, step), 1):
-        log.info(f"[{done}/{len(sites)}] {site.place.name}: done.")
-    return sites
-
-
-def _ready(study: Study, sites: list[Site]) -> list[Site]:
-    """The places that have a posterior. The rest are named."""
-    waiting = {
-        site.place.name: tables.why_missing(study, site, "posterior").at(site.place.name)
-        for site in sites
-        if not posterior_keys(study, site)
-    }
-    _report_missing(study, list(waiting.values()), len(waiting) == len(sites))
-    return [site for site in sites if site.place.name not in waiting]
-
-
-def _report_missing(study: Study, reasons: list[Message], all_of_them: bool) -> None:
-    if all_of_them:
-        remedy = Message(
-            'There is nothing to show. Try: ghat run --study "{name}"', name=study.name
-        )
-        raise InputError(*capped(reasons), remedy)
-    for reason in capped(reasons):
-        log.warning(reason)
-
-
-def run(study: str, places: Places = None) -> pd.DataFrame:
+def run(study: str, places: Places = None, *, conditioned: bool = False) -> pd.DataFrame:
     """Fit, project and cost whatever is out of date. Returns the `cost-effectiveness` table."""
-    opened = open_study(study)
+    opened = open_study(study).conditioned(conditioned)
     sites = opened.select(places)
     from ghat_engine.study import steps
 
@@ -181,6 +157,9 @@ def run(study: str, places: Places = None) -> pd.DataFrame:
             log.warning(f"{progress} costed, but its fit did not converge.")
         else:
             log.info(f"{progress} costed.")
+    warn_of_filters(opened, sites)
+    if poor := poor_fits(opened, sites):
+        log.warning(poor_fit_warning(poor))
     question = Question(horizon=2040 if opened.analysis_year <= 2040 else 2050)
     return tables.result_table(opened, "cost-effectiveness", sites, question)
 
@@ -194,11 +173,12 @@ def what_if(
     table: str = "totals",
     horizon: int = 2040,
     discounted: bool = True,
+    conditioned: bool = False,
 ) -> pd.DataFrame:
     """A strategy beside the status quo, summed over places. `table` is totals or yearly."""
     question = Question.check({"horizon": horizon, "discounted": discounted})
     check_choice("table", table, comparisons.TABLES)
-    given, opened = Strategy.given_as(strategy), open_study(study)
+    given, opened = Strategy.given_as(strategy), open_study(study).conditioned(conditioned)
     check_costable(given)
     from ghat_engine.study import steps
 
@@ -228,17 +208,19 @@ def export(
     horizon: int = 2040,
     discounted: bool = True,
     objective: str | None = None,
+    conditioned: bool = False,
 ) -> pd.DataFrame:
     """A table of stored results. Places that have none are named in the log."""
     question = Question.check(
         {"horizon": horizon, "discounted": discounted, "objective": objective}
     )
-    opened = open_study(study)
+    opened = open_study(study).conditioned(conditioned)
     if table == "draws":
         return tables.stacked(projected(opened, places, None, False, None, table))
     sites = opened.select(places)
     rows = tables.result_table(opened, table, sites, question)
-    _report_missing(
+    report_missing(
         opened, tables.missing_from(opened, table, sites, rows), rows.empty and table != "unplaced"
     )
+    warn_of_filters(opened, sites)
     return rows

@@ -109,7 +109,7 @@ def copy(study: str, new_name: str) -> None:
 
 
 def settings(study: str, **changes: int | None) -> dict[str, int]:
-    """Change any of `seed`, `analysis_year`, `draws`, `runs` and `kept_runs`. Returns them all."""
+    """Change any of the settings that this returns, such as `runs` or `conditioned`."""
 
     def change(before: Contents) -> Contents:
         return Study(study, before, ()).with_settings(**changes).contents

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from ghat_engine.api import File, Places, log
-from ghat_engine.api.analyses import check_choice, for_fitted_places
+from ghat_engine.api.running import analysed, check_choice, for_fitted_places
 from ghat_engine.planning.interruptions import Interruptions
 from ghat_engine.study import foci as districts
-from ghat_engine.study import interruptions as interrupted
+from ghat_engine.study.interruptions import INTERRUPTIONS, over_places
 from ghat_engine.study.question import Question
 from ghat_engine.study.store import open_study, study_to_change
 from ghat_engine.study.tables import result_table, stacked
@@ -25,23 +25,23 @@ def interruptions(
     own: Mapping[str, Any] | None = None,
     reduced: float = 1.0,
     stochastic: bool = False,
+    conditioned: bool = False,
     horizon: int = 2030,
     table: str = "summary",
 ) -> pd.DataFrame:
     """The six presets, or your `own` window. `table` is summary, totals, yearly or tsetse."""
-    check_choice("table", table, ("totals", *interrupted.TABLES))
+    check_choice("table", table, ("totals", *INTERRUPTIONS.tables))
     asked = Interruptions.check({"own": own, "reduced": reduced, "stochastic": stochastic})
-    horizon, opened = Question.check({"horizon": horizon}).horizon, open_study(study)
-    sites = for_fitted_places(
-        opened,
-        opened.select(places, coordination),
-        lambda site, checkpoint: interrupted.interrupt(opened, site, asked, checkpoint),
+    horizon, opened = (
+        Question.check({"horizon": horizon}).horizon,
+        open_study(study).conditioned(conditioned),
     )
-    rows = interrupted.stored_table(opened, sites, asked, "summary" if table == "totals" else table)
-    if rows is None or "horizon" not in rows:
-        return stacked([] if rows is None else [rows])
+    sites = opened.select(places, coordination)
+    rows = analysed(INTERRUPTIONS, opened, sites, asked, "summary" if table == "totals" else table)
+    if "horizon" not in rows:
+        return rows
     rows = rows[rows["horizon"] == max(horizon, rows["horizon"].min())].reset_index(drop=True)
-    return interrupted.over_places(rows) if table == "totals" else rows
+    return over_places(rows) if table == "totals" else rows
 
 
 def import_traps(file: File, study: str) -> pd.DataFrame:

@@ -21,6 +21,7 @@ class Settings(Form):
     draws: Annotated[int, Field(ge=10, le=4000)] = 2000  # Kept from each posterior.
     runs: Runs = 20_000
     kept_runs: Runs = 1000  # Stored one by one, for the intervals of totals over places.
+    conditioned: bool = False  # Whether stochastic histories must agree with the reported cases.
 
 
 class Contents(Form):

@@ -11,7 +11,9 @@ from ghat_engine.economics.comparison import comparison_tables
 from ghat_engine.economics.parameters import Costs, Draws, costs_with, passive_tests
 from ghat_engine.economics.tariff import repriced, tariff
 from ghat_engine.inference.site import Site
+from ghat_engine.model.parameters import Array
 from ghat_engine.planning.outcome import Outcome
+from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.store import Study
 
 
@@ -26,6 +28,7 @@ class Ledger:
 
     def __init__(self, study: Study, site: Site) -> None:
         self._study, self._site = study, site
+        self._span = range(study.analysis_year, HORIZONS[-1] + 1)
         settings, planning = study.settings, site.planning
         self.costs, self.draws = _drawn(
             json.dumps(study.contents.costs), settings.runs, settings.seed
@@ -38,12 +41,16 @@ class Ledger:
         )
         self.appraisals: dict[str, Appraisal] = {}
 
-    def add(self, outcome: Outcome) -> None:
-        strategy, span = outcome.plan.strategy, range(self._study.analysis_year, HORIZONS[-1] + 1)
+    def units(self, outcome: Outcome) -> dict[str, Array]:
+        return units_of(self._site, outcome, self._span)
+
+    def priced(self, units: dict[str, Array], strategy: Strategy) -> Appraisal:
         prices = tariff(repriced(self.draws, strategy.prices), self.passive_tests)
-        units = units_of(self._site, outcome, span)
-        rate = self.costs.discount_rate
-        self.appraisals[strategy.name] = appraise(units, prices, self.draws, span, rate)
+        return appraise(units, prices, self.draws, self._span, self.costs.discount_rate)
+
+    def add(self, outcome: Outcome) -> None:
+        strategy = outcome.plan.strategy
+        self.appraisals[strategy.name] = self.priced(self.units(outcome), strategy)
 
     def tables(self, comparator: str) -> dict[str, pd.DataFrame]:
         bases, kept = bases_from(self._study.analysis_year), self._study.settings.kept_runs

@@ -1,14 +1,18 @@
 """One place's data and fits, as tables. Each is None until there is something to show."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ghat_engine.errors import Message
 from ghat_engine.inference.ensemble import animal_weight, support
+from ghat_engine.inference.misfit import misfit
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.inputs.place import COUNT_COLUMNS
-from ghat_engine.study.recipes import fit_recipe, variants_recipe
+from ghat_engine.study.recipes import fit_recipe, posterior_keys, variants_recipe
 from ghat_engine.study.results import Result
 from ghat_engine.study.store import Study
 
@@ -94,6 +98,43 @@ def predicted(study: Study, site: Site) -> pd.DataFrame | None:
         observed = [site.place.column(quantity, np.array([year]))[0] for quantity, year in pairs]
         rows.insert(3, "observed", observed)
     return rows
+
+
+def fit_check(study: Study, site: Site) -> dict[str, Any] | None:
+    """Of the better supported variant. It is kept, since every map asks for it."""
+
+    def check() -> dict[str, Any] | None:
+        if not (stored := stored_fits(study, site, "predicted")):
+            return None
+        variant = max(stored, key=lambda each: stored[each].about["log_evidence"])
+        table = {name: x.to_numpy() for name, x in stored[variant].tables["predicted"].items()}
+        series = []
+        for source in ("active", "passive"):
+            own = {name: column[table["quantity"] == source] for name, column in table.items()}
+            series.append(own | {"observed": site.place.column(source, own["year"])})
+        return {"variant": variant} | misfit(series)
+
+    label = ("check", *posterior_keys(study, site).values())
+    return None if site.place.release else study.once_found(label, check)
+
+
+def fit_checks(study: Study, site: Site) -> pd.DataFrame | None:
+    found = fit_check(study, site)
+    return None if found is None else pd.DataFrame([found])
+
+
+def poor_fits(study: Study, sites: Sequence[Site]) -> list[str]:
+    def find() -> list[str]:
+        return [s.place.name for s in sites if (fit_check(study, s) or {}).get("poor_fit")]
+
+    return study.until_changed(("poor", *(site.place.name for site in sites)), find)
+
+
+def poor_fit_warning(names: Sequence[str]) -> Message:
+    return Message(
+        "The model does not fit the data of {names}. Treat the results there with caution.",
+        names=", ".join(names),
+    )
 
 
 def evidence(study: Study, site: Site) -> pd.DataFrame | None:

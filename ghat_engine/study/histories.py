@@ -7,10 +7,11 @@ import pandas as pd
 
 from ghat_engine.model.parameters import Array
 from ghat_engine.model.runs import RUN
+from ghat_engine.planning.conditioning import Filtered, condition, degenerate
 from ghat_engine.planning.origin import Origin
 from ghat_engine.planning.projection import run_history
-from ghat_engine.study.recipes import history_recipe
-from ghat_engine.study.results import Result, read_result, write_result
+from ghat_engine.study.recipes import filter_recipe, history_recipe, is_conditioned
+from ghat_engine.study.results import Recipe, Result, read_result, write_result
 from ghat_engine.study.store import Study
 
 _WORTH_KEEPING = 50_000  # Years simulated, over all runs.
@@ -28,15 +29,45 @@ def _columns(runs: Array) -> dict[str, Array]:
     return views | {f"flies_{stage}": runs["flies"][:, stage] for stage in range(4)}
 
 
+def _stored(study: Study, recipe: Recipe) -> tuple[Array, dict[str, pd.DataFrame]] | None:
+    if (stored := read_result(study.folders[0] / "cache" / f"{recipe.key}.parquet")) is None:
+        return None
+    runs = np.zeros(study.settings.runs, RUN)
+    for name, view in _columns(runs).items():
+        view[:] = stored.tables["runs"][name]
+    return runs, stored.tables
+
+
+def _store(study: Study, recipe: Recipe, runs: Array, **tables: pd.DataFrame) -> None:
+    result = Result({}, {"runs": pd.DataFrame(_columns(runs)), **tables})
+    write_result(study.folders[0] / "cache", recipe, result)
+
+
+def filtered(study: Study, origin: Origin, until: int, seed: int) -> Filtered:
+    site = origin.site
+    recipe = history_recipe(study, site, until)
+    if stored := _stored(study, recipe):
+        runs, tables = stored
+        found = Filtered(runs, tables["noise"]["noisy"].to_numpy(), tables["health"])
+    else:
+        found = condition(origin, until, study.settings.runs, seed)
+        noise = pd.DataFrame({"noisy": found.noisy})
+        _store(study, recipe, found.runs, noise=noise, health=found.health)
+    if study.load(verdict := filter_recipe(study, site), ()) is None:
+        if until == site.data_end:
+            study.save(verdict, Result({"degenerate": degenerate(found.health)}, {}))
+        else:
+            filtered(study, origin, site.data_end, seed)
+    return found
+
+
 def history_of(study: Study, origin: Origin, until: int, seed: int) -> Array:
     site, count = origin.site, study.settings.runs
-    recipe, folder = history_recipe(study, site, until), study.folders[0] / "cache"
-    if stored := read_result(folder / f"{recipe.key}.parquet"):
-        runs = np.zeros(count, RUN)
-        for name, view in _columns(runs).items():
-            view[:] = stored.tables["runs"][name]
-        return runs
+    if is_conditioned(study, site):
+        return filtered(study, origin, until, seed).runs
+    if stored := _stored(study, recipe := history_recipe(study, site, until)):
+        return stored[0]
     runs = run_history(origin, until, count, seed)
     if count * (until - site.first_year) >= _WORTH_KEEPING:
-        write_result(folder, recipe, Result({}, {"runs": pd.DataFrame(_columns(runs))}))
+        _store(study, recipe, runs)
     return runs

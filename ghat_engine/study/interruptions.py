@@ -1,7 +1,6 @@
 """What interruptions would do in a place: the delay, the extra harm, and the return of tsetse."""
 
 import math
-from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -19,10 +18,10 @@ from ghat_engine.planning.interruptions import UNINTERRUPTED, Interruptions
 from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.strategy import LAST_YEAR, Strategy
 from ghat_engine.planning.summaries import INTERVAL, elimination_table, quantiles, yearly_table
+from ghat_engine.study.analysis import Analysis, Checkpoint
 from ghat_engine.study.recipes import costing_recipe, projection_recipe
 from ghat_engine.study.results import Recipe, Result
 from ghat_engine.study.store import Study
-from ghat_engine.study.tables import flagged, labelled, stacked
 
 TABLES = ("summary", "yearly", "tsetse")
 _HARMS = ("cases", "deaths", "dalys")
@@ -74,17 +73,10 @@ def _summary(
     return rows
 
 
-def interrupt(
-    study: Study, site: Site, asked: Interruptions, checkpoint: Callable[[], None]
-) -> None:
+def _compute(study: Study, site: Site, asked: Interruptions, checkpoint: Checkpoint) -> Result:
     from ghat_engine.study import steps
 
-    recipe, first = (
-        _recipe(study, site, asked),
-        math.floor(min(w.start for w in asked.windows.values())),
-    )
-    if study.load(recipe, ()):
-        return
+    first = math.floor(min(each.start for each in asked.windows.values()))
     if first > HORIZONS[-1]:
         raise InputError(Message("Expected at most {limit}.", limit=HORIZONS[-1]).at("start"))
     origin, converged = steps.origin_of(study, site)
@@ -108,21 +100,7 @@ def interrupt(
         }
         for name, rows in tables.items():
             parts[name].append(pd.DataFrame({"interruption": outcome.plan.strategy.name, **rows}))
-    study.save(
-        recipe, Result({"converged": converged}, {k: pd.concat(v) for k, v in parts.items()})
-    )
-
-
-def stored_table(
-    study: Study, sites: Sequence[Site], asked: Interruptions, table: str
-) -> pd.DataFrame | None:
-    """None until every place has been run."""
-    results = [study.load(_recipe(study, site, asked), [table]) for site in sites]
-    if not results or not all(results):
-        return None
-    return stacked(
-        labelled(site, flagged(r, table)) for site, r in zip(sites, results, strict=True) if r
-    )
+    return Result({"converged": converged}, {k: pd.concat(v) for k, v in parts.items()})
 
 
 def over_places(summary: pd.DataFrame) -> pd.DataFrame:
@@ -135,3 +113,6 @@ def over_places(summary: pd.DataFrame) -> pd.DataFrame:
         "longest_delay": ("delay", "max"),
     }
     return rows.agg(**counts, **sums, source=("source", "max")).reset_index()
+
+
+INTERRUPTIONS = Analysis(Interruptions, _recipe, _compute, TABLES)

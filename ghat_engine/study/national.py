@@ -165,6 +165,20 @@ def _costed(study: Study, site: Site, table: str) -> pd.DataFrame:
     return costing.tables[table]
 
 
+def yearly_use(study: Study, place: str) -> dict[str, dict[str, Array]]:
+    """For each of a costed place's strategies, each resource's mean in every year."""
+
+    def read() -> dict[str, dict[str, Array]]:
+        table = _costed(study, study.sites[place], "resources")
+        names, columns = table["strategy"].to_numpy(), table.columns[2:]
+        values = table[columns].to_numpy(float)
+        return {
+            name: dict(zip(columns, values[names == name].T, strict=True)) for name in set(names)
+        }
+
+    return study.remember(costing_recipe(study, study.sites[place]).key, read)
+
+
 def _summed_runs(study: Study, picks: dict[str, pd.DataFrame]) -> dict[tuple[str, str], Array]:
     """For each objective and area, the sums within each kept run, as [quantity, run]."""
     sums: dict[tuple[str, str], Any] = defaultdict(float)
@@ -221,16 +235,11 @@ def programme(study: Study, sites: Sequence[Site], question: Question) -> pd.Dat
     }
     sums: dict[tuple[str, str], Any] = defaultdict(float)
     for name in next(iter(strategies.values())):
-        site = study.sites[name]
-        table = _costed(study, site, "resources")
-        names, columns, values = (
-            table["strategy"].to_numpy(),
-            table.columns[2:],
-            table.iloc[:, 2:].to_numpy(float),
-        )
+        used = yearly_use(study, name)
         for objective, strategy in strategies.items():
-            for area in {EVERYWHERE, site.place.coordination}:
-                sums[objective, area] += values[names == strategy[name]]
+            columns, values = zip(*used[strategy[name]].items(), strict=True)
+            for area in {EVERYWHERE, study.sites[name].place.coordination}:
+                sums[objective, area] += np.transpose(values)
     parts = []
     for objective, rows in picks.items():
         for area, own in by_area(rows):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from ghat_engine.economics.parameters import published_costs
+from ghat_engine.errors import Message
 from ghat_engine.files import digest
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.inputs.place import PAST_CONTROL
@@ -53,7 +54,33 @@ def history_recipe(study: Study, site: Site, until: int) -> Recipe:
             "planning": site.planning.model_dump(include=_PAST, exclude_none=True),
             "until": until,
             **study.settings.model_dump(include={"seed", "runs"}),
+            **({"conditioned": True} if is_conditioned(study, site) else {}),
         },
+    )
+
+
+def is_conditioned(study: Study, site: Site) -> bool:
+    """A published posterior has no data to be conditioned on."""
+    return study.settings.conditioned and not site.place.release
+
+
+def filter_recipe(study: Study, site: Site) -> Recipe:
+    """Of how well the particle filter fared, over all the data."""
+    return Recipe("filter", history_recipe(study, site, site.data_end).inputs)
+
+
+def degenerated(study: Study, sites: Sequence[Site]) -> list[str]:
+    """The places whose conditioned runs are too few to rely on."""
+    asked = (site for site in sites if is_conditioned(study, site))
+    found = ((site, study.load(filter_recipe(study, site), ())) for site in asked)
+    return [site.place.name for site, result in found if result and result.about["degenerate"]]
+
+
+def degenerate_warning(names: Sequence[str]) -> Message:
+    return Message(
+        "The particle filter degenerated in {names}: too few runs agree with the data, so its "
+        "probabilities are rough. More runs or draws may help, unless the model does not fit.",
+        names=", ".join(names),
     )
 
 

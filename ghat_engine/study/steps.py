@@ -12,6 +12,7 @@ from ghat_engine.inference.fit import fit_place
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.model.chance import seed_for
 from ghat_engine.planning.catalogue import status_quo, usual_strategy
+from ghat_engine.planning.conditioning import condition
 from ghat_engine.planning.origin import Origin, fitted_origin
 from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.plan import plan_for
@@ -28,6 +29,7 @@ from ghat_engine.study.histories import history_of
 from ghat_engine.study.recipes import (
     costing_recipe,
     fit_recipe,
+    is_conditioned,
     posterior_keys,
     projection_recipe,
     strategies_for,
@@ -80,6 +82,11 @@ def origin_of(study: Study, site: Site) -> tuple[Origin, bool]:
     return fitted_origin(site, values), all(each.about["converged"] for each in fits.values())
 
 
+def luck_of(study: Study, site: Site) -> int:
+    """The seed of a place's stochastic runs, which every strategy shares."""
+    return seed_for(study.settings.seed, site.place.name, "runs")
+
+
 def outcomes(
     study: Study,
     origin: Origin,
@@ -90,7 +97,7 @@ def outcomes(
     plans = [plan_for(each, origin.site, study.analysis_year) for each in strategies]
     if deterministic:
         return deterministic_outcomes(origin, plans, last_year)
-    seed = seed_for(study.settings.seed, origin.site.place.name, "runs")
+    seed = luck_of(study, origin.site)
     history = history_of(study, origin, opening_year(origin, plans), seed)
     return stochastic_outcomes(origin, plans, history, seed, last_year)
 
@@ -151,10 +158,14 @@ def _compare_variants(study: Study, site: Site) -> None:
         return
     runs = min(study.settings.runs, _RUNS_PER_VARIANT)
     plans = [plan_for(usual_strategy(site), site, study.analysis_year)]
-    seed, rows = seed_for(study.settings.seed, site.place.name, "runs"), []
+    seed, rows = luck_of(study, site), []
     for variant in VARIANTS:
         origin = fitted_origin(site, fit(study, site, variant).tables["draws"])
-        history = run_history(origin, opening_year(origin, plans), runs, seed)
+        until = opening_year(origin, plans)
+        if is_conditioned(study, site):
+            history = condition(origin, until, runs, seed).runs
+        else:
+            history = run_history(origin, until, runs, seed)
         (outcome,) = stochastic_outcomes(origin, plans, history, seed, LAST_YEAR)
         rows.append(elimination_table(outcome).assign(variant=variant))
     study.save(recipe, Result({}, {"variants": pd.concat(rows)[["variant", "p_eot_2030"]]}))

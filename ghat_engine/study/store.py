@@ -60,6 +60,12 @@ class Study:
         settings = Settings.check(self.settings.given() | given)
         return replace(self, contents=self.contents.model_copy(update={"settings": settings}))
 
+    def conditioned(self, wanted: bool = True) -> "Study":
+        """The same study with its runs conditioned on the data, if that is wanted."""
+        if not wanted or self.settings.conditioned:
+            return self
+        return self.remember("conditioned", lambda: self.with_settings(conditioned=True))
+
     def select(
         self, places: Iterable[str] | str | None = None, coordination: str | None = None
     ) -> list[Site]:
@@ -91,6 +97,12 @@ class Study:
         if label not in self._memory:
             self._memory[label] = make()
         return self._memory[label]
+
+    def once_found(self, label: object, make: Callable[[], Any]) -> Any:
+        """The same for something read from results, whose keys are in `label`. None is not kept."""
+        if label not in self._memory and (found := make()) is not None:
+            self._memory[label] = found
+        return self._memory.get(label)
 
     def until_changed(self, label: object, make: Callable[[], Any]) -> Any:
         """The same for something that depends on the stored results too."""

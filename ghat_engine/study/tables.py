@@ -38,6 +38,7 @@ _PLAIN: dict[str, Callable[[Study, Site], pd.DataFrame | None]] = {
     "posterior-draws": fit_tables.posterior_draws,
     "densities": fit_tables.densities,
     "predicted": fit_tables.predicted,
+    "fit-checks": fit_tables.fit_checks,
     "evidence": fit_tables.evidence,
     "elimination": partial(_projected, "elimination"),
     "eot-curves": partial(_projected, "eot-curves"),
@@ -64,7 +65,7 @@ _NATIONAL: dict[str, Callable[[Study, Sequence[Site], Question], pd.DataFrame]] 
 RECORDS = ("records", "unplaced", "placement")
 TABLES = (*_PLAIN, *_ECONOMIC, *_NATIONAL, *RECORDS)
 _COSTED = ("resources", *_ECONOMIC, *_NATIONAL)
-_FITTED = ("posterior", "posterior-draws", "densities", "predicted", "evidence")
+_FITTED = ("posterior", "posterior-draws", "densities", "predicted", "fit-checks", "evidence")
 
 
 def labelled(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
@@ -126,7 +127,7 @@ def why_missing(study: Study, site: Site, name: str) -> Message:
     if name == "stretches":
         return Message("No imported river runs through it.")
     variant: Variant = "animals" if name == "evidence" else "humans"
-    if site.place.release and name in ("cases", "predicted", "evidence"):
+    if site.place.release and name in ("cases", "predicted", "fit-checks", "evidence"):
         return Message("Published posteriors come without their case data.")
     if site.place.release and not stored_fits(study, site):
         return Message("Its published posterior is missing or damaged. Import it again.")

@@ -31,6 +31,11 @@ ADDRESSES = [
     "/programme?objective=wtp&wtp=123&area=Bandundu Nord",
     "/brief?of=area&area=Bandundu Nord",
     "/what-if?scope=area&screening=share&vector_control=efficacy&interruptions=2",
+    "/budget?total=1&goal=eot&by=x&teams=-1&pin.Kikongo=int-as&pin.Nowhere=x",
+    "/budget?total=9e9&yearly=9e9&km=0&place=Sparse",
+    "/stopping?place=Sparse&screened=1e9",
+    "/hindcast?until=1950&scope=area",
+    "/unknowns?place=Elsewhere&runs=conditioned",
     "/data?upload=gone",
     "/nowhere",
 ]

@@ -10,6 +10,7 @@ from tests.browser.actions import choose, download, follow, press, traces
 def test_an_interruption_is_run_and_downloads_as_the_function_gives_it(page):
     page.goto("/?study=demo&place=Kwamouth")
     follow(page, "Analyses")
+    follow(page, "Interruptions")
     press(page, "Run the analysis")
     expect(page.locator("#block-summary tbody tr")).to_have_count(7)
     usual, *interrupted = traces(page, "tsetse")

@@ -14,7 +14,7 @@ from app.dashboard.pages.zone_costs import ranged
 from app.dashboard.view import View
 from app.words import marked
 from ghat_engine.planning.interruptions import UNINTERRUPTED, Interruptions
-from ghat_engine.study.interruptions import TABLES, over_places, stored_table
+from ghat_engine.study.interruptions import INTERRUPTIONS, TABLES, over_places
 from ghat_engine.study.recipes import fitted
 
 _LOSSES = {
@@ -163,7 +163,11 @@ def _charts(view: View, yearly: pd.DataFrame, tsetse: pd.DataFrame) -> list[Node
 def page(view: View) -> Node:
     t, (asked, tools) = view.t, _asked(view)
     sites = fitted(view.study, view.sites)
-    found = [stored_table(view.study, sites, asked, name) for name in TABLES] if asked else [None]
+    found = (
+        [INTERRUPTIONS.table(view.study, sites, asked, name) for name in TABLES]
+        if asked
+        else [None]
+    )
     lead = t(
         "After Huang et al. 2023, who do not say how far passive screening is reduced. At 100%, "
         "detection "

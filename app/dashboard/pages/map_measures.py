@@ -54,9 +54,8 @@ def _under(view: View) -> str:
     return view.t("Objective: {name}.", name=labels.objective_name(view.t, view.objective))
 
 
-def _strategy(view: View, zones: pd.DataFrame) -> Shading:
-    t, costed = view.t, zones[zones["cost"].notna()]
-    order = labels.in_usual_order(costed["strategy"])
+def strategy_groups(view: View, costed: pd.DataFrame) -> tuple[list[tuple[str, str]], list[Shade]]:
+    t, order = view.t, labels.in_usual_order(costed["strategy"])
     names, counts = (
         [labels.strategy_name(t, each) for each in order],
         costed["strategy"].value_counts(),
@@ -72,8 +71,13 @@ def _strategy(view: View, zones: pd.DataFrame) -> Shading:
             costed["place"], costed["strategy"], costed["falls_short"].tolist(), strict=True
         )
     ]
+    return key, shades
+
+
+def _strategy(view: View, zones: pd.DataFrame) -> Shading:
+    key, shades = strategy_groups(view, zones[zones["cost"].notna()])
     note = f"{_under(view)} {terms.basis(view)}"
-    return Shading(t("The strategy for each zone"), note, key, shades, zones)
+    return Shading(view.t("The strategy for each zone"), note, key, shades, zones)
 
 
 def goal_year(view: View) -> int:
@@ -180,6 +184,32 @@ def _animal_effect(view: View, _: pd.DataFrame) -> Shading:
     return Shading(t("Where an animal reservoir would matter"), note, key, shades, rows)
 
 
+def _fit(view: View, _: pd.DataFrame) -> Shading:
+    t, rows = view.t, view.table("fit-checks")
+    key = [
+        (t("No sign of a poor fit"), _BAD_TO_GOOD[3]),
+        (t("The model does not fit"), _BAD_TO_GOOD[0]),
+    ]
+    shades = [
+        Shade(
+            row.place,
+            int(row.poor_fit),
+            t(
+                "Outside the 95% interval: {outside} of {counts}",
+                outside=row.outside_95,
+                counts=row.counts,
+            ),
+        )
+        for row in rows.itertuples()
+    ]
+    note = t(
+        "A fit is poor if too many counts fall outside its 95% interval, or six years in a row "
+        "fall "
+        "on one side of its 50% interval."
+    )
+    return Shading(t("Does the model fit each zone's data?"), note, key, shades, rows)
+
+
 # Each with its label, and the table whose absence leaves a zone out.
 MEASURES: dict[str, tuple[str, str, Callable[[View, pd.DataFrame], Shading]]] = {
     "strategy": (marked("Strategy to follow"), "outcomes", _strategy),
@@ -189,4 +219,5 @@ MEASURES: dict[str, tuple[str, str, Callable[[View, pd.DataFrame], Shading]]] = 
     "cost": (marked("Cost"), "outcomes", _cost),
     "animals": (marked("Evidence for animals"), "evidence", _animals),
     "effect": (marked("Effect of animals"), "evidence", _animal_effect),
+    "fit": (marked("Fit to data"), "fit-checks", _fit),
 }

@@ -20,19 +20,13 @@ def cautions(view: View) -> Node:
     texts = [
         t(zeros_warning(years)) for years in {s.place.doubtful_zeros for s in view.sites} if years
     ]
-    if unsure := sorted(set(options["place"][~options["converged"].astype(bool)])):
-        texts.append(
-            t(
-                "These fits did not converge, so do not rely on them: {names}.",
-                names=t.listed(unsure),
-            )
-        )
     warning = blocks.notice([html.P(text) for text in texts], "warning") if texts else None
     waiting = national.waiting(view.study, view.sites)
     text = t(
         "Zones that have not been run with their current data and figures: {count}.", count=waiting
     )
-    return [progress.panel(view), warning, progress.offer_to_run(view, text) if waiting else None]
+    offer = progress.offer_to_run(view, text) if waiting else None
+    return [progress.panel(view), warning, terms.fit_cautions(view, options), offer]
 
 
 def page(view: View) -> Node:

@@ -51,11 +51,8 @@ def recommendation(view: View, site: Site) -> Node:
 
 
 def cautions(view: View, site: Site) -> Node:
-    t, unsure, zeros = view.t, None, site.place.doubtful_zeros
-    if "not converged" in set(view.table("fits")["status"]):
-        unsure = blocks.notice(
-            t("This fit did not converge. Do not rely on its results."), "problem"
-        )
+    t, zeros, fits = view.t, site.place.doubtful_zeros, view.table("fits")
+    unsure = terms.fit_cautions(view, fits.assign(converged=fits["status"] != "not converged"))
     waiting = national.waiting(view.study, [site])
     text = t("This zone has not been run with its current data and figures.")
     return [

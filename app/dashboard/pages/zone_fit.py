@@ -59,7 +59,23 @@ def fit_tab(view: View, site: Site) -> Node:
         rows = by_quantity.get_group(quantity)
         figure = figures.model_and_data(t, rows, quantity == "share_reported")
         charts.append(blocks.chart(view, quantity, t(title), t(note), rows, figure))
-    return [control, blocks.cards(*charts)]
+    check = view.table("fit-checks")
+    note = t(
+        "Counts outside the model's 95% interval: {outside} of {counts}. Most years in a row on "
+        "one "
+        "side of its 50% interval: {drift}.",
+        outside=int(check["outside_95"][0]),
+        counts=int(check["counts"][0]),
+        drift=int(check["longest_drift"][0]),
+    )
+    verdict = t("The model does not fit") if check["poor_fit"][0] else t("No sign of a poor fit")
+    hindcast = controls.button_link(
+        t("Test its forecasts"), view.link("/hindcast", place=site.place.name)
+    )
+    return [
+        control,
+        blocks.cards(*charts, blocks.table(view, "check", verdict, note, check, html.P(hindcast))),
+    ]
 
 
 def _data_alone(view: View, site: Site) -> Node:

@@ -1,0 +1,135 @@
+"""Commands about a fixed budget, stopping, trust in forecasts, and unknowns."""
+
+import ctypes
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+import ghat_engine as ghat
+from app.cli.options import (
+    Conditioned,
+    Coordination,
+    Discounted,
+    Horizon,
+    Places,
+    StudyName,
+    print_table,
+)
+from ghat_engine.errors import InputError, Message
+
+commands = typer.Typer()
+
+
+@contextmanager
+def _without_solver_chatter() -> Iterator[None]:
+    """HiGHS prints a debugging line from C now and then, which would land in the table."""
+    kept, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    try:
+        yield
+    finally:
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
+        os.close(nowhere)
+
+
+@commands.command()
+def budget(
+    study: StudyName,
+    total: Annotated[float, typer.Option(help="US dollars, to the horizon.")],
+    places: Places = None,
+    coordination: Coordination = None,
+    goal: Annotated[str, typer.Option(help="dalys, or eot for the most zones.")] = "dalys",
+    by: Annotated[int, typer.Option(help="The year by which transmission should end.")] = 2030,
+    yearly: Annotated[float | None, typer.Option(help="The most dollars in any year.")] = None,
+    teams: Annotated[float | None, typer.Option(help="The most screening teams.")] = None,
+    km: Annotated[float | None, typer.Option(help="The most river bank with targets.")] = None,
+    pin: Annotated[list[str] | None, typer.Option(help="PLACE=STRATEGY. May be repeated.")] = None,
+    horizon: Horizon = 2040,
+    discounted: Discounted = True,
+    conditioned: Conditioned = False,
+    table: Annotated[str, typer.Option(help="plan, summary or curve.")] = "plan",
+) -> None:
+    """Pick the best strategy for each zone within a budget."""
+    pairs = [each.partition("=") for each in pin or ()]
+    if wrong := [name for name, sign, _ in pairs if not sign]:
+        raise InputError(
+            Message("Expected a place and a strategy, as in Boto=int-as.").at(wrong[0])
+        )
+    with _without_solver_chatter():
+        rows = ghat.budget(
+            study,
+            total,
+            places,
+            coordination=coordination,
+            goal=goal,
+            by=by,
+            yearly=yearly,
+            teams=teams,
+            km=km,
+            pins={place.strip(): strategy.strip() for place, _, strategy in pairs},
+            horizon=horizon,
+            discounted=discounted,
+            conditioned=conditioned,
+            table=table,
+        )
+    print_table(rows)
+
+
+@commands.command()
+def stopping(
+    study: StudyName,
+    places: Places = None,
+    coordination: Coordination = None,
+    screened: Annotated[
+        float | None, typer.Option(help="People a year from now on. Default: as lately.")
+    ] = None,
+    table: Annotated[str, typer.Option(help="ended, quiet-years, resurgence or filter.")] = "ended",
+) -> None:
+    """Whether transmission has ended, and what stopping would risk."""
+    print_table(
+        ghat.stopping(study, places, coordination=coordination, screened=screened, table=table)
+    )
+
+
+@commands.command()
+def hindcast(
+    study: StudyName,
+    until: Annotated[int, typer.Option(help="The last year to fit.")],
+    places: Places = None,
+    coordination: Coordination = None,
+    variant: Annotated[str, typer.Option(help="humans, animals or both.")] = "both",
+    table: Annotated[str, typer.Option(help="scores or forecasts.")] = "scores",
+) -> None:
+    """Fit the earlier years, and score the forecast of the later ones."""
+    print_table(
+        ghat.hindcast(study, until, places, coordination=coordination, variant=variant, table=table)
+    )
+
+
+@commands.command()
+def unknowns(
+    study: StudyName,
+    places: Places = None,
+    coordination: Coordination = None,
+    wtp: Annotated[float, typer.Option(help="US dollars per DALY averted.")] = 500,
+    horizon: Horizon = 2040,
+    discounted: Discounted = True,
+    table: Annotated[str, typer.Option(help="zones, totals, tornado or swings.")] = "zones",
+) -> None:
+    """What it would be worth to know more before choosing a strategy."""
+    print_table(
+        ghat.unknowns(
+            study,
+            places,
+            coordination=coordination,
+            wtp=wtp,
+            horizon=horizon,
+            discounted=discounted,
+            table=table,
+        )
+    )

@@ -1,0 +1,110 @@
+"""The Hindcast page: would the model have predicted the last few years?"""
+
+import pandas as pd
+from dash import html
+
+from app import labels
+from app.dashboard import blocks, controls, progress, terms
+from app.dashboard.controls import Node
+from app.dashboard.figures import base
+from app.dashboard.figures.fit import model_and_data
+from app.dashboard.pages.what_if import scope_controls
+from app.dashboard.view import View
+from ghat_engine.inputs.place import zeros_warning
+from ghat_engine.study.hindcasts import HINDCAST, Hindcast
+
+_USUAL_YEARS = 4  # Held out.
+
+
+def _form(view: View) -> tuple[Hindcast, Node]:
+    scope = scope_controls(view)
+    usual = max(1950, max(site.data_end for site in view.sites) - 1 - _USUAL_YEARS)
+    until = int(view.number("until", 1950, 2100, True) or usual)
+    field = controls.typed(
+        view, "until", view.t("Fit up to"), str(usual), className="control narrow filled"
+    )
+    return Hindcast(until=until), controls.toolbar(*scope, field)
+
+
+ACTIONS = {"hindcast": progress.starter("hindcast", lambda view: _form(view)[0])}
+
+
+def _lead(view: View, score: pd.Series) -> Node:
+    t = view.t
+    if not score["counts"]:
+        return t("No later count can be compared with a forecast.")
+    inside = t(
+        "Of {count} later counts, {share} fell inside the forecast's 95% interval.",
+        count=int(score["counts"]),
+        share=t.percent(score["inside_95"]),
+    )
+    verdict = (
+        t("The model did better than repeating the last fitted year.")
+        if score["crps"] < score["crps_last_fitted"]
+        else t("The model did no better than repeating the last fitted year.")
+    )
+    return [html.Strong(inside), " ", verdict]
+
+
+def _scores(view: View, rows: pd.DataFrame) -> Node:
+    t = view.t
+    head = [t("Health zone"), t("Counts"), t("Inside 50%"), t("Inside 95%"), t("Error: model")]
+    head += [t("Error: same as the last fitted year"), t("Error: same as the year before")]
+    body = [
+        [
+            labels.area_name(t, r.place),
+            t.fixed(r.counts),
+            *map(t.percent, (r.inside_50, r.inside_95)),
+            *(t.fixed(each, 1) for each in (r.crps, r.crps_last_fitted, r.crps_previous_year)),
+        ]
+        for r in rows.itertuples()
+    ]
+    note = t(
+        "The error is the mean CRPS, in cases: lower is better. “The year before” sees counts that "
+        "the model does not."
+    )
+    shown = blocks.grid(head, [body[-1], *body[:-1]])
+    return blocks.table(view, "scores", t("How good the forecasts were"), note, rows, shown)
+
+
+def _charts(view: View, forecasts: pd.DataFrame, until: int) -> list[Node]:
+    t, charts = view.t, []
+    titles = {
+        "active": t("Cases found by active screening"),
+        "passive": t("Cases found at clinics"),
+    }
+    note = t("Per year. Boxes are the model's 50% and 95% prediction intervals.")
+    for name, title in titles.items():
+        figure = model_and_data(t, rows := forecasts[forecasts["quantity"] == name])
+        rule = base.rule(until + 0.5, t("Forecast"))
+        rule["label"] |= {"textposition": "end", "yanchor": "top"}
+        figure["layout"]["shapes"] = [rule]
+        charts.append(blocks.chart(view, name, title, note, rows, figure))
+    return charts
+
+
+def page(view: View) -> Node:
+    t, (asked, tools) = view.t, _form(view)
+    title = t("Would the model have predicted the last few years?")
+    if (found := progress.answers(view, HINDCAST, asked)) is None:
+        lead = t("It is fitted to the earlier years, and given the screening that really happened.")
+        offer = progress.offer_analysis(view, "hindcast", HINDCAST, asked)
+        return [blocks.heading(title, lead), tools, progress.panel(view), offer]
+    scores, forecasts = found["scores"], found["forecasts"]
+    doubts = [
+        zeros_warning(years) for years in {s.place.doubtful_zeros for s in view.sites} if years
+    ]
+    cards = [_scores(view, scores)]
+    if len(scores) == 1:
+        cards += _charts(view, forecasts, asked.until)
+    else:
+        cards.append(
+            blocks.table(view, "forecasts", t("Every forecast"), t("Per year."), forecasts, None)
+        )
+    return [
+        blocks.heading(title, _lead(view, scores.iloc[-1])),
+        tools,
+        terms.fit_cautions(view, forecasts),
+        blocks.problems(view, doubts, "warning") if doubts else None,
+        blocks.cards(*cards),
+    ]

@@ -1,0 +1,111 @@
+"""The Stopping page: has transmission ended here, and can we stop?"""
+
+import pandas as pd
+from dash import html
+
+from app import labels
+from app.dashboard import blocks, controls, progress, terms
+from app.dashboard.controls import Node
+from app.dashboard.figures import base
+from app.dashboard.figures.series import Style, lines
+from app.dashboard.view import View
+from app.words import marked
+from ghat_engine.inputs.place import zeros_warning
+from ghat_engine.planning.levels import recent_screening
+from ghat_engine.study.recipes import degenerate_warning
+from ghat_engine.study.stopping import STOPPING, Effort
+
+_CHOICES = {
+    "carry-on": marked("Carry on"),
+    "stop-screening": marked("Stop screening"),
+    "stop-targets": marked("Stop targets"),
+    "stop-both": marked("Stop both"),
+}
+
+
+def _asked(view: View) -> Effort:
+    view.show_place()
+    return Effort(screened=view.number("screened", 0, 1e9, True))
+
+
+ACTIONS = {"stopping": progress.starter("stopping", _asked)}
+
+
+def _quiet_years(view: View, rows: pd.DataFrame) -> Node:
+    t = view.t
+    figure = lines(
+        rows,
+        ("place", "years_without_a_case", "p_ended"),
+        {rows["place"].iat[0]: Style(t("Probability that transmission has ended"), labels.MODEL)},
+        t.chance,
+        xaxis=base.axis(t("Further years without a case"), dtick=1, showgrid=False, zeroline=False),
+        yaxis=base.share_axis(),
+    )
+    note = t(
+        "At this effort, with clinics and targets carrying on. The line ends where too few runs "
+        "stay without a case to tell."
+    )
+    return blocks.chart(view, "quiet-years", t("If no more cases are found"), note, rows, figure)
+
+
+def _risks(view: View, rows: pd.DataFrame) -> Node:
+    t = view.t
+    head = ["", t("Resurgence"), t("Transmission ends by {year}", year=2030), t("Deaths")]
+    body = [
+        [t(_CHOICES[r.choice]), t.chance(r.p_resurgence), t.chance(r.p_eot_2030), t.count(r.deaths)]
+        for r in rows.itertuples()
+    ]
+    note = t(
+        "For good, with clinics carrying on. Resurgence is the number of people ill at least "
+        "doubling, to 5 or more, within 15 years. Deaths are the mean over those years."
+    )
+    title = t("If activities stop now")
+    return blocks.table(view, "resurgence", title, note, rows, blocks.grid(head, body), "")
+
+
+def page(view: View) -> Node:
+    t, asked = view.t, _asked(view)
+    (site,), title = view.sites, t("Has transmission ended, and can we stop?")
+    usual = t.fixed(recent_screening(site))
+    tools = controls.toolbar(
+        terms.place_picker(view, site.place.name),
+        controls.typed(
+            view, "screened", t("People screened a year"), usual, className="control filled"
+        ),
+    )
+    if (found := progress.answers(view, STOPPING, asked)) is None:
+        lead = t("A particle filter keeps the model's runs that agree with the reported cases.")
+        offer = progress.offer_analysis(view, "stopping", STOPPING, asked)
+        return [blocks.heading(title, lead), tools, progress.panel(view), offer]
+    ended = found["ended"].iloc[0]
+    said = t(
+        "The chance that transmission had ended in {place} by the start of {year} is {chance}.",
+        place=site.place.name,
+        year=int(ended["year"]),
+        chance=t.chance(ended["p_ended"]),
+    )
+    more = t(
+        "That is when its data end. The chance that nobody is infected then is {chance}.",
+        chance=t.chance(ended["p_nobody_infected"]),
+    )
+    # In a study that is conditioned throughout, the cautions about its fit say this already.
+    doubts = [degenerate_warning([site.place.name])] * bool(
+        ended["degenerate"] and not view.study.settings.conditioned
+    )
+    doubts += [zeros_warning(zeros)] if (zeros := site.place.doubtful_zeros) else []
+    health = t(
+        "After its hardest year, the filter had in effect {runs} runs and {draws} parameter sets.",
+        runs=t.fixed(found["filter"]["runs"].min()),
+        draws=t.fixed(found["filter"]["draws"].min()),
+    )
+    return [
+        blocks.heading(title, [html.Strong(said), " ", more]),
+        tools,
+        terms.fit_cautions(view, found["ended"]),
+        blocks.problems(view, doubts, "warning") if doubts else None,
+        blocks.cards(
+            _quiet_years(view, found["quiet-years"]),
+            _risks(view, found["resurgence"]),
+            blocks.table(view, "filter", t("How the filter fared"), health, found["filter"], None),
+        ),
+    ]

@@ -1,0 +1,117 @@
+"""One option for each place, with the least total loss inside some limits. The answer is exact.
+
+The linear relaxation prices each limit. An option that is worse than its place's best, at those
+prices, by more than a known answer is above the relaxation's bound cannot be in the optimum. So
+`milp` is given only the few options that remain in doubt.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, sparse
+
+from ghat_engine.errors import InputError, Message
+from ghat_engine.model.parameters import Array
+
+_FIRST_IN_DOUBT = 16
+_ROUNDING = 1e-12  # Relative, in a sum of floats.
+_MOST_SECONDS = 60
+_OPTIMAL, _INFEASIBLE = 0, 2
+
+
+class Knapsack(NamedTuple):
+    places: Array  # Each option's, numbered from 0.
+    loss: Array
+    uses: Array  # [limit, option]
+    limits: Array
+
+    def among(self, options: Array) -> "Knapsack":
+        return Knapsack(
+            self.places[options], self.loss[options], self.uses[:, options], self.limits
+        )
+
+    @property
+    def membership(self) -> sparse.csr_array:
+        count = len(self.places)
+        return sparse.csr_array((np.ones(count), (self.places, np.arange(count))))
+
+
+def _undominated(k: Knapsack) -> Array:
+    """Of options that are the same in everything, the first stays."""
+    one, other = (k.membership.T @ k.membership).nonzero()
+    figures = np.vstack([k.loss, k.uses])
+    no_worse = (figures[:, one] <= figures[:, other]).all(axis=0)
+    better = (figures[:, one] < figures[:, other]).any(axis=0) | (one < other)
+    return np.setdiff1d(np.arange(len(k.loss)), other[no_worse & better])
+
+
+def _least_in_place(k: Knapsack, values: Array) -> Array:
+    least = np.full(k.places.max() + 1, np.inf)
+    np.minimum.at(least, k.places, values)
+    return least
+
+
+def _rescaled(k: Knapsack) -> Knapsack:
+    """Measured from each place's least, in units that suit the solver's tolerances."""
+    floors = np.array([_least_in_place(k, row) for row in (k.loss, *k.uses)])
+    extra = np.vstack([k.loss, k.uses]) - floors[:, k.places]
+    room = k.limits + _ROUNDING * np.abs(k.limits) - floors[1:].sum(axis=1)
+    units = np.maximum(extra.max(axis=1), 1e-30) / 1000
+    extra /= units[:, np.newaxis]
+    return Knapsack(k.places, extra[0], extra[1:], np.clip(room / units[1:], -1, 1e9))
+
+
+def _by_milp(k: Knapsack) -> Array | None:
+    settled = np.bincount(k.places)[k.places] == 1
+    room, free = k.limits - k.uses[:, settled].sum(axis=1), np.flatnonzero(~settled)
+    if not len(free):
+        return np.flatnonzero(settled) if (room >= 0).all() else None
+    own = k.among(free)._replace(places=np.unique(k.places[free], return_inverse=True)[1])
+    rules = [
+        optimize.LinearConstraint(own.membership, 1, 1),
+        optimize.LinearConstraint(own.uses, ub=room),
+    ]
+    while True:
+        found = optimize.milp(
+            own.loss,
+            integrality=1,
+            bounds=(0, 1),
+            constraints=rules,
+            options={"mip_rel_gap": 0, "time_limit": _MOST_SECONDS, "presolve": False},
+        )
+        if found.status == _INFEASIBLE:
+            return None
+        if found.status != _OPTIMAL:
+            raise InputError(
+                Message("No plan was proved best within a minute. Remove a limit, or pin zones.")
+            )
+        taken = found.x > 0.5
+        if (own.uses[:, taken].sum(axis=1) <= room).all():
+            return np.union1d(np.flatnonzero(settled), free[taken])
+        # It fitted only within the solver's tolerance.
+        rules.append(optimize.LinearConstraint(taken.astype(float), ub=taken.sum() - 1))
+
+
+def solve(problem: Knapsack) -> Array | None:
+    """The positions of the chosen options, or None if no choice keeps to the limits."""
+    useful = _undominated(problem)
+    k = _rescaled(problem.among(useful))
+    relaxed = optimize.linprog(k.loss, k.uses, k.limits, k.membership, np.ones(k.places.max() + 1))
+    if relaxed.status == _INFEASIBLE:
+        return None
+    prices = np.zeros(len(k.limits))
+    if relaxed.status == _OPTIMAL:
+        prices = np.maximum(-relaxed.ineqlin.marginals, 0)
+    priced = k.loss + prices @ k.uses
+    least = _least_in_place(k, priced)
+    regret, bound = priced - least[k.places], least.sum() - prices @ k.limits
+
+    ranked, count = np.sort(regret), len(least) + _FIRST_IN_DOUBT
+    while True:
+        kept = np.flatnonzero(regret <= ranked[min(count, len(ranked)) - 1])
+        found = _by_milp(k.among(kept))
+        gap = np.inf if found is None else k.loss[kept[found]].sum() - bound
+        needed = int(np.searchsorted(ranked, gap + 1e-9, "right"))
+        if needed <= len(kept):
+            return None if found is None else useful[kept[found]]
+        count = min(needed, len(least) + 4 * (len(kept) - len(least)))

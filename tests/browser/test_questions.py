@@ -1,0 +1,62 @@
+import io
+import re
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import ghat_engine as ghat
+from tests.browser.actions import choose, download, follow, press, traces
+
+
+def saved(page, block):
+    return pd.read_csv(io.BytesIO(download(page, block, "CSV")))
+
+
+def test_the_slider_a_pin_and_a_small_budget_each_change_the_plan(page):
+    page.goto("/budget?study=demo")
+    expect(page.locator("#block-map .choroplethlayer path").first).to_be_visible()
+    page.get_by_role("slider").press("End")
+    expect(page).to_have_url(re.compile(r"total=\d+"))
+    expect(page.locator(".lead")).to_contain_text("Another $1M would buy nothing.")
+    page.get_by_label("Budget for 2024–2040").fill("150000000")
+    page.keyboard.press("Enter")
+    expect(page.locator(".lead")).to_contain_text("The best plan costs $150M")
+    page.get_by_text("Limits and pinned zones").click()
+    choose(page, "Pin a zone", "Kikongo")
+    page.locator("input[id*='pin.Kikongo']").wait_for()
+    choose(page, "To the strategy", "Intensified screening")
+    expect(page.locator(".pins")).to_contain_text("Kikongo: Intensified screening")
+    expected = ghat.budget("demo", 150e6, pins={"Kikongo": "int-as"})
+    assert saved(page, "map")["strategy"].tolist() == expected["strategy"].tolist()
+    page.get_by_label("Budget for 2024–2040").fill("5")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("The least that would do is")
+
+
+@pytest.mark.parametrize(
+    ("tab", "chart", "block", "said"),
+    [
+        ("Can we stop?", "quiet-years", "resurgence", "La probabilité que la transmission"),
+        ("Forecast check", "passive", "scores", "comptages ultérieurs"),
+        ("Unknowns", "tornado", "values", "Connaître tous les paramètres"),
+    ],
+)
+def test_each_question_is_run_drawn_exported_and_translated(tab, chart, block, said, page):
+    page.goto("/zone?study=example&place=Kikongo")
+    follow(page, "Analyses")
+    follow(page, tab)
+    expect(page.locator(".tabs .current")).to_have_text(tab)
+    press(page, "Run the analysis")
+    page.locator(f"#block-{chart}").wait_for(timeout=180_000)
+    assert traces(page, chart)
+    assert set(saved(page, block)["source"]) == {"simulated"}
+    follow(page, "FR")
+    expect(page.locator(".lead")).to_contain_text(said)
+
+
+def test_a_zone_is_run_again_with_its_runs_conditioned(page):
+    page.goto("/zone?study=example&place=Kikongo&tab=eot")
+    page.get_by_role("radiogroup", name="Match runs to cases").get_by_text("Yes").click()
+    press(page, "Run the analysis")
+    expect(page.locator(".source").first).to_contain_text("conditioned on the reported cases")
