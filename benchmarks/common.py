@@ -72,10 +72,16 @@ def peak_megabytes(code: str) -> float:
             peak = max(peak, watched.memory_info().rss)
         except psutil.NoSuchProcess:
             break
-        time.sleep(0.002)
+        time.sleep(0.01)
     if child.wait():
         raise SystemExit("The process failed.")
     return peak / 1e6
+
+
+def until_idle(processes: list[psutil.Process]) -> None:
+    """Wait until their kernels and first pages are warm."""
+    while max(each.cpu_percent(1) for each in processes) > 15:
+        pass
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import psutil
 from playwright.sync_api import Request, sync_playwright
 
 from benchmarks.browsing import Answer, Reader
-from benchmarks.common import machine, scratch_home
+from benchmarks.common import machine, scratch_home, until_idle
 from ghat_engine.economics.objectives import STANDARD_OBJECTIVES
 from ghat_engine.inputs.zones import known_zones
 from tests.browser.actions import CHROMIUM_FLAGS, press
@@ -75,8 +75,7 @@ def main() -> None:
     print(machine())
     with scratch_home() as home, serving(home) as address:
         (server,) = psutil.Process().children()
-        while max(each.cpu_percent(1) for each in (server, *server.children())) > 15:
-            pass  # Until the kernels and the first pages are warm.
+        until_idle([server, *server.children()])
         reader = Reader(address)
         callbacks(reader)
         in_a_browser(address)

@@ -9,7 +9,8 @@ import time
 
 import pandas as pd
 
-from benchmarks.common import equateur_sites, external_folder, machine
+import ghat_engine as ghat
+from benchmarks.common import COORDINATION, equateur_sites, external_folder, machine, scratch_home
 from ghat_engine.inference.fit import fit_place
 from ghat_engine.inference.site import VARIANTS, Site
 
@@ -28,6 +29,23 @@ def counts_against(site: Site, predicted: pd.DataFrame) -> pd.DataFrame:
         tables.append(table.dropna(subset="observed"))
     table = pd.concat(tables)
     return table.assign(inside=table["observed"].between(table["q025"], table["q975"]))
+
+
+def hindcasts() -> None:
+    """The second forecast stops before the zeros, so its later years are left blank."""
+    with scratch_home() as home:
+        workbook = external_folder() / "equateur_2000_2012.xlsx"
+        ghat.import_cases(workbook, "all", coordination=COORDINATION)
+        ghat.export("cases", "all").query(f"year < {ZEROS_FROM}").to_csv(home / "early.csv")
+        ghat.import_cases(home / "early.csv", "early", coordination=COORDINATION)
+        for study, until in (("all", 2008), ("early", 2004)):
+            scores = ghat.hindcast(study, until)
+            better = (scores["crps"] < scores["crps_last_fitted"])[:-1]
+            print(f"Fitted to {until}: beats the baseline in {better.sum()} of {len(better)}")
+            print(scores.tail(1).round(3).to_string(index=False))
+            ghat.fit(study)
+            checks = ghat.export("fit-checks", study)
+            print(f"Poor fits to all its years: {checks['poor_fit'].sum()} of {len(checks)}")
 
 
 def main() -> None:
@@ -71,6 +89,7 @@ def main() -> None:
             f"Inside the 95% predictive interval, {label}: {inside.mean():.1%} "
             f"({inside.sum()} of {len(inside)}; {above} above it)"
         )
+    hindcasts()
     if not table["converged"].all():
         raise SystemExit("Expected every zone with enough data to converge.")
 

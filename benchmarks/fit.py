@@ -3,9 +3,12 @@
 Needs GHAT_EXTERNAL_DATA. The zones are Karawa and Budjala: 15 years, 12 parameters.
 """
 
+import re
 import time
 from functools import partial
+from typing import Any
 
+import numba
 import numpy as np
 from arviz_stats.base import array_stats
 
@@ -13,9 +16,13 @@ from benchmarks import prototype
 from benchmarks.common import equateur_sites, external_folder, machine, peak_megabytes, seconds
 from ghat_engine.inference.diagnostics import LEAST_ESS
 from ghat_engine.inference.fit import fit_place
+from ghat_engine.inference.likelihood import decode
 from ghat_engine.inference.posterior import Posterior
 from ghat_engine.inference.sampler import CHAINS, sample
 from ghat_engine.inference.site import Site
+from ghat_engine.model.deterministic import integrate
+from ghat_engine.model.equations import runge_kutta_step
+from ghat_engine.model.equilibrium import equilibrium
 
 ZONES, SEEDS = ("Karawa", "Budjala"), range(2)
 MOST_MEGABYTES = 500
@@ -40,6 +47,19 @@ def microseconds_per_density(site: Site) -> tuple[float, float]:
 
     times = seconds(engine, 7), seconds(lambda: prototype.log_posteriors(problem, points), 7)
     return 1e6 * times[0] / len(scores), 1e6 * times[1] / len(scores)
+
+
+def vector_arithmetic(site: Site) -> tuple[int, int]:
+    """Packed and scalar arithmetic instructions in the Runge-Kutta step, on x86 or ARM."""
+    posterior = Posterior(site, "humans")
+    t, draws = posterior.target, decode(posterior.target, np.zeros((1, posterior.size)))[0]
+    # Cached kernels keep no assembly, so the solver is compiled afresh.
+    fresh: Any = numba.njit(integrate.py_func)  # type: ignore[attr-defined]
+    fresh(t.calendar, t.track, t.biology, draws, equilibrium(draws, t.biology, 1.0))
+    code = "".join(runge_kutta_step.inspect_asm().values())  # type: ignore[attr-defined]
+    packed = r"\bv?(?:f\w*m(?:add|sub)\d*|mul|add|sub)ps\b|\bf(?:ml[as]|mul|add|sub)\b.*\.4s"
+    scalar = r"\bv?(?:f\w*m(?:add|sub)\d*|mul|add|sub)s[sd]\b|\bf(?:madd|mul|add|sub)\s+[sd]\d"
+    return len(re.findall(packed, code)), len(re.findall(scalar, code))
 
 
 def prototype_seconds(site: Site, seed: int) -> float:
@@ -67,6 +87,11 @@ def main() -> None:
 
     fast, plain = microseconds_per_density(chosen[0])
     print(f"Log-posterior: {fast:.1f} µs; prototype {plain:.1f} µs; {plain / fast:.1f}× as fast")
+    print(
+        "Its step has {} vector and {} scalar sums and products".format(
+            *vector_arithmetic(chosen[0])
+        )
+    )
     runs = [(site, seed) for site in chosen for seed in SEEDS]
     times = np.array([(engine_seconds(*run), prototype_seconds(*run)) for run in runs])
     fast, plain = times.mean(axis=0)

@@ -44,10 +44,8 @@ def budgets() -> None:
         for terms in ({}, {"goal": "eot"}, {"yearly": 20e6, "teams": 45, "km": 6000}):
             answers = allocator(study, study.select(), Question(), Terms.check(terms))
             times = [seconds(partial(answers.plan, x)) for x in np.linspace(*answers.span, 25)]
-            middle = float(np.median(times))
-            print(
-                f"Budget {terms}: median {middle:.3f} s ({middle / reading:.2f}× that), at most {max(times):.2f} s"
-            )
+            middle, slowest = float(np.median(times)), max(times)
+            print(f"{terms}: {middle:.3f} s, {middle / reading:.2f}× that; at most {slowest:.2f} s")
 
 
 def main() -> None:

@@ -114,13 +114,8 @@ def fit_check(study: Study, site: Site) -> dict[str, Any] | None:
             series.append(own | {"observed": site.place.column(source, own["year"])})
         return {"variant": variant} | misfit(series)
 
-    label = ("check", *posterior_keys(study, site).values())
-    return None if site.place.release else study.once_found(label, check)
-
-
-def fit_checks(study: Study, site: Site) -> pd.DataFrame | None:
-    found = fit_check(study, site)
-    return None if found is None else pd.DataFrame([found])
+    keys = posterior_keys(study, site).values()
+    return None if site.place.release else study.read_once(("check", site.place.name), keys, check)
 
 
 def poor_fits(study: Study, sites: Sequence[Site]) -> list[str]:
@@ -137,7 +132,15 @@ def poor_fit_warning(names: Sequence[str]) -> Message:
     )
 
 
-def evidence(study: Study, site: Site) -> pd.DataFrame | None:
+def evidence(study: Study, site: Site) -> dict[str, Any] | None:
+    if len(keys := list(posterior_keys(study, site).values())) < len(VARIANTS):
+        return None
+    alone = study.remember(("variants", site.place.name), lambda: variants_recipe(study, site).key)
+    label = ("evidence", site.place.name)
+    return study.read_once(label, [*keys, alone], lambda: _evidence(study, site))
+
+
+def _evidence(study: Study, site: Site) -> dict[str, Any] | None:
     stored = stored_fits(study, site)
     if len(stored) < len(VARIANTS):
         return None
@@ -145,7 +148,7 @@ def evidence(study: Study, site: Site) -> pd.DataFrame | None:
     log_factor = animals["log_evidence"] - humans["log_evidence"]
     alone = study.load(variants_recipe(study, site))  # The status quo under each variant.
     chances = alone.tables["variants"]["p_eot_2030"] if alone else [np.nan] * len(VARIANTS)
-    row = {
+    return {
         "log_evidence_humans": humans["log_evidence"],
         "log_evidence_animals": animals["log_evidence"],
         "bayes_factor": math.exp(min(log_factor, 700)),  # Of animals over humans alone.
@@ -160,4 +163,3 @@ def evidence(study: Study, site: Site) -> pd.DataFrame | None:
         },
         "converged": humans["converged"] and animals["converged"],
     }
-    return pd.DataFrame([row])

@@ -21,7 +21,12 @@ from ghat_engine.planning.catalogue import status_quo
 from ghat_engine.planning.strategy import LAST_YEAR
 from ghat_engine.planning.summaries import INTERVAL, quantiles
 from ghat_engine.study.question import Question
-from ghat_engine.study.recipes import costing_recipe, projection_recipe, strategies_for
+from ghat_engine.study.recipes import (
+    costing_recipe,
+    outcome_keys,
+    projection_recipe,
+    strategies_for,
+)
 from ghat_engine.study.store import Study
 
 EVERYWHERE = "All"
@@ -62,10 +67,14 @@ def all_options(study: Study, sites: Sequence[Site]) -> pd.DataFrame:
     columns = ["place", "coordination", "strategy", "status_quo", *_MEANS, *_ENDS]
     columns += ["converged", "source", "curve", "row"]
 
-    def gather() -> pd.DataFrame:
-        return pd.DataFrame(
-            [row for site in sites for row in _options_of(study, site)], columns=columns
+    def own(site: Site) -> list[dict[str, Any]]:
+        keys = outcome_keys(study, site)
+        return study.read_once(
+            ("options", site.place.name), keys, lambda: list(_options_of(study, site))
         )
+
+    def gather() -> pd.DataFrame:
+        return pd.DataFrame([row for site in sites for row in own(site)], columns=columns)
 
     return study.until_changed(("options", *(site.place.name for site in sites)), gather)
 
@@ -176,7 +185,7 @@ def yearly_use(study: Study, place: str) -> dict[str, dict[str, Array]]:
             name: dict(zip(columns, values[names == name].T, strict=True)) for name in set(names)
         }
 
-    return study.remember(costing_recipe(study, study.sites[place]).key, read)
+    return study.read_once(("use", place), outcome_keys(study, study.sites[place]), read)
 
 
 def _summed_runs(study: Study, picks: dict[str, pd.DataFrame]) -> dict[tuple[str, str], Array]:

@@ -131,6 +131,14 @@ def costing_recipe(
     )
 
 
+def outcome_keys(study: Study, site: Site) -> list[str]:
+    """Of the projection and costing of the study's strategies."""
+    posteriors = list(posterior_keys(study, site).values())
+    recipes = (projection_recipe, costing_recipe) if posteriors else ()
+    label = ("outcomes", site.place.name, *posteriors)
+    return study.remember(label, lambda: [recipe(study, site).key for recipe in recipes])
+
+
 def variants_recipe(study: Study, site: Site) -> Recipe:
     """Of the status quo under each variant alone."""
     inputs = {"projection": projection_recipe(study, site).key, "strategy": status_quo(site)}

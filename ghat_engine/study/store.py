@@ -29,6 +29,13 @@ _NAME = re.compile(r"\w([\w .()-]{0,58}[\w)])?")
 _RESERVED_BY_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
+@dataclass
+class _Kept:
+    revision: str = ""
+    value: Any = None
+    lock: Any = field(default_factory=threading.Lock)
+
+
 @dataclass(frozen=True)
 class Study:
     """A study's contents as they were when it was opened, and its results."""
@@ -38,7 +45,8 @@ class Study:
     # New results go in the first. The demonstration has a second, which is read-only.
     folders: tuple[Path, ...]
     _memory: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
-    _lock: Any = field(default_factory=threading.RLock, init=False, compare=False, repr=False)
+    _recent: dict[Any, _Kept] = field(default_factory=dict, init=False, compare=False, repr=False)
+    _lock: Any = field(default_factory=threading.Lock, init=False, compare=False, repr=False)
 
     @cached_property
     def sites(self) -> dict[str, Site]:
@@ -98,22 +106,27 @@ class Study:
             self._memory[label] = make()
         return self._memory[label]
 
-    def once_found(self, label: object, make: Callable[[], Any]) -> Any:
-        """The same for something read from results, whose keys are in `label`. None is not kept."""
-        if label not in self._memory and (found := make()) is not None:
-            self._memory[label] = found
-        return self._memory.get(label)
+    def read_once(self, label: object, keys: Iterable[str], make: Callable[[], Any]) -> Any:
+        """The same for something read from these results, until one of their files changes."""
+        paths = [self.path_of(key) for key in keys]
+        now = [path and (path.name, path.stat().st_mtime_ns) for path in paths]
+        then, kept = self._memory.get(label, (None, None))
+        if now != then:
+            self._memory[label] = now, (kept := make())
+        return kept
 
     def until_changed(self, label: object, make: Callable[[], Any]) -> Any:
         """The same for something that depends on the stored results too."""
+        now = revision(self.name)
         with self._lock:
-            now, (then, kept) = revision(self.name), self._memory.get(revision, (None, {}))
-            if now != then or len(kept) > _MOST_KEPT:
-                kept = {}
-                self._memory[revision] = now, kept
-            if label not in kept:
-                kept[label] = make()
-            return kept[label]
+            # Reinserted, so that the least recently used is the first.
+            entry = self._recent[label] = self._recent.pop(label, _Kept())
+            if len(self._recent) > _MOST_KEPT:
+                del self._recent[next(iter(self._recent))]
+        with entry.lock:  # Readers of one thing wait for it, and others do not.
+            if entry.revision != now:
+                entry.value, entry.revision = make(), now
+            return entry.value
 
     def path_of(self, key: str) -> Path | None:
         paths = (folder / "results" / f"{key}.parquet" for folder in self.folders)

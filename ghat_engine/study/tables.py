@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -38,8 +39,6 @@ _PLAIN: dict[str, Callable[[Study, Site], pd.DataFrame | None]] = {
     "posterior-draws": fit_tables.posterior_draws,
     "densities": fit_tables.densities,
     "predicted": fit_tables.predicted,
-    "fit-checks": fit_tables.fit_checks,
-    "evidence": fit_tables.evidence,
     "elimination": partial(_projected, "elimination"),
     "eot-curves": partial(_projected, "eot-curves"),
     "yearly": partial(_projected, "yearly"),
@@ -47,6 +46,11 @@ _PLAIN: dict[str, Callable[[Study, Site], pd.DataFrame | None]] = {
     "catches": partial(trap_table, "catches"),
     "stretches": stretches_table,
     "resources": economic_tables.resources,
+}
+# The same, with one row.
+_SINGLE: dict[str, Callable[[Study, Site], dict[str, Any] | None]] = {
+    "fit-checks": fit_tables.fit_check,
+    "evidence": fit_tables.evidence,
 }
 # The same, for a horizon and discounting.
 _ECONOMIC: dict[str, Callable[[Study, Site, Question], pd.DataFrame | None]] = {
@@ -63,7 +67,7 @@ _NATIONAL: dict[str, Callable[[Study, Sequence[Site], Question], pd.DataFrame]] 
     "programme": national.programme,
 }
 RECORDS = ("records", "unplaced", "placement")
-TABLES = (*_PLAIN, *_ECONOMIC, *_NATIONAL, *RECORDS)
+TABLES = (*_PLAIN, *_SINGLE, *_ECONOMIC, *_NATIONAL, *RECORDS)
 _COSTED = ("resources", *_ECONOMIC, *_NATIONAL)
 _FITTED = ("posterior", "posterior-draws", "densities", "predicted", "fit-checks", "evidence")
 
@@ -94,6 +98,10 @@ def result_table(
         )
     if name in RECORDS:
         return records_table(name, study, sites)
+    if name in _SINGLE:
+        rows = ((site.place, _SINGLE[name](study, site)) for site in sites)
+        whole = [{"place": place.name, **row, "source": place.source} for place, row in rows if row]
+        return pd.DataFrame(whole) if whole else stacked([])
     question = question or Question()
     if name not in _PLAIN and question.horizon < study.analysis_year:
         problem = Message(

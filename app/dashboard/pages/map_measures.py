@@ -123,11 +123,6 @@ def _cost(view: View, zones: pd.DataFrame) -> Shading:
     )
 
 
-def _evidence(view: View) -> pd.DataFrame:
-    label = ("evidence", *(site.place.name for site in view.sites))
-    return view.study.until_changed(label, lambda: view.table("evidence"))
-
-
 def support_text(view: View, favours: str, support: str) -> str:
     strength = view.t(labels.SUPPORT[support])
     if favours == "animals":
@@ -136,7 +131,7 @@ def support_text(view: View, favours: str, support: str) -> str:
 
 
 def _animals(view: View, _: pd.DataFrame) -> Shading:
-    t, rows = view.t, _evidence(view)
+    t, rows = view.t, view.table("evidence")
     names = [t("Strong or more, against"), t("Substantial, against"), t("Weak either way")]
     names += [t("Substantial, for"), t("Strong or more, for")]
     shades = [
@@ -153,7 +148,7 @@ def _animals(view: View, _: pd.DataFrame) -> Shading:
 
 
 def _animal_effect(view: View, _: pd.DataFrame) -> Shading:
-    t, rows = view.t, _evidence(view)
+    t, rows = view.t, view.table("evidence")
     key = [
         (t("Evidence against, small effect"), "#e9e6d9"),
         (t("Evidence against, large effect"), "#8dbbd9"),

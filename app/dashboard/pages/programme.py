@@ -30,7 +30,8 @@ _NEEDS = {
 
 def for_every_objective(view: View, table: str, area: str) -> pd.DataFrame:
     """The area's rows for the standard objectives, and for the reader's own."""
-    parts = [view.table(table, objective=None)]
+    label = (table, area, view.question.horizon, view.question.discounted)
+    parts = [view.study.until_changed(label, lambda: view.table(table, objective=None))]
     if view.objective.name not in STANDARD_OBJECTIVES:
         parts.append(view.table(table))
     rows = pd.concat(parts, ignore_index=True)

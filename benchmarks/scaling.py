@@ -1,0 +1,82 @@
+"""How a national run scales with cores, Celery workers and zones. Needs Redis."""
+
+import os
+import shutil
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from unittest import mock
+
+import pandas as pd
+import psutil
+
+import ghat_engine as ghat
+from benchmarks.common import machine, scratch_home, until_idle
+from ghat_engine.inputs.zones import known_zones
+from ghat_engine.study.warm_up import run_everything_once
+from tests.processes import eventually, free_port, redis_address, redis_server, worker
+from workers.celery_queue import workers_present
+from workers.dispatch import CeleryWorkers, submit
+
+ZONES = [zone.name for zone in known_zones()][::8]
+
+
+def elapsed(home: Path, work: Callable[[], object]) -> float:
+    """On the clock, from no results."""
+    for folder in ("results", "cache"):
+        shutil.rmtree(home / "studies" / "s" / folder, ignore_errors=True)
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def with_threads(home: Path, count: int) -> float:
+    with mock.patch.dict(os.environ, GHAT_THREADS=str(count)):
+        return elapsed(home, partial(ghat.run, "s"))
+
+
+def with_workers(home: Path, count: int) -> float:
+    port = free_port()
+
+    def work() -> None:
+        job = submit(CeleryWorkers(redis_address(port)), {"kind": "run", "study": "s"})
+        eventually(lambda: job.status().state == "done", 3600)
+
+    shutil.rmtree(home / "workers", ignore_errors=True)
+    with redis_server(port), ExitStack() as stack:
+        started = [stack.enter_context(worker(home, port, GHAT_THREADS=1)) for _ in range(count)]
+        eventually(lambda: workers_present() == count)
+        until_idle([psutil.Process(each.pid) for each in started])
+        return elapsed(home, work)
+
+
+def copies(home: Path, count: int) -> float:
+    """Of seven zones, at 1,000 runs. Each copy has its own name, and so its own luck."""
+    shutil.rmtree(home / "studies")
+    planning = ghat.export("planning", "demo", ZONES[::3])
+    cases = ghat.export("cases", "demo", ZONES[::3]).merge(planning[["place", "coordination"]])
+    for rows, bring in ((cases, ghat.import_cases), (planning, ghat.import_planning)):
+        named = (rows.assign(place=rows["place"] + f" copy {n}") for n in range(count))
+        pd.concat(named).to_csv(home / "table.csv", index=False)
+        bring(home / "table.csv", "s")
+    ghat.settings("s", runs=1000)
+    return elapsed(home, lambda: (ghat.run("s"), ghat.export("totals", "s")))
+
+
+def main() -> None:
+    print(machine())
+    run_everything_once()
+    with scratch_home() as home:
+        ghat.export("cases", "demo", ZONES).to_csv(home / "cases.csv", index=False)
+        ghat.import_cases(home / "cases.csv", "s")
+        for name, measure in (("thread", with_threads), ("Celery worker", with_workers)):
+            one, two = measure(home, 1), measure(home, 2)
+            print(f"One {name}: {one:.0f} s; two: {two:.0f} s; {one / two:.2f}×")
+        few, many = copies(home, 1), copies(home, 10)
+        print(f"7 zones take {few:.1f} s, and 70 take {many:.1f} s: {many / few:.1f} times as long")
+
+
+if __name__ == "__main__":
+    main()
