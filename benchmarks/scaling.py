@@ -20,7 +20,7 @@ from tests.processes import eventually, free_port, redis_address, redis_server, 
 from workers.celery_queue import workers_present
 from workers.dispatch import CeleryWorkers, submit
 
-ZONES = [zone.name for zone in known_zones()][::8]
+ZONES = [zone.name for zone in known_zones()][::4]
 
 
 def elapsed(home: Path, work: Callable[[], object]) -> float:
@@ -55,8 +55,9 @@ def with_workers(home: Path, count: int) -> float:
 def copies(home: Path, count: int) -> float:
     """Of seven zones, at 1,000 runs. Each copy has its own name, and so its own luck."""
     shutil.rmtree(home / "studies")
-    planning = ghat.export("planning", "demo", ZONES[::3])
-    cases = ghat.export("cases", "demo", ZONES[::3]).merge(planning[["place", "coordination"]])
+    planning = ghat.export("planning", "demo", ZONES[::6])
+    cases = ghat.export("cases", "demo", ZONES[::6])
+    cases["coordination"] = cases["place"].map({x.name: x.coordination for x in known_zones()})
     for rows, bring in ((cases, ghat.import_cases), (planning, ghat.import_planning)):
         named = (rows.assign(place=rows["place"] + f" copy {n}") for n in range(count))
         pd.concat(named).to_csv(home / "table.csv", index=False)

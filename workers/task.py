@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -83,8 +84,11 @@ def perform(job: Job, number: int) -> bool:
         return False
     except CancelledError:
         pass
-    except OSError:  # The disk is too full even to say so. The task stays open, for later.
-        log.exception(f"Task {number} of job {job.id} could not be recorded.")
+    except OSError as error:  # The disk is too full even to say so. The task stays open, for later.
+        log.error(f"Task {number} of job {job.id} could not be recorded: {error}")
+        with suppress(OSError):
+            running.unlink()  # This was no fault of the task's, so it is not counted as an attempt.
+        time.sleep(HEARTBEAT_SECONDS)
         return False
     return True
 

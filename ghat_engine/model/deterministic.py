@@ -125,7 +125,8 @@ def _report(block: Record, lane: int, this: Record, scale: float, out: Array, ye
     out[rows.ACTIVE_1, year, n] = scale * (this.found_1 + this.false_positives)
     out[rows.ACTIVE_2, year, n] = scale * this.found_2
     out[rows.PASSIVE_1, year, n] = block.eta[lane] * days_1
-    out[rows.PASSIVE_2, year, n] = (block.gamma[lane] - this.death) * days_2
+    # With no passive screening the two rates are equal, but for γ's single precision.
+    out[rows.PASSIVE_2, year, n] = max(block.gamma[lane] - this.death, 0.0) * days_2
     out[rows.DEATHS, year, n] = this.death * days_2
     out[rows.YEARS_1, year, n] = days_1 / DAYS_PER_YEAR
     out[rows.YEARS_2, year, n] = days_2 / DAYS_PER_YEAR

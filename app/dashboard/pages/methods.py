@@ -45,6 +45,7 @@ _LIMITS = (
         "Results are only as good as the data. A year entered as 0 when it is unknown makes "
         "elimination look too near."
     ),
+    marked("A good fit does not make a good forecast. Test it on your own data, under Analyses."),
     marked("Zones are closed: nobody brings infection in, so an end of transmission is final."),
     marked(
         "The share of cases that new tsetse targets would cover is an assumption, unless you "

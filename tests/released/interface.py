@@ -1,0 +1,58 @@
+"""Everything that a program may depend on, a line each.
+
+After adding to it: python -m tests.released.interface > tests/released/interface.txt
+"""
+
+import inspect
+from typing import get_args
+
+import typer
+
+import ghat_engine as ghat
+from app.cli import cli
+from app.dashboard.frame import PAGES
+from app.server.main import create_server
+from ghat_engine.study.tables import TABLES
+from workers.request import JobRequest
+
+
+def _commands(command, path):
+    yield path
+    for name, own in getattr(command, "commands", {}).items():
+        yield from _commands(own, f"{path} {name}")
+    for number, parameter in enumerate(command.params):
+        position = f" at {number}" * (parameter.param_type_name == "argument")
+        for name in (*parameter.opts, *parameter.secondary_opts):
+            yield f"{path} {name}{position}"
+
+
+def _functions():
+    for name in dir(ghat):
+        yield f"ghat_engine.{name}"
+        if inspect.isfunction(function := getattr(ghat, name)):
+            for number, each in enumerate(inspect.signature(function).parameters.values()):
+                position = f" at {number}" * (each.kind == each.POSITIONAL_OR_KEYWORD)
+                default = "" if each.default is each.empty else f"={each.default!r}"
+                yield f"ghat_engine.{name}({each.name}{default}){position}"
+
+
+def interface():
+    routes = [
+        f"{method} {rule.rule}"
+        for rule in create_server().url_map.iter_rules()
+        for method in sorted(rule.methods - {"HEAD", "OPTIONS"})
+        if not rule.endpoint.startswith(("/", "_dash"))  # Dash's own.
+    ]
+    return [
+        *_commands(typer.main.get_command(cli), "ghat"),
+        *_functions(),
+        *routes,
+        *(f"page {path}" for path in PAGES),
+        *(f"table {name}" for name in TABLES),
+        *(f"job {kind}" for kind in get_args(JobRequest.model_fields["kind"].annotation)),
+        *(f"job field {name}" for name in JobRequest.model_fields),
+    ]
+
+
+if __name__ == "__main__":
+    print(*interface(), sep="\n")

@@ -1,0 +1,53 @@
+"""Programs and studies from an earlier release keep working. Never edit what they compare with."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import ghat_engine as ghat
+from ghat_engine.study.layers import load_layer
+from ghat_engine.study.results import read_result
+from ghat_engine.study.scenarios import saved_scenarios
+from ghat_engine.study.store import open_study
+from tests.released.interface import interface
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture
+def study(home):
+    """Simulated, and too small to mean anything. It has one of each thing that a study stores."""
+    shutil.copytree(HERE / "format-1" / "study", home / "studies" / "old")
+    return "old"
+
+
+def test_no_command_flag_route_or_python_name_has_gone_and_new_ones_are_listed():
+    listed, present = (
+        set((HERE / "interface.txt").read_text("utf-8").splitlines()),
+        set(interface()),
+    )
+    assert listed - present == set(), "These were released, and must keep working."
+    assert present - listed == set(), "Add these to interface.txt."
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("format-1/*.csv")), ids=lambda path: path.stem)
+def test_a_study_in_format_1_gives_the_tables_that_it_gave(path, study, command):
+    then = pd.read_csv(path)
+    pd.testing.assert_frame_equal(
+        command("export", path.stem, "--study", study).table[list(then)], then
+    )
+
+
+def test_a_study_in_format_1_opens_whole_and_needs_nothing_run_again(study, home, snapshot):
+    before, opened = snapshot(), open_study(study)
+    assert all(map(read_result, (home / "studies" / study / "results").iterdir()))
+    assert set(opened.contents.layers) == {"zones", "records", "rivers", "stretches"}
+    assert all(len(load_layer(opened, kind)) for kind in opened.contents.layers)
+    assert [each.name for each in saved_scenarios(opened).values()] == ["Pause"]
+    assert [each.name for each in opened.contents.strategies] == ["Half screened"]
+    assert "nect_price = 400" in ghat.costs(study)
+    ghat.run(study)
+    ghat.stopping(study)
+    assert snapshot() == before
