@@ -45,7 +45,9 @@ def microseconds_per_density(site: Site) -> tuple[float, float]:
         for batch in batches:
             posterior.log_likelihood(batch) - (batch**2).sum(axis=1) / 2
 
-    times = seconds(engine, 7), seconds(lambda: prototype.log_posteriors(problem, points), 7)
+    # By turns, so that both have the benefit of the machine's quiet moments.
+    plain = partial(prototype.log_posteriors, problem, points)
+    times = np.min([(seconds(engine), seconds(plain)) for _ in range(100)], axis=0)
     return 1e6 * times[0] / len(scores), 1e6 * times[1] / len(scores)
 
 

@@ -11,7 +11,7 @@ instructions. That is why constants are wrapped, and why exp and log are written
 import numpy as np
 
 from ghat_engine.files import digest
-from ghat_engine.model.jit import helper, inlined, single
+from ghat_engine.model.jit import fused, helper, inlined, single
 from ghat_engine.model.parameters import Array, Record
 
 LANES = 32
@@ -85,17 +85,17 @@ def _none_and_some(trials: float, chance: float) -> tuple[float, float]:
     """(1 − chance)^trials and its complement, each to full precision, for a mean up to `_MANY`."""
     s = chance / (TWO - chance)
     square = max(s * s, TINY)
-    series = single(1 / 11) + square * single(1 / 13)
+    series = fused(square, single(1 / 13), single(1 / 11))
     for n in (9, 7, 5, 3, 1):
-        series = single(1 / n) + square * series
+        series = fused(square, series, single(1 / n))
     x = min(trials * s * series * single(2 / 32), HALF)  # The hazard, over 32.
     some = ONE
     for n in (7, 6, 5, 4, 3, 2):
-        some = ONE - some * x * single(1 / n)
+        some = fused(some, x * single(-1 / n), ONE)
     some *= x
     none = ONE - some
     for _ in range(5):
-        some, none = some + some * none, none * none
+        some, none = fused(some, none, some), none * none
     return none, some
 
 

@@ -50,6 +50,7 @@ from ghat_engine.model.tsetse import (
 # them, so halve it.
 _UNDER_TARGETS = 1.2
 _OUTPUT_SIZE = len(OUTPUTS)
+_VANISHED = 1e-30  # Far below this, single precision runs out, and may round to under zero.
 
 _LANE = np.dtype(
     [
@@ -114,6 +115,14 @@ def _advance(block: Record, b: Biology, track: Track, step: int, fastest: float)
             fly_rates_at(b, track, step, point + 2 * half),
         )
         runge_kutta_step(block, STEP_DAYS / substeps, host_rates(b), flies)
+
+
+@inlined
+def _clear_vanished(amounts: Array) -> None:
+    for row in range(len(amounts)):
+        for lane in range(LANES):
+            if abs(amounts[row, lane]) < _VANISHED:
+                amounts[row, lane] = 0
 
 
 @inlined
@@ -196,6 +205,8 @@ def _integrate(
                             _screen(block, lane, lanes[lane], b)
                 _advance(block, b, track, year * STEPS_PER_YEAR + step, fastest)
 
+            _clear_vanished(block.state)
+            _clear_vanished(block.totals)
             for lane in range(LANES):
                 _report(block, lane, lanes[lane], calendar.scale[year], out, year)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ghat_engine.model.jit import helper, inlined, single
+from ghat_engine.model.jit import fused, helper, inlined, single
 from ghat_engine.model.parameters import Biology, Record
 from ghat_engine.model.timeline import ANIMALS, FLIES, HIGH, LOW, STATE_SIZE
 
@@ -90,13 +90,19 @@ def fly_rates(b: Biology, teneral: float, adults: float, kill: float) -> FlyRate
 
 
 @inlined
+def _net(arriving: float, leaving_rate: float, present: float) -> float:
+    return fused(-leaving_rate, present, arriving)
+
+
+@inlined
 def infected_flies_change(rate: FlyRates, flies: Four, new: float) -> Four:
     e1, e2, e3, infectious = flies
+    leaving = rate.onward + rate.death
     return (
-        new - (rate.onward + rate.death) * e1,
-        rate.onward * e1 - (rate.onward + rate.death) * e2,
-        rate.onward * e2 - (rate.onward + rate.death) * e3,
-        rate.onward * e3 - rate.death * infectious,
+        _net(new, leaving, e1),
+        _net(rate.onward * e1, leaving, e2),
+        _net(rate.onward * e2, leaving, e3),
+        _net(rate.onward * e3, rate.death, infectious),
     )
 
 
@@ -104,10 +110,10 @@ def infected_flies_change(rate: FlyRates, flies: Four, new: float) -> Four:
 def _people_change(rate: HostRates, people: Four, new: float, eta: float, gamma: float) -> Four:
     incubating, stage1, stage2, recovering = people
     return (
-        new - (rate.incubation + rate.death) * incubating,
-        rate.incubation * incubating - (rate.progression + rate.death + eta) * stage1,
-        rate.progression * stage1 - (gamma + rate.death) * stage2,
-        eta * stage1 + gamma * stage2 - (rate.recovery + rate.death) * recovering,
+        _net(new, rate.incubation + rate.death, incubating),
+        _net(rate.incubation * incubating, rate.progression + rate.death + eta, stage1),
+        _net(rate.progression * stage1, gamma + rate.death, stage2),
+        _net(fused(eta, stage1, gamma * stage2), rate.recovery + rate.death, recovering),
     )
 
 
@@ -129,16 +135,16 @@ def _change(
     new_low = force[0, lane] * infectious_flies * (hosts[0, lane] - total(x.low))
     new_high = force[1, lane] * infectious_flies * (hosts[1, lane] - total(x.high))
     new_animals = force[2, lane] * infectious_flies * (hosts[2, lane] - animal_e - animal_i)
-    on_infectious = reach[0, lane] * (low_1 + low_2) + reach[1, lane] * (high_1 + high_2)  # p
+    on_infectious = fused(reach[0, lane], low_1 + low_2, reach[1, lane] * (high_1 + high_2))  # p
     if animals:
-        on_infectious += reach[2, lane] * animal_i
-    new_flies = on_infectious * (fly.uptake - fly.crowding * total(x.flies))
+        on_infectious = fused(reach[2, lane], animal_i, on_infectious)
+    new_flies = on_infectious * _net(fly.uptake, fly.crowding, total(x.flies))
     return State(
         _people_change(rate, x.low, new_low, block.eta[lane], block.gamma[lane]),
         _people_change(rate, x.high, new_high, block.eta[lane], block.gamma[lane]),
         (
-            new_animals - (rate.animal_incubation + rate.animal_death) * animal_e,
-            rate.animal_incubation * animal_e - rate.animal_death * animal_i,
+            _net(new_animals, rate.animal_incubation + rate.animal_death, animal_e),
+            _net(rate.animal_incubation * animal_e, rate.animal_death, animal_i),
             none,
             none,
         ),
@@ -149,7 +155,12 @@ def _change(
 
 @inlined
 def moved(x: Four, days: float, k: Four) -> Four:
-    return x[0] + days * k[0], x[1] + days * k[1], x[2] + days * k[2], x[3] + days * k[3]
+    return (
+        fused(days, k[0], x[0]),
+        fused(days, k[1], x[1]),
+        fused(days, k[2], x[2]),
+        fused(days, k[3], x[3]),
+    )
 
 
 @inlined

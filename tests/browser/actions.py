@@ -1,18 +1,31 @@
 """What a reader does on a page, and what they then see."""
 
+from playwright.sync_api import expect
+
 CHROMIUM_FLAGS = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
     *("--disable-quic", "--disable-gpu", "--no-first-run"),
 ]
 
 
+def _click_through(page, element, changes_nothing):
+    """Like a reader, wait for the page that a click brings, rather than go on using the old one."""
+    stays = element.evaluate(f"it => (window.before = window.ghat.shown, {changes_nothing})")
+    element.click()
+    if not stays:
+        page.wait_for_function("() => window.ghat.shown !== window.before")
+        expect(page.locator("html.busy")).to_have_count(0)
+
+
 def choose(page, label, option):
     page.get_by_role("combobox", name=label, exact=True).click()
-    page.get_by_role("option", name=option, exact=True).click()
+    item = page.get_by_role("option", name=option, exact=True)
+    _click_through(page, item, "it.ariaSelected === 'true'")
 
 
 def follow(page, text):
-    page.get_by_role("link", name=text, exact=True).first.click()
+    link = page.get_by_role("link", name=text, exact=True).first
+    _click_through(page, link, "it.href === location.href || it.hasAttribute('download')")
 
 
 def traces(page, block):
