@@ -35,9 +35,8 @@
     go(address);
   };
 
-  const followControls = (_values, shown) => {
+  const follow = (controls, shown) => {
     const address = new URL(window.location.href);
-    const controls = window.dash_clientside.callback_context.inputs_list[0];
     const changed = controls.filter(({ id, value }) => {
       const drawn = shown.controls[id.param];
       return drawn !== undefined && String(value ?? "") !== String(drawn ?? "");
@@ -56,6 +55,15 @@
       address.searchParams.set(id.param.replace(/^slider:/, ""), value ?? "");
     }
     go(address);
+  };
+
+  const followControls = (_values, shown) => follow(window.dash_clientside.callback_context.inputs_list[0], shown);
+
+  // Dash reports a choice a moment later, by when a page that was on its way may have undone it.
+  const followOption = ({ target }) => {
+    const option = target.closest("[role=option][value]");
+    const label = document.getElementById(option?.closest("[role=listbox]").getAttribute("aria-labelledby"));
+    if (label) follow([{ id: JSON.parse(label.htmlFor), value: option.getAttribute("value") }], window.ghat.shown);
   };
 
   const followMap = (_clicks, shown) => {
@@ -86,6 +94,7 @@
   });
 
   document.addEventListener("click", followLink, true);
+  document.addEventListener("click", followOption, true);
 
   window.ghat = { current };
   window.dash_clientside = { ...window.dash_clientside, ghat: { followControls, followMap, pageDrawn } };

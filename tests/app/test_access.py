@@ -3,7 +3,12 @@ import pytest
 from app.server.access import Access, access_for
 from ghat_engine.errors import InputError
 
-ROUTES = ["/", "/api/studies", "/download/map/zones.csv", "/geometry/schematic.json?study=demo"]
+ROUTES = [
+    "/",
+    "/api/studies",
+    "/download/map/zones.csv?area=Kongo Central",
+    "/geometry/schematic.json?study=demo",
+]
 
 
 @pytest.mark.parametrize("route", ROUTES)

@@ -1,5 +1,7 @@
 """What a reader does on a page, and what they then see."""
 
+import json
+
 from playwright.sync_api import expect
 
 CHROMIUM_FLAGS = [
@@ -8,24 +10,30 @@ CHROMIUM_FLAGS = [
 ]
 
 
-def _click_through(page, element, changes_nothing):
+def _wait_for_page(page, condition, argument=None):
     """Like a reader, wait for the page that a click brings, rather than go on using the old one."""
-    stays = element.evaluate(f"it => (window.before = window.ghat.shown, {changes_nothing})")
-    element.click()
-    if not stays:
-        page.wait_for_function("() => window.ghat.shown !== window.before")
-        expect(page.locator("html.busy")).to_have_count(0)
+    page.wait_for_function(condition, arg=argument)
+    expect(page.locator("html.busy")).to_have_count(0)
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label, exact=True).click()
+    select = page.get_by_role("combobox", name=label, exact=True)
+    select.click()
     item = page.get_by_role("option", name=option, exact=True)
-    _click_through(page, item, "it.ariaSelected === 'true'")
+    chosen = [json.loads(select.get_attribute("id"))["param"], item.get_attribute("value")]
+    item.click()
+    _wait_for_page(page, "([name, value]) => window.ghat.shown.controls[name] === value", chosen)
 
 
 def follow(page, text):
     link = page.get_by_role("link", name=text, exact=True).first
-    _click_through(page, link, "it.href === location.href || it.hasAttribute('download')")
+    stays = link.evaluate("""it => {
+        window.before = window.ghat.shown;
+        return it.href === location.href || it.hasAttribute("download");
+    }""")
+    link.click()
+    if not stays:
+        _wait_for_page(page, "() => window.ghat.shown !== window.before")
 
 
 def traces(page, block):

@@ -74,6 +74,26 @@ def test_a_wrong_value_is_explained_beside_its_field(page):
     expect(field).not_to_have_attribute("aria-invalid", "true")
 
 
+def test_a_choice_outlasts_a_page_that_arrives_at_the_same_moment(page):
+    page.goto(PAGE)
+    page.get_by_label("Name", exact=True).fill("Mine")
+    page.evaluate("""() => {
+        const plain = window.fetch;
+        window.fetch = async (...request) => {
+            window.fetch = plain;
+            const answer = await plain(...request);
+            return new Promise((done) => (window.arrive = () => done(answer)));
+        };
+    }""")
+    select = page.get_by_role("combobox", name="Vector control", exact=True)
+    select.click()
+    page.wait_for_function("() => window.arrive !== undefined")
+    option = page.get_by_role("option", name="Full", exact=True)
+    option.evaluate("it => { window.arrive(); setTimeout(() => it.click()); }")
+    page.wait_for_url("**/what-if?*name=Mine&vector_control=full")
+    expect(select).to_have_value("Full")
+
+
 def test_a_failed_job_says_why(page):
     impossible = "reduction=99.9&vector_control.km=1&vector_control.deployments_per_year=1"
     page.goto(f"{PAGE}&vector_control=own&vector_control.{impossible}")
