@@ -71,7 +71,7 @@ class Form(BaseModel):
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path).translate(_PLAIN_SPACES))
+        values = tomllib.loads(read_text(path).translate(_PLAIN_SPACES))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         problem = Message(
             "This is not valid TOML: {reason}. Write numbers as 0.5 or 30000, and text in "
@@ -79,6 +79,9 @@ def read_toml(path: Path) -> dict[str, Any]:
             reason=str(error),
         )
         raise InputError(problem.at(path.name)) from None
+    if not values:
+        raise InputError(Message("It is empty, or holds only comments.").at(path.name))
+    return values
 
 
 def _keys_in(schema: dict[str, Any]) -> list[str]:

@@ -2,11 +2,12 @@
 
 import calendar
 import re
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from babel import Locale
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.case_checks import FIRST_YEAR, LAST_YEAR
@@ -25,8 +26,16 @@ _COLUMNS = (
     Column("deployment", "text", ("targets", "déploiement", "écrans")),
     Column("source", "text"),
 )
-_ISO = re.compile(r"(\d{4})-(\d\d?)(?:-(\d\d?))?(?:[ T].*)?")
+_ISO = re.compile(r"(\d{4})[/-](\d\d?)(?:[/-](\d\d?))?(?:[ T].*)?")
 _SLASHED = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4})")
+_NAMED = re.compile(r"(\d\d?)(?:er)?[ -]([^\W\d]+)\.?[ -](\d{4})")
+_MONTHS = {
+    plain_key(name): number
+    for language in ("en", "fr")
+    for width in ("wide", "abbreviated")
+    for number, name in Locale(language).months["format"][width].items()
+}
+_SPREADSHEET_DAY_0 = date(1899, 12, 30)
 _SAID = {"": False, **dict.fromkeys(("no", "non", "0", "false", "faux"), False)}
 _SAID |= dict.fromkeys(("yes", "oui", "1", "true", "vrai", "x"), True)
 
@@ -40,11 +49,15 @@ def _in_years(text: str, day_first: bool | None) -> float | Message:
             if day_first is None and first != second:
                 return Message("The day and the month could be either way round. Write 2016-02-01.")
             day = date(year, second, first) if day_first else date(year, first, second)
+        elif named := _NAMED.fullmatch(text):
+            day = date(int(named[3]), _MONTHS[plain_key(named[2])], int(named[1]))
+        elif re.fullmatch(r"\d{5}", text):
+            day = _SPREADSHEET_DAY_0 + timedelta(int(text))
         else:
             return next(x for x in readings(text).values() if FIRST_YEAR <= x <= LAST_YEAR)
         if FIRST_YEAR <= day.year <= LAST_YEAR:
             return day.year + (day.timetuple().tm_yday - 1) / (365 + calendar.isleap(day.year))
-    except (ValueError, StopIteration):
+    except (ValueError, KeyError, StopIteration):
         pass
     return Message("Expected a date such as 2016-02-01, or a year such as 2016.1.")
 

@@ -8,7 +8,7 @@ from ghat_engine.inference.site import Site
 from ghat_engine.inputs.atlas import STAGES
 from ghat_engine.inputs.place import Planning
 from ghat_engine.model.parameters import Array
-from ghat_engine.planning.levels import RECENT_YEARS
+from ghat_engine.planning.levels import RECENT_YEARS, control_coverages
 from ghat_engine.study.contents import Contents
 from ghat_engine.study.layers import load_layer, rows_of, with_layers
 from ghat_engine.study.store import Study, folders_of
@@ -42,9 +42,15 @@ def _figures(
         round(each["bank_km"].sum(), 2) for each in (stretches, stretches[stretches["targeted"]])
     )
     figures = {"vc_full_km": full, "vc_full_coverage": coverages[1]}
+    own = Site(site.place.model_copy(update={"from_rivers": Planning()}), site.rules).planning
     # Targets that are already there stay the targeted level, unless the cases point to a clear one.
-    if has_records and not (site.planning.vc_start and targeted in (0, full)):
+    if has_records and not (own.vc_start and targeted in (0, full)):
         figures |= {"vc_targeted_km": targeted, "vc_targeted_coverage": coverages[0]}
+    elif own.vc_start and full:  # Full control includes them, even if the map lacks their rivers.
+        figures = {
+            "vc_full_km": max(full, own.vc_targeted_km or 0),
+            "vc_full_coverage": np.maximum(coverages[1], control_coverages(own)["targeted"]),
+        }
     return Planning.check(
         {name: round(float(x), 4) for name, x in figures.items() if np.isfinite(x)}
     )

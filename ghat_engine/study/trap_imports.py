@@ -61,10 +61,18 @@ def _fit_traps(site: Site, rows: pd.DataFrame) -> Fitted:
     return site.place.model_copy(update=changes), recipe, Result({}, tables)
 
 
+def _own_spelling(study: Study, name: str) -> str:
+    try:
+        return study.select(name)[0].place.name
+    except InputError:
+        return name
+
+
 def read_trap_fits(path: Path, study: Study) -> tuple[list[Fitted], list[Message]]:
     table, fits, problems = read_traps(path), list[Fitted](), list[Message]()
     notes = table.notes
-    for name, rows in table.rows.groupby("place", sort=False):
+    own = {name: _own_spelling(study, name) for name in table.rows["place"].unique()}
+    for name, rows in table.rows.groupby(table.rows["place"].map(own), sort=False):
         try:
             (site,) = study.select(str(name))
             if site.place.release:

@@ -156,7 +156,10 @@ def test_simulated_records_over_the_real_boundaries_find_their_zones_and_rivers(
     planning = ghat.import_rivers(external / "drc_rivers.topojson", "s").set_index("place")
     assert len(planning) == 166
     assert (planning["vc_full_km"] > 0).sum() > 100
-    new = planning[planning["vc_start"].isna()]
-    assert (new["vc_targeted_km"] <= new["vc_full_km"]).all()
     mapped = ghat.export("stretches", "s").groupby("place")["bank_km"].sum()
+    new = planning.index[planning["vc_start"].isna()]
+    for figure in ("km", "coverage"):
+        figures = planning.loc[new.union(mapped.index)]
+        assert (figures[f"vc_targeted_{figure}"] <= figures[f"vc_full_{figure}"]).all()
+    mapped = mapped[mapped.index.isin(new)]
     assert np.allclose(mapped, planning["vc_full_km"][mapped.index].astype(float), atol=0.01)

@@ -88,3 +88,16 @@ def test_the_plan_enters_the_strategies_follows_new_records_and_yields_to_an_edi
     assert figures() == pytest.approx([40, 230, 0.6, 0.7], abs=0.02)
     ghat.set_planning(example, "Elsewhere", vc_full_km=5)
     assert figures()[1] == 5
+
+
+def test_full_control_is_never_less_than_the_targets_that_are_already_there(example, tmp_path):
+    ghat.set_planning(example, "Elsewhere", vc_start=2018, vc_case_coverage=0.5, vc_targeted_km=300)
+    ghat.import_boundaries(
+        saved(in_degrees([ZONE], name=["Elsewhere"]), tmp_path / "z.json"), example
+    )
+    far = {"year": 2020, "stage1": 3, "type": "passive", "screened": 0, **position(0, 20)}
+    pd.DataFrame([far]).to_csv(tmp_path / "a.csv", index=False)
+    ghat.import_atlas(tmp_path / "a.csv", example)
+    found = ghat.import_rivers(saved(in_degrees([ACROSS]), tmp_path / "r.json"), example)
+    figures = found.set_index("place").loc["Elsewhere"]
+    assert (figures["vc_full_km"], figures["vc_full_coverage"]) == (300, 0.5)

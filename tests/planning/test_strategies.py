@@ -161,3 +161,9 @@ def test_a_bad_strategy_file_is_refused_by_name(text, cause, tmp_path):
 def test_a_strategy_that_cannot_apply_to_a_place_is_refused(strategy, cause):
     with pytest.raises(InputError, match=cause):
         timeline_of(site_with(), strategy)
+
+
+def test_an_empty_file_is_not_taken_for_a_strategy_of_doing_nothing(tmp_path):
+    (tmp_path / "s.toml").write_text("# To be written\n")
+    with pytest.raises(InputError, match=r"s\.toml: It is empty"):
+        Strategy.read(tmp_path / "s.toml")

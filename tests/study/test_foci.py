@@ -72,6 +72,10 @@ def test_intervals_cover_table_f_about_as_often_as_they_claim():
         ("01/02/2016", "20/07/2016"),
         ("2/1/2016", "7/20/2016"),
         ("2016.085", "2016.549"),
+        ("2016/02/01", "2016/7/20"),
+        ("1 Feb 2016", "20-July-2016"),
+        ("1er févr. 2016", "20 JUILLET 2016"),
+        ("42401", "42571"),
     ],
 )
 def test_dates_are_read_in_any_unambiguous_form(dates, tmp_path):
@@ -79,6 +83,11 @@ def test_dates_are_read_in_any_unambiguous_form(dates, tmp_path):
     assert read_traps(tmp_path / "t.csv").rows["time"].tolist() == pytest.approx(
         [2016.085, 2016.549], abs=1e-3
     )
+
+
+def test_two_spellings_of_a_place_are_fitted_as_one(civ, tmp_path):
+    (tmp_path / "t.csv").write_text(TRAPS.read_text().replace("Bonon", "BONON", 8))
+    assert ghat.import_traps(tmp_path / "t.csv", civ).equals(ghat.import_traps(TRAPS, civ))
 
 
 @pytest.mark.parametrize(
