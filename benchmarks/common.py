@@ -80,8 +80,9 @@ def peak_megabytes(code: str) -> float:
 
 def until_idle(processes: list[psutil.Process]) -> None:
     """Wait until their kernels and first pages are warm."""
-    while max(each.cpu_percent(1) for each in processes) > 15:
-        pass
+    quiet = 0
+    while quiet < 5:  # The server rests between the pages that it draws ahead.
+        quiet = quiet + 1 if max(each.cpu_percent(1) for each in processes) <= 15 else 0
 
 
 @contextmanager

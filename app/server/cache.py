@@ -44,6 +44,13 @@ class Redis(RedisCache):
     serializer: Any = _Bytes()
 
 
+def _plain(value: Any) -> Any:
+    """What orjson cannot write by itself. Plotly's encoder is slow, so it gets only the rarest."""
+    if hasattr(value, "to_plotly_json"):
+        return value.to_plotly_json()
+    return orjson.Fragment(to_json_plotly(value))
+
+
 class PageCache:
     def __init__(self, server: Flask) -> None:
         config: dict[str, Any] = {"CACHE_DEFAULT_TIMEOUT": _DAY, "CACHE_KEY_PREFIX": "ghat-page:"}
@@ -77,6 +84,6 @@ class PageCache:
         stored = self._guarded(lambda: self._store.get(key))
         with suppress(zlib.error, TypeError):  # It is missing, or fails its checksum.
             return orjson.loads(zlib.decompress(stored))
-        text = to_json_plotly(make()).encode()
+        text = orjson.dumps(make(), _plain, orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS)
         self._guarded(lambda: self._store.set(key, zlib.compress(text, 1)))
         return orjson.loads(text)
