@@ -158,8 +158,9 @@ def test_simulated_records_over_the_real_boundaries_find_their_zones_and_rivers(
     assert (planning["vc_full_km"] > 0).sum() > 100
     mapped = ghat.export("stretches", "s").groupby("place")["bank_km"].sum()
     new = planning.index[planning["vc_start"].isna()]
+    figures = planning.loc[new.union(mapped.index)]
     for figure in ("km", "coverage"):
-        figures = planning.loc[new.union(mapped.index)]
         assert (figures[f"vc_targeted_{figure}"] <= figures[f"vc_full_{figure}"]).all()
-    mapped = mapped[mapped.index.isin(new)]
-    assert np.allclose(mapped, planning["vc_full_km"][mapped.index].astype(float), atol=0.01)
+    existing = planning["vc_targeted_km"].drop(new).reindex(mapped.index).fillna(0).astype(float)
+    full = planning["vc_full_km"][mapped.index].astype(float)
+    assert np.allclose(np.maximum(mapped, existing), full, atol=0.01)
