@@ -61,8 +61,8 @@ class Form(BaseModel):
         return cls.check(source) if isinstance(source, Mapping) else cls.read(Path(source))
 
     def to_toml(self) -> str:
-        """A file that reads back as the same values."""
-        return tomlkit.dumps(self.model_dump(mode="json", exclude_defaults=True))
+        """A file that reads back as the same values. An empty one would be refused."""
+        return tomlkit.dumps(self.model_dump(mode="json", exclude_defaults=True) or self.given())
 
     def given(self) -> dict[str, Any]:
         """The values that are not blank, as JSON can hold them."""

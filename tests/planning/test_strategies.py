@@ -167,3 +167,8 @@ def test_an_empty_file_is_not_taken_for_a_strategy_of_doing_nothing(tmp_path):
     (tmp_path / "s.toml").write_text("# To be written\n")
     with pytest.raises(InputError, match=r"s\.toml: It is empty"):
         Strategy.read(tmp_path / "s.toml")
+
+
+def test_a_strategy_with_only_defaults_reads_back_from_its_own_file(tmp_path):
+    (tmp_path / "s.toml").write_text(Strategy().to_toml())
+    assert Strategy.read(tmp_path / "s.toml") == Strategy()
