@@ -7,7 +7,7 @@ from typing import Any
 from flask import current_app
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.study.store import Study, open_study, study_names
+from ghat_engine.study.store.studies import Study, open_study, study_names
 from workers.board import Job, find_job
 from workers.dispatch import Runner, submit
 

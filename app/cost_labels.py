@@ -1,6 +1,6 @@
 """What the parameters of costs and health effects are called on the page."""
 
-from app.words import marked
+from app.language import marked
 
 COSTS = {
     "programme_markup": marked("Programme overheads"),

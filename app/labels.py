@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable
 from zlib import crc32
 
-from app.words import UNKNOWN, Words, marked
+from app.language import UNKNOWN, Translator, marked
 from ghat_engine.economics.objectives import Objective
 from ghat_engine.planning.strategy import LAST_YEAR
-from ghat_engine.study.national import EVERYWHERE
+from ghat_engine.study.tables.criteria import EVERYWHERE
 
 INK, MUTED, GRID, LEFT_OUT = "#1d2b36", "#5b6b78", "#e6eaee", "#dcdfe3"
 MODEL, MODEL_PALE, ACCENT = "#3b7ea8", "#c3dbeb", "#b8432f"
@@ -94,7 +94,7 @@ SUPPORT = {
 }
 
 
-def objective_name(t: Words, objective: Objective) -> str:
+def objective_name(t: Translator, objective: Objective) -> str:
     if objective.certainty is not None:
         sure = t.percent(objective.certainty)
         return t("End transmission by {year}, {sure} sure", year=objective.year, sure=sure)
@@ -103,11 +103,11 @@ def objective_name(t: Words, objective: Objective) -> str:
     return t("Status quo") if objective.wtp is None else t("Minimum cost")
 
 
-def area_name(t: Words, area: str) -> str:
+def area_name(t: Translator, area: str) -> str:
     return t("All zones") if area == EVERYWHERE else area
 
 
-def strategy_name(t: Words, strategy: str) -> str:
+def strategy_name(t: Translator, strategy: str) -> str:
     return t(STRATEGIES[strategy][0]) if strategy in STRATEGIES else strategy
 
 
@@ -117,13 +117,13 @@ def strategy_colour(strategy: str) -> str:
     return _OWN_COLOURS[crc32(strategy.encode()) % len(_OWN_COLOURS)]
 
 
-def parameter_name(t: Words, parameter: str) -> str:
+def parameter_name(t: Translator, parameter: str) -> str:
     if parameter in PARAMETERS:
         return t(PARAMETERS[parameter])
     return t("People screened in {year}", year=parameter.rpartition("_")[2])
 
 
-def year_name(t: Words, year: float) -> str:
+def year_name(t: Translator, year: float) -> str:
     """Of an elimination, which may come after the projection ends."""
     if not math.isfinite(year):
         return UNKNOWN

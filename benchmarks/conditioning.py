@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.common import machine
 from ghat_engine.inference.fit import fit_place
 from ghat_engine.inference.site import Site
-from ghat_engine.study.batch import for_each
+from ghat_engine.study.steps.batch import for_each
 from tests.planning.histories import YEARS, calibration, chance_ended, histories
 
 COUNT, RUNS = 200, 4000

@@ -6,7 +6,7 @@ from unittest import mock
 
 import ghat_engine as ghat
 from benchmarks.common import machine, peak_megabytes, scratch_home
-from ghat_engine.study.warm_up import run_everything_once
+from ghat_engine.study.steps.warm_up import run_everything_once
 
 
 def whole_country(threads: int) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 
 import ghat_engine as ghat
-from app.dashboard.pages.map_measures import MEASURES
+from app.dashboard.pages.national_map.measures import MEASURES
 from benchmarks.browsing import Answer, Reader
 from benchmarks.common import machine, scratch_home, until_idle
 from ghat_engine.economics.objectives import STANDARD_OBJECTIVES

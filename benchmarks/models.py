@@ -10,8 +10,8 @@ from functools import partial
 import ghat_engine as ghat
 from benchmarks.common import COORDINATION, external_folder, machine, scratch_home, seconds
 from ghat_engine.comparison.design import FITS, MODEL_NAMES, UNSTAGED, Options
-from ghat_engine.study.models import Comparison, fit_cautions
-from ghat_engine.study.store import DEMO, open_study
+from ghat_engine.study.analyses.four_models import Comparison, fit_cautions
+from ghat_engine.study.store.studies import DEMO, open_study
 
 
 def main() -> None:

@@ -15,9 +15,9 @@ from ghat_engine.planning.future import future
 from ghat_engine.planning.plan import plan_for
 from ghat_engine.planning.simulate import simulate_scenario, timeline_of
 from ghat_engine.planning.strategy import LAST_YEAR
-from ghat_engine.study import steps
-from ghat_engine.study.recipes import strategies_for
-from ghat_engine.study.store import open_study
+from ghat_engine.study.steps import pipeline
+from ghat_engine.study.store.recipes import strategies_for
+from ghat_engine.study.store.studies import open_study
 from tests.twins import tau_leap
 
 _MADE = shutil.ignore_patterns("costing-*", "projection-*", "history-*")
@@ -47,17 +47,17 @@ def zone_ratio(name: str) -> str:
     """The tau-leap is spared the costing, and like the engine runs the shared years only once."""
     study = open_study("release")
     (site,) = study.select(name)
-    origin, _ = steps.origin_of(study, site)
+    initial, _ = pipeline.initial_conditions_of(study, site)
     plans = [plan_for(each, site, study.analysis_year) for each in strategies_for(study, site)]
 
     def engine() -> None:
         for path in study.folders[0].glob("results/[cp]*"):
             path.unlink()
-        steps.project(study, site)
+        pipeline.project(study, site)
 
     def twin(last_year: int) -> float:
-        timelines = [future(origin, plan, last_year) for plan in plans]
-        given = site.biology, origin.draws, TWIN_RUNS, 0, origin.states
+        timelines = [future(initial, plan, last_year) for plan in plans]
+        given = site.biology, initial.draws, TWIN_RUNS, 0, initial.states
         return sum(seconds(partial(tau_leap.simulate, each, *given), 2) for each in timelines)
 
     fast, shared = seconds(engine, 3), twin(study.analysis_year - 1) * (1 - 1 / len(plans))

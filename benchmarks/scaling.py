@@ -15,7 +15,7 @@ import psutil
 import ghat_engine as ghat
 from benchmarks.common import machine, scratch_home, until_idle
 from ghat_engine.inputs.zones import known_zones
-from ghat_engine.study.warm_up import run_everything_once
+from ghat_engine.study.steps.warm_up import run_everything_once
 from tests.processes import eventually, free_port, redis_address, redis_server, worker
 from workers.celery_queue import workers_present
 from workers.dispatch import CeleryWorkers, submit
@@ -53,7 +53,7 @@ def with_workers(home: Path, count: int) -> float:
 
 
 def copies(home: Path, count: int) -> float:
-    """Of seven zones, at 1,000 runs. Each copy has its own name, and so its own luck."""
+    """Of seven zones, at 1,000 runs. Each copy has its own name, and so its own seed."""
     shutil.rmtree(home / "studies")
     planning = ghat.export("planning", "demo", ZONES[::6])
     cases = ghat.export("cases", "demo", ZONES[::6])

@@ -10,15 +10,15 @@ from scipy.sparse.linalg import expm_multiply
 
 from benchmarks.common import machine, peak_megabytes, scratch_home, seconds
 from ghat_engine.model.parameters import DAYS_PER_YEAR
-from ghat_engine.study.store import DEMO, open_study
-from ghat_engine.study.villages import milestones, stored
+from ghat_engine.study.analyses.villages import milestones, recipe_of
+from ghat_engine.study.store.studies import DEMO, open_study
 from ghat_engine.villages.chain import LOST_MASS, Chain, screening_matrix
 from ghat_engine.villages.example import simulated_zone
 from ghat_engine.villages.forecast import STEPS_PER_YEAR, chains_of
 from ghat_engine.villages.forward import advance, trimmed
 from ghat_engine.villages.stationary import stationary
 from workers.board import post
-from workers.kinds import order_for
+from workers.request import order_for
 from workers.task import perform
 
 # The total and the largest are Kwamouth's. The other sizes and the screening are simulated.
@@ -73,7 +73,7 @@ def main() -> None:
         start = time.monotonic()
         peak = peak_megabytes("from benchmarks.villages import run_job; run_job()")
         print(f"With start-up: {time.monotonic() - start:.0f} s on the clock, and {peak:.0f} MB")
-        result = stored(open_study(DEMO), ZONE)
+        result = open_study(DEMO).load(recipe_of(ZONE))
     assert result is not None
     whole = result.tables["zone"]
     print(f"Most probability lost by a village: {whole['lost_probability'].max():.1e}")

@@ -14,11 +14,13 @@ from ghat_engine.errors import InputError
 
 if TYPE_CHECKING:
     from ghat_engine.api.analyses import *  # noqa: F403
+    from ghat_engine.api.budget import *  # noqa: F403
+    from ghat_engine.api.foci import *  # noqa: F403
     from ghat_engine.api.geography import *  # noqa: F403
     from ghat_engine.api.inputs import *  # noqa: F403
+    from ghat_engine.api.interruptions import *  # noqa: F403
     from ghat_engine.api.models import *  # noqa: F403
-    from ghat_engine.api.papers import *  # noqa: F403
-    from ghat_engine.api.questions import *  # noqa: F403
+    from ghat_engine.api.uncertainty import *  # noqa: F403
     from ghat_engine.api.villages import *  # noqa: F403
 
 __version__ = "0.1.0"
@@ -27,8 +29,10 @@ _NAMES = {
     "analyses": ("export", "fit", "icer", "project", "run", "simulate", "what_if"),
     "villages": ("village_risks", "village_stationary"),
     "models": ("compare_models",),
-    "questions": ("budget", "hindcast", "stopping", "unknowns"),
-    "papers": ("foci", "import_traps", "interruptions"),
+    "budget": ("budget",),
+    "uncertainty": ("hindcast", "stopping", "unknowns"),
+    "interruptions": ("interruptions",),
+    "foci": ("foci", "import_traps"),
     "geography": (
         *("import_areas", "import_atlas", "import_boundaries", "import_localities"),
         *("import_populations", "import_rivers"),

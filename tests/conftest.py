@@ -22,7 +22,7 @@ for name in ("GHAT_REDIS_URL", "GHAT_PASSWORD", "GHAT_THREADS"):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield
-    if report.skipped and os.environ.get("GHAT_NO_SKIPS"):
+    if report.skipped and not hasattr(report, "wasxfail") and os.environ.get("GHAT_NO_SKIPS"):
         report.outcome = "failed"
     return report
 

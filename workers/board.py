@@ -13,10 +13,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.files import workspace, write_atomically
+from ghat_engine.study.analyses.analysis import Task
 
 MOST_TASKS = 5000
 MOST_OPEN_JOBS = 20
@@ -26,11 +27,6 @@ _KEPT_JOBS = 200
 _ID = re.compile(r"[0-9a-f]{28}")
 
 State = Literal["waiting", "running", "done", "failed", "cancelled"]
-
-
-class Task(NamedTuple):
-    place: str
-    stage: str  # What to do there, in the terms of the job's kind.
 
 
 @dataclass(frozen=True)

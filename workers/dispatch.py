@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 from ghat_engine.errors import InputError, Message
 from workers.board import Job, post
-from workers.kinds import order_for
+from workers.request import order_for
 
 NO_WORKER = Message("No worker is running. Start one with: ghat worker. The job will then go on.")
 NO_REDIS = Message("Redis cannot be reached. The job is kept, and will go on when Redis is back.")

@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 
-from ghat_engine.study.batch import thread_count
+from ghat_engine.study.steps.batch import thread_count
 from workers.board import open_jobs
 from workers.task import perform, warm_up
 

@@ -12,7 +12,6 @@ from filelock import FileLock, Timeout
 
 from ghat_engine.errors import InputError, Message
 from workers.board import HEARTBEAT_SECONDS, Job
-from workers.kinds import KINDS
 from workers.request import JobRequest
 
 log = logging.getLogger("ghat")
@@ -44,8 +43,7 @@ def _problems_of(job: Job, number: int) -> list[Message]:
             raise CancelledError
 
     try:
-        request = JobRequest.check(job.order["request"])
-        KINDS[request.kind].perform(request.opened(), request, job.tasks[number], checkpoint)
+        JobRequest.check(job.order["request"]).perform(job.tasks[number], checkpoint)
     except CancelledError:
         raise
     except InputError as error:
@@ -95,7 +93,7 @@ def perform(job: Job, number: int) -> bool:
 
 def warm_up() -> None:
     """Compile the solvers, or load them from their cache, before anyone waits for them."""
-    from ghat_engine.study.warm_up import run_everything_once
+    from ghat_engine.study.steps.warm_up import run_everything_once
 
     try:
         run_everything_once()

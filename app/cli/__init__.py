@@ -7,7 +7,18 @@ import sys
 
 import typer
 
-from app.cli import analyses, imports, models, papers, questions, services, studies, villages
+from app.cli import (
+    budget,
+    foci,
+    four_models,
+    imports,
+    interruptions,
+    results,
+    services,
+    studies,
+    uncertainty,
+    villages,
+)
 from ghat_engine.errors import InputError
 
 BAD_INPUT, FAILED = 2, 1
@@ -20,11 +31,10 @@ cli = typer.Typer(
 )
 cli.add_typer(services.commands)
 cli.add_typer(imports.commands, name="import")
-cli.add_typer(analyses.commands)
-cli.add_typer(questions.commands)
-cli.add_typer(papers.commands)
+for subject in (results, budget, uncertainty, interruptions, foci):
+    cli.add_typer(subject.commands)
 cli.add_typer(villages.commands, name="villages")
-cli.add_typer(models.commands, name="models")
+cli.add_typer(four_models.commands, name="models")
 cli.add_typer(studies.commands)
 
 

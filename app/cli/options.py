@@ -23,7 +23,7 @@ Discounted = Annotated[bool, typer.Option("--discounted/--undiscounted")]
 
 def print_tables(parts: "Iterable[pd.DataFrame]") -> None:
     """One CSV table, from parts that have the same columns."""
-    from ghat_engine.study.exports import to_csv
+    from ghat_engine.study.tables.exports import to_csv
 
     for number, part in enumerate(parts):
         sys.stdout.write(to_csv(part, header=number == 0))

@@ -38,7 +38,7 @@ def worker(
     ] = False,
 ) -> None:
     """Run jobs from the Redis at GHAT_REDIS_URL, on a machine that shares the workspace."""
-    from ghat_engine.study.batch import thread_count
+    from ghat_engine.study.steps.batch import thread_count
     from workers.celery_queue import run_worker, workers_present
     from workers.dispatch import redis_url
 

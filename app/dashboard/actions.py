@@ -4,35 +4,29 @@ from collections.abc import Callable
 
 from app.context import context
 from app.dashboard import progress
-from app.dashboard.ground_importers import IMPORTERS
-from app.dashboard.importers import target_study, understand
-from app.dashboard.pages import (
-    data_planning,
-    foci,
-    hindcast,
-    interruptions,
-    models,
-    stopping,
-    unknowns,
-    villages,
-    what_if,
-)
-from app.dashboard.pages.scenario_form import read_form
+from app.dashboard.layout import body
+from app.dashboard.pages import foci, hindcast, interruptions, stopping, unknowns
+from app.dashboard.pages.data import planning
+from app.dashboard.pages.data.importers import target_study, understand
+from app.dashboard.pages.data.map_importers import IMPORTERS
+from app.dashboard.pages.four_models import page as models
+from app.dashboard.pages.villages import page as villages
+from app.dashboard.pages.what_if import page as what_if
+from app.dashboard.pages.what_if.form import read_form
 from app.dashboard.view import View
 from app.uploads import uploaded
 from ghat_engine.errors import InputError, Message
 from ghat_engine.planning.strategy import Strategy
-from ghat_engine.study import national
-from ghat_engine.study.planning_figures import edit_planning, figures_of
-from ghat_engine.study.scenarios import forget_scenario, save_scenario
-from ghat_engine.study.store import copy_study, writable_folder
+from ghat_engine.study.importing.planning_figures import edit_planning, figures_of
+from ghat_engine.study.importing.scenarios import forget_scenario, save_scenario
+from ghat_engine.study.store.studies import copy_study, writable_folder
+from ghat_engine.study.tables import national
 
 
 def _run(view: View, _: str) -> str:
-    if view.path == "/zone":
-        view.show_place()
-    elif view.path != "/data":
-        view.show_area()
+    """For the places that the page is about, which only drawing it can tell."""
+    if view.path != "/data":
+        body(view)
     return progress.start(view, "run")
 
 
@@ -85,12 +79,14 @@ def _import(view: View, _: str) -> str:
     if not importer.runs:
         return view.link("/" if study.sites else "/data", **there)
     waiting = national.waiting(study, study.select())
-    job = context().submit({"kind": "run", "study": study.name}).id if waiting else None
+    # Only these, so that an earlier version's results elsewhere stay until their owner says.
+    request = {"kind": "run", "study": study.name, "places": waiting}
+    job = context().submit(request).id if waiting else None
     return view.link("/data", tab="run", job=job, **there)
 
 
 def _save_planning(view: View, _: str) -> str:
-    site, edits = view.show_place(), data_planning.read_edits(view)
+    site, edits = view.show_place(), planning.read_edits(view)
     if view.faults:
         return view.link()
     current = figures_of(view.study, site)

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from app.dashboard import blocks, terms
+from app.dashboard import blocks, pickers
 from app.dashboard.controls import Node
 from app.dashboard.view import View
 
@@ -43,7 +43,7 @@ def trade(view: View, extra_cost: float, averted: float) -> str:
 
 
 def tiles(view: View, chosen: Totals, usual: Totals) -> Node:
-    t, period = view.t, terms.period(view)
+    t, period = view.t, pickers.period(view)
     measures = {
         "zones_eot_2030": (t("Zones ending transmission by 2030"), t.fixed),
         "cost": (t("Cost, {period}", period=period), t.money),

@@ -11,8 +11,9 @@ from app.dashboard.controls import Node
 from app.dashboard.view import View
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.forms import Form
-from ghat_engine.study.analysis import Analysis, Asked
-from ghat_engine.study.tables import why_missing
+from ghat_engine.study.analyses.analysis import Analysis, Options
+from ghat_engine.study.tables.catalogue import why_missing
+from ghat_engine.study.tables.versions import has_earlier
 from workers.board import Job, Status
 
 _POLL_MILLISECONDS = 250
@@ -88,17 +89,22 @@ def starter(kind: str, read: Callable[[View], Form]) -> Callable[[View, str], st
     return act
 
 
-def answers(view: View, analysis: Analysis[Asked], asked: Asked) -> dict[str, pd.DataFrame] | None:
+def answers(
+    view: View, analysis: Analysis[Options], asked: Options
+) -> dict[str, pd.DataFrame] | None:
     """Every table of an analysis of the page's places, once it has been run."""
     found = {}
+    view.analysis_is_earlier = False
     for name in analysis.tables:
         if view.faults or (rows := analysis.table(view.study, view.sites, asked, name)) is None:
             return None
         found[name] = rows
+    view.analysis_is_earlier = any(map(has_earlier, found.values()))
+    view.rerun = analysis.name
     return found
 
 
-def offer_analysis(view: View, action: str, analysis: Analysis[Asked], asked: Asked) -> Node:
+def offer_analysis(view: View, action: str, analysis: Analysis[Options], asked: Options) -> Node:
     able = analysis.able(view.study, view.sites, asked)
     if not (view.faults or able):
         return blocks.notice(view.t(analysis.obstacle(view.study, view.sites[0], asked) or ""))

@@ -10,18 +10,18 @@ import pandas as pd
 
 from app import labels
 from app.context import context
-from app.words import LANGUAGES, Words, words_for
+from app.language import LANGUAGES, Translator, translator_for
 from ghat_engine.economics.appraisal import HORIZONS
 from ghat_engine.economics.objectives import Objective
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.cells import readings
+from ghat_engine.inputs.tables.cells import readings
 from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
-from ghat_engine.study.national import EVERYWHERE
-from ghat_engine.study.question import Question
-from ghat_engine.study.recipes import is_conditioned
-from ghat_engine.study.store import Study
-from ghat_engine.study.tables import result_table
+from ghat_engine.study.store.recipes import is_conditioned
+from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables.catalogue import result_table
+from ghat_engine.study.tables.criteria import EVERYWHERE, Criteria
+from ghat_engine.study.tables.versions import made_earlier
 
 # What the reader has chosen on one page still holds on the next.
 _CARRIED = (
@@ -36,6 +36,7 @@ _CARRIED = (
     "horizon",
     "discount",
     "runs",
+    "version",
 )
 OBJECTIVES = (
     "status-quo",
@@ -75,7 +76,10 @@ class View:
     faults: dict[str, Message] = field(default_factory=dict)  # Of typed values, by parameter.
     sites: list[Site] = field(default_factory=list)  # Those that the page is about.
     # For a page about something else: whether its data are simulated, and its source line.
-    origin: tuple[bool, str] | None = None
+    provenance: tuple[bool, str] | None = None
+    # For a page of an analysis: whether an earlier version made it, and the action that redoes it.
+    analysis_is_earlier: bool | None = None
+    rerun: str = "run"
 
     @classmethod
     def at(cls, path: str | None, query: str | None) -> "View":
@@ -86,8 +90,8 @@ class View:
         )
 
     @cached_property
-    def t(self) -> Words:
-        return words_for(self.choice("lang", LANGUAGES))
+    def t(self) -> Translator:
+        return translator_for(self.choice("lang", LANGUAGES))
 
     @cached_property
     def studies(self) -> list[str]:
@@ -101,7 +105,19 @@ class View:
     def study(self) -> Study:
         if not self.study_name:
             raise InputError(Message("There is no study yet. Import your data to make one."))
-        return context().study(self.study_name).conditioned(self.conditioned)
+        study = context().study(self.study_name).conditioned(self.conditioned)
+        return study.as_it_was(self.looks_back)
+
+    @property
+    def looks_back(self) -> bool:
+        return self.params.get("version") == "earlier"
+
+    @property
+    def shows_earlier(self) -> bool:
+        """Whether an earlier version of ghat made any of the page's results."""
+        if self.analysis_is_earlier is not None:
+            return self.analysis_is_earlier
+        return bool(self.sites and made_earlier(self.study, self.sites))
 
     @property
     def conditioned(self) -> bool:
@@ -152,16 +168,16 @@ class View:
         return [str(year) for year in HORIZONS if year >= self.study.analysis_year]
 
     @cached_property
-    def question(self) -> Question:
+    def criteria(self) -> Criteria:
         horizon = self.choice("horizon", self.horizons, self.horizons[-2:][0])
         discounted = self.choice("discount", ("yes", "no")) == "yes"
-        return Question.check(
+        return Criteria.check(
             {"horizon": horizon, "discounted": discounted, "objective": self.objective.name}
         )
 
     def table(self, name: str, **changes: object) -> pd.DataFrame:
-        """A result table of the page's places, on the reader's terms."""
-        return result_table(self.study, name, self.sites, self.question.model_copy(update=changes))
+        """A result table of the page's places, under the reader's criteria."""
+        return result_table(self.study, name, self.sites, self.criteria.model_copy(update=changes))
 
     @cached_property
     def areas(self) -> list[str]:
@@ -202,13 +218,14 @@ class View:
 
     @property
     def simulated(self) -> bool:
-        return self.origin[0] if self.origin else "simulated" in self.sources
+        return self.provenance[0] if self.provenance else "simulated" in self.sources
 
     @property
     def source_line(self) -> str:
-        if self.origin:
-            return self.origin[1]
+        earlier = [self.t("Made by an earlier version of ghat.")] * self.shows_earlier
+        if self.provenance:
+            return " ".join([self.provenance[1], *earlier])
         lines = [self.t(labels.SOURCES[each], study=self.study_name) for each in self.sources]
         if any(is_conditioned(self.study, site) for site in self.sites):
             lines.append(self.t("Stochastic runs are conditioned on the reported cases."))
-        return " ".join(lines)
+        return " ".join(lines + earlier)

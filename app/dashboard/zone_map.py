@@ -11,9 +11,9 @@ from app.dashboard import blocks
 from app.dashboard.controls import Node
 from app.dashboard.figures.map import Shade, choropleth
 from app.dashboard.view import View
-from ghat_engine.study.fit_tables import poor_fits
-from ghat_engine.study.layers import SCHEMATIC, zone_map
-from ghat_engine.study.tables import why_missing
+from ghat_engine.study.store.layers import SCHEMATIC, zone_map
+from ghat_engine.study.tables.catalogue import why_missing
+from ghat_engine.study.tables.fits import poor_fits
 
 _FIRST_ROWS = 10
 

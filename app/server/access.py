@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from flask import Request, Response
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.study.store import open_study
+from ghat_engine.study.store.studies import open_study
 
 _SHORTEST_PASSWORD = 8
 

@@ -1,6 +1,7 @@
 """JSON routes: studies, result tables and jobs. `openapi.py` describes them."""
 
 import json
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
@@ -8,16 +9,14 @@ from flask import Blueprint, Response, request
 from werkzeug.exceptions import HTTPException
 
 from app.context import Forbidden, NotFound, context
-from app.server.openapi import description
+from app.server.openapi import TableQuery, description
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.forms import unknown_key
-from ghat_engine.study import what_if
-from ghat_engine.study.exports import to_csv, to_records
-from ghat_engine.study.question import Question
-from ghat_engine.study.recipes import fitted
-from ghat_engine.study.tables import TABLES, missing_from, result_table
+from ghat_engine.study.tables.catalogue import TABLES, missing_from, result_table
+from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.exports import to_csv, to_records
+from ghat_engine.study.tables.versions import EARLIER_WARNING, has_earlier
 from workers.board import BoardFull, Job
-from workers.kinds import ANALYSES
 from workers.request import JobRequest
 
 routes = Blueprint("api", __name__, url_prefix="/api")
@@ -58,11 +57,12 @@ def study(name: str) -> Json:
     }
 
 
-def _question() -> Question:
-    given: Json = {k: v for k, v in request.args.items() if k not in ("place", "format")}
-    if unknown := sorted(given.keys() - Question.model_fields.keys()):
-        raise InputError(unknown_key(unknown[0], [*Question.model_fields, "place", "format"]))
-    return Question.check(given)
+def _query(names: Collection[str], *others: str) -> Json:
+    """The request's values for these names. It may have the `others` too, and nothing else."""
+    known = [*names, *others, "place", "format"]
+    if unknown := sorted(request.args.keys() - set(known)):
+        raise InputError(unknown_key(unknown[0], known))
+    return {name: value for name, value in request.args.items() if name in names}
 
 
 def _answer(rows: pd.DataFrame, notes: list[Message]) -> Response:
@@ -71,6 +71,7 @@ def _answer(rows: pd.DataFrame, notes: list[Message]) -> Response:
         return Response(to_csv(rows), mimetype="text/csv")
     if kind != "json":
         raise InputError(Message("Expected {choices}.", choices="json, csv").at("format"))
+    notes = [EARLIER_WARNING] * has_earlier(rows) + notes
     content = {"columns": list(rows), "rows": to_records(rows), "notes": list(map(str, notes))}
     return Response(json.dumps(content, allow_nan=False), mimetype="application/json")
 
@@ -80,8 +81,10 @@ def table(name: str, table: str) -> Response:
     opened = context().study(name)
     if table not in TABLES:
         raise NotFound(Message("Expected {choices}.", choices=", ".join(TABLES)).at(table[:60]))
+    asked = TableQuery.check(_query(TableQuery.model_fields))
+    opened = opened.as_it_was(asked.earlier)
     sites = opened.select(request.args.getlist("place"))
-    rows = result_table(opened, table, sites, _question())
+    rows = result_table(opened, table, sites, asked)
     return _answer(rows, missing_from(opened, table, sites, rows))
 
 
@@ -124,14 +127,11 @@ def cancel(job_id: str) -> Json:
 def job_table(job_id: str, table: str) -> Response:
     asked = JobRequest.check(_job(job_id).order["request"])
     opened = context().study(asked.study).conditioned(asked.conditioned)
-    sites, analysis = opened.select(asked.places), ANALYSES.get(asked.kind)
-    if table not in (names := analysis.tables if analysis else what_if.TABLES):
-        raise NotFound(Message("Expected {choices}.", choices=", ".join(names)).at(table[:60]))
-    if analysis:
-        rows = analysis.table(opened, sites, analysis.form.check(asked.options), table)
-    else:
-        found = what_if.best_so_far(opened, fitted(opened, sites), asked.strategies, _question())
-        rows = found and found[table]
-    if rows is None:
+    analysis = asked.analysis
+    if table not in (names := analysis.tables):
+        choices = ", ".join(names) or "-"
+        raise NotFound(Message("Expected {choices}.", choices=choices).at(table[:60]))
+    options = asked.asked(**_query(analysis.when_reading, *Criteria.model_fields))
+    if (rows := analysis.table(opened, opened.select(asked.places), options, table)) is None:
         raise NotFound(Message("This job has no such table yet."))
     return _answer(rows, [])

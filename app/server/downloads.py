@@ -2,11 +2,12 @@
 
 from flask import Blueprint, Response, abort, request
 
-from app.dashboard.frame import body
+from app.dashboard.layout import body
 from app.dashboard.view import View
 from ghat_engine import __version__
 from ghat_engine.model.parameters import MODEL_VERSION
-from ghat_engine.study.exports import to_csv, to_xlsx
+from ghat_engine.study.tables.exports import to_csv, to_xlsx
+from ghat_engine.study.tables.versions import EARLIER
 
 routes = Blueprint("downloads", __name__)
 
@@ -21,6 +22,8 @@ def download(page: str, block: str, kind: str) -> Response:
     if block not in view.exports:
         abort(404, "This page has no such table now. Reload the page.")
     title, table = view.exports[block]
+    if view.shows_earlier and EARLIER not in table:
+        table = table.assign(**{EARLIER: True})
     if kind == "csv":
         # The mark at the start tells Excel that this is UTF-8.
         response = Response("\ufeff" + to_csv(table), mimetype="text/csv")

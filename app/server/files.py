@@ -5,14 +5,14 @@ from functools import lru_cache
 from flask import Blueprint, Response, request, send_from_directory
 
 from app.context import NotFound, context
-from app.dashboard.pages.scenario_form import read_form
+from app.dashboard.pages.what_if.form import read_form
 from app.dashboard.view import View
 from app.uploads import keep_upload
 from ghat_engine.economics.parameters import costs_text
 from ghat_engine.errors import InputError, Message
 from ghat_engine.files import DATA
 from ghat_engine.inputs.text import MAX_FILE_BYTES
-from ghat_engine.study.layers import zone_map
+from ghat_engine.study.store.layers import zone_map
 
 routes = Blueprint("files", __name__)
 

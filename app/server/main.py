@@ -8,7 +8,7 @@ from flask import Flask, Response, request
 from flask_compress import Compress
 
 from app.context import Context
-from app.dashboard.shell import create_dashboard, prepare_first_pages
+from app.dashboard.callbacks import create_dashboard, prepare_first_pages
 from app.server import api, downloads, files
 from app.server.access import Access
 from app.server.cache import PageCache

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from pydantic.json_schema import models_json_schema
+
 from ghat_engine import __version__
-from ghat_engine.study import what_if
-from ghat_engine.study.question import Question
-from ghat_engine.study.tables import TABLES
-from workers.kinds import ANALYSES
+from ghat_engine.inputs.forms import Form
+from ghat_engine.study.analyses.catalogue import ANALYSES
+from ghat_engine.study.tables.catalogue import TABLES
+from ghat_engine.study.tables.criteria import Criteria
 from workers.request import JobRequest
 
 Json = dict[str, Any]
@@ -14,6 +16,10 @@ Json = dict[str, Any]
 _TEXT, _COUNT = {"type": "string"}, {"type": "integer"}
 _TEXTS = {"type": "array", "items": _TEXT}
 _OBJECTS = {"type": "array", "items": {"type": "object"}}
+
+
+class TableQuery(Criteria):
+    earlier: bool = False  # Whether an earlier version's results come before current ones.
 
 
 def _object(**properties: object) -> Json:
@@ -57,13 +63,37 @@ def _in_path(name: str, schema: Json = _TEXT) -> Json:
     return {"name": name, "in": "path", "required": True, "schema": schema}
 
 
+def _in_query(options: Json) -> list[Json]:
+    options = options | {"format": {"enum": ["json", "csv"]}}
+    return [{"name": name, "in": "query", "schema": schema} for name, schema in options.items()]
+
+
+def _job_schemas() -> tuple[Json, Json]:
+    """Those of a request and of each kind's options, and the options that its tables take."""
+    forms: list[type[Form]] = [JobRequest, *(each.options for each in ANALYSES.values())]
+    references, whole = models_json_schema(
+        [(form, "validation") for form in forms], ref_template="#/components/schemas/{model}"
+    )
+    schemas, kinds, when_reading = whole["$defs"], [], Json()
+    for name, analysis in ANALYSES.items():
+        reference = references[analysis.options, "validation"]
+        own = schemas[reference["$ref"].rpartition("/")[2]]
+        own["description"] = f"{analysis.about} Tables: {', '.join(analysis.tables) or 'none'}."
+        if "strategies" in own["properties"]:  # They may stand beside the options instead.
+            own["required"].remove("strategies")
+        when_reading |= {key: own["properties"][key] for key in analysis.when_reading}
+        condition = {"properties": {"kind": {"const": name}}}
+        kinds.append({"if": condition, "then": {"properties": {"options": reference}}})
+    schemas["JobRequest"]["allOf"] = kinds
+    return schemas, when_reading
+
+
 def description() -> Json:
-    request = JobRequest.model_json_schema(ref_template="#/components/schemas/{model}")
-    options = Question.model_json_schema()["properties"] | {"format": {"enum": ["json", "csv"]}}
-    query = [{"name": name, "in": "query", "schema": schema} for name, schema in options.items()]
+    schemas, when_reading = _job_schemas()
+    query = _in_query(TableQuery.model_json_schema()["properties"])
     places = {"name": "place", "in": "query", "schema": _TEXTS}
     study, job = _in_path("name"), _in_path("job_id")
-    of_jobs = sorted({*what_if.TABLES, *(x for each in ANALYSES.values() for x in each.tables)})
+    of_jobs = sorted({name for each in ANALYSES.values() for name in each.tables})
     table, compared = (_in_path("table", {"enum": list(x)}) for x in (TABLES, of_jobs))
     submit = _operation("Submit a job", "Job", code="202")
     return {
@@ -89,12 +119,12 @@ def description() -> Json:
                     "Table",
                     job,
                     compared,
-                    *query,
+                    *_in_query(when_reading),
                 )
             },
         },
         "components": {
-            "schemas": _SCHEMAS | request.pop("$defs") | {"JobRequest": request},
+            "schemas": _SCHEMAS | schemas,
             "securitySchemes": {"password": {"type": "http", "scheme": "basic"}},
         },
     }

@@ -11,10 +11,10 @@ from pydantic import Field
 
 from ghat_engine.api import File, Places, log
 from ghat_engine.api.running import (
-    check_choice,
-    for_fitted_places,
+    analysed,
     ready,
     report_missing,
+    told,
     warn_of_filters,
 )
 from ghat_engine.economics.frontier import read_strategies, with_icers
@@ -22,19 +22,22 @@ from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import VARIANTS, Site
 from ghat_engine.inputs.forms import Form
 from ghat_engine.inputs.scenario import Scenario
-from ghat_engine.planning.catalogue import beside_status_quo, in_place
+from ghat_engine.planning.catalogue import in_place
 from ghat_engine.planning.strategy import LAST_YEAR, Strategy
-from ghat_engine.study import tables
-from ghat_engine.study import what_if as comparisons
-from ghat_engine.study.batch import for_each
-from ghat_engine.study.fit_tables import poor_fit_warning, poor_fits
-from ghat_engine.study.own_strategies import check_costable
-from ghat_engine.study.question import Question
-from ghat_engine.study.recipes import costing_recipe, posterior_keys, strategies_for
-from ghat_engine.study.store import (
-    Study,
-    open_study,
+from ghat_engine.study.analyses.what_if import WHAT_IF, WhatIfOptions
+from ghat_engine.study.importing.own_strategies import check_costable
+from ghat_engine.study.steps.batch import for_each
+from ghat_engine.study.store.recipes import (
+    costing_recipe,
+    earlier_fits,
+    posterior_keys,
+    strategies_for,
 )
+from ghat_engine.study.store.studies import Study, open_study
+from ghat_engine.study.tables import catalogue
+from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.fits import poor_fit_warning, poor_fits
+from ghat_engine.study.tables.versions import EARLIER_WARNING, made_earlier, marked_earlier
 
 
 class _Options(Form):
@@ -59,15 +62,15 @@ def fit(study: str, places: Places = None, variant: str = "both") -> pd.DataFram
     _Options.check({"variant": variant})
     opened = open_study(study)
     sites = opened.select(places)
-    from ghat_engine.study import steps
+    from ghat_engine.study.steps import pipeline
 
-    def step(site: Site, checkpoint: steps.Checkpoint) -> None:
+    def step(site: Site, checkpoint: pipeline.Checkpoint) -> None:
         for each in VARIANTS:
             if variant in (each, "both") and site.why_not_fitted(each) is None:
-                steps.fit(opened, site, each, checkpoint)
+                pipeline.fit(opened, site, each, checkpoint)
 
     def status(site: Site) -> pd.DataFrame:
-        rows = tables.result_table(opened, "fits", [site])
+        rows = catalogue.result_table(opened, "fits", [site])
         return rows if variant == "both" else rows[rows["variant"] == variant]
 
     done = []
@@ -76,7 +79,7 @@ def fit(study: str, places: Places = None, variant: str = "both") -> pd.DataFram
         states = (f"{r.variant} {r.status}. {r.reason}".strip() for r in done[-1].itertuples())
         level = logging.WARNING if "not converged" in set(done[-1]["status"]) else logging.INFO
         log.log(level, f"[{len(done)}/{len(sites)}] {site.place.name}: {' '.join(states)}")
-    return tables.stacked(done)
+    return catalogue.stacked(done)
 
 
 def project(
@@ -92,7 +95,7 @@ def project(
 ) -> pd.DataFrame:
     """Project the study's strategies, or one other. `table` is elimination, yearly or draws."""
     opened = open_study(study).with_settings(runs=runs).conditioned(conditioned)
-    return tables.stacked(projected(opened, places, strategy, deterministic, until, table))
+    return catalogue.stacked(projected(opened, places, strategy, deterministic, until, table))
 
 
 def projected(
@@ -113,25 +116,33 @@ def projected(
     if table != "elimination" and shown < min(site.data_end for site in sites):
         raise InputError(Message("The projection begins after {year}.", year=shown).at("until"))
     from ghat_engine.planning.summaries import draws_table
-    from ghat_engine.study import steps
+    from ghat_engine.study.steps import pipeline
 
     def strategies(site: Site) -> list[Strategy]:
         return strategies_for(study, site) if given is None else [in_place(given, site)]
 
     def trimmed(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
-        return tables.labelled(site, rows[rows["year"] <= shown] if "year" in rows else rows)
+        rows = catalogue.labelled(site, rows[rows["year"] <= shown] if "year" in rows else rows)
+        return marked_earlier(rows, earlier)
+
+    if earlier := [site.place.name for site in sites if earlier_fits(study, site)]:
+        log.warning(EARLIER_WARNING)
 
     if table == "draws":
         for site in sites:
-            origin, _ = steps.origin_of(study, site)
-            for outcome in steps.outcomes(study, origin, strategies(site), deterministic, shown):
-                yield trimmed(site, draws_table(outcome, origin.labels))
+            initial, _ = pipeline.initial_conditions_of(study, site)
+            for outcome in pipeline.outcomes(
+                study, initial, strategies(site), deterministic, shown
+            ):
+                yield trimmed(site, draws_table(outcome, initial.labels))
         warn_of_filters(study, sites)
         return
 
     def step(site: Site, checkpoint: Callable[[], None]) -> pd.DataFrame:
-        result = steps.project(study, site, strategies(site), deterministic, last_year, checkpoint)
-        return tables.flagged(result, table)
+        result = pipeline.project(
+            study, site, strategies(site), deterministic, last_year, checkpoint
+        )
+        return catalogue.flagged(result, table)
 
     for done, (site, rows) in enumerate(for_each(sites, step), 1):
         log.info(f"[{done}/{len(sites)}] {site.place.name}: projected.")
@@ -145,14 +156,14 @@ def run(study: str, places: Places = None, *, conditioned: bool = False) -> pd.D
     """Fit, project and cost whatever is out of date. Returns the `cost-effectiveness` table."""
     opened = open_study(study).conditioned(conditioned)
     sites = opened.select(places)
-    from ghat_engine.study import steps
+    from ghat_engine.study.steps import pipeline
 
-    for done, (site, _) in enumerate(for_each(sites, partial(steps.run, opened)), 1):
+    for done, (site, _) in enumerate(for_each(sites, partial(pipeline.run, opened)), 1):
         costed = opened.load(costing_recipe(opened, site), ())
         progress = f"[{done}/{len(sites)}] {site.place.name}:"
         if costed is None:
             state = "projected." if posterior_keys(opened, site) else "not fitted."
-            log.warning(f"{progress} {state} {tables.why_missing(opened, site, 'outcomes')}")
+            log.warning(f"{progress} {state} {catalogue.why_missing(opened, site, 'outcomes')}")
         elif not costed.about["converged"]:
             log.warning(f"{progress} costed, but its fit did not converge.")
         else:
@@ -160,8 +171,8 @@ def run(study: str, places: Places = None, *, conditioned: bool = False) -> pd.D
     warn_of_filters(opened, sites)
     if poor := poor_fits(opened, sites):
         log.warning(poor_fit_warning(poor))
-    question = Question(horizon=2040 if opened.analysis_year <= 2040 else 2050)
-    return tables.result_table(opened, "cost-effectiveness", sites, question)
+    criteria = Criteria(horizon=2040 if opened.analysis_year <= 2040 else 2050)
+    return catalogue.result_table(opened, "cost-effectiveness", sites, criteria)
 
 
 def what_if(
@@ -176,18 +187,11 @@ def what_if(
     conditioned: bool = False,
 ) -> pd.DataFrame:
     """A strategy beside the status quo, summed over places. `table` is totals or yearly."""
-    question = Question.check({"horizon": horizon, "discounted": discounted})
-    check_choice("table", table, comparisons.TABLES)
+    criteria = Criteria.check({"horizon": horizon, "discounted": discounted})
     given, opened = Strategy.given_as(strategy), open_study(study).conditioned(conditioned)
     check_costable(given)
-    from ghat_engine.study import steps
-
-    def step(site: Site, checkpoint: Callable[[], None]) -> None:
-        steps.project(opened, site, beside_status_quo(given, site), checkpoint=checkpoint)
-
-    sites = for_fitted_places(opened, opened.select(places, coordination), step)
-    found = comparisons.compare(opened, sites, given, question)
-    return found[table] if found else tables.stacked([])
+    asked = WhatIfOptions(strategies=(given,), **criteria.given())
+    return analysed(WHAT_IF, opened, opened.select(places, coordination), asked, table)
 
 
 def icer(strategies: File | pd.DataFrame) -> pd.DataFrame:
@@ -209,18 +213,26 @@ def export(
     discounted: bool = True,
     objective: str | None = None,
     conditioned: bool = False,
+    earlier: bool = False,
 ) -> pd.DataFrame:
-    """A table of stored results. Places that have none are named in the log."""
-    question = Question.check(
+    """A table of stored results. Places that have none are named in the log.
+
+    With `earlier`, it has an earlier version's results even where they have been run again.
+    """
+    criteria = Criteria.check(
         {"horizon": horizon, "discounted": discounted, "objective": objective}
     )
-    opened = open_study(study).conditioned(conditioned)
-    if table == "draws":
-        return tables.stacked(projected(opened, places, None, False, None, table))
+    opened = open_study(study).conditioned(conditioned).as_it_was(earlier)
     sites = opened.select(places)
-    rows = tables.result_table(opened, table, sites, question)
+    if earlier and not made_earlier(opened, sites):
+        raise InputError(Message("These places have no results from an earlier version."))
+    if table == "draws":
+        return catalogue.stacked(projected(opened, places, None, False, None, table))
+    rows = catalogue.result_table(opened, table, sites, criteria)
     report_missing(
-        opened, tables.missing_from(opened, table, sites, rows), rows.empty and table != "unplaced"
+        opened,
+        catalogue.missing_from(opened, table, sites, rows),
+        rows.empty and table != "unplaced",
     )
     warn_of_filters(opened, sites)
-    return rows
+    return told(rows)

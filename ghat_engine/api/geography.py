@@ -7,10 +7,10 @@ import pandas as pd
 from ghat_engine.api import File, log
 from ghat_engine.errors import Message
 from ghat_engine.inputs.atlas import read_localities
-from ghat_engine.study import record_imports, shape_imports
-from ghat_engine.study.importing import add_places
-from ghat_engine.study.store import Study, open_study
-from ghat_engine.study.tables import result_table
+from ghat_engine.study.importing import atlas, shapes
+from ghat_engine.study.importing.cases import add_places
+from ghat_engine.study.store.studies import Study, open_study
+from ghat_engine.study.tables.catalogue import result_table
 
 
 def _tell(notes: list[Message]) -> None:
@@ -19,8 +19,8 @@ def _tell(notes: list[Message]) -> None:
     log.info(notes[-1])
 
 
-def _keep(study: str, kind: str, read: shape_imports.Read) -> Study:
-    saved = shape_imports.save_layer(study, kind, read[0])
+def _keep(study: str, kind: str, read: shapes.Read) -> Study:
+    saved = shapes.save_layer(study, kind, read[0])
     _tell(read[1])
     return saved
 
@@ -29,15 +29,15 @@ def import_boundaries(
     file: File, study: str, *, name_column: str | None = None, crs: str | None = None
 ) -> pd.DataFrame:
     """Use these shapes for the study's zones. Returns each place with the shape that it found."""
-    read = shape_imports.read_zones(Path(file), study, name_column, crs)
-    return shape_imports.matches(_keep(study, "zones", read), read[0])
+    read = shapes.read_zones(Path(file), study, name_column, crs)
+    return shapes.matches(_keep(study, "zones", read), read[0])
 
 
 def import_areas(
     file: File, study: str, *, name_column: str | None = None, crs: str | None = None
 ) -> None:
     """Shapes of health areas, for placing the records that are imported afterwards."""
-    _keep(study, "areas", shape_imports.read_areas(Path(file), study, name_column, crs))
+    _keep(study, "areas", shapes.read_areas(Path(file), study, name_column, crs))
 
 
 def import_localities(file: File, study: str) -> None:
@@ -47,7 +47,7 @@ def import_localities(file: File, study: str) -> None:
 
 def import_rivers(file: File, study: str, *, crs: str | None = None) -> pd.DataFrame:
     """Plan vector control along these rivers. Returns the `planning` table."""
-    saved = _keep(study, "rivers", shape_imports.read_rivers(Path(file), study, crs))
+    saved = _keep(study, "rivers", shapes.read_rivers(Path(file), study, crs))
     return result_table(saved, "planning", saved.select())
 
 
@@ -60,14 +60,14 @@ def import_atlas(
     level: str = "zone",
 ) -> pd.DataFrame:
     """Place records, and total them by `zone` or `area` and year. Returns the `placement` table."""
-    arrival, placed = record_imports.read_atlas(Path(file), study, level, profile, coordination)
-    add_places(study, arrival.profile, arrival.places, {"records": placed})
-    _tell(arrival.notes)
-    return record_imports.placement_summary(placed)
+    imported, placed = atlas.read_atlas(Path(file), study, level, profile, coordination)
+    add_places(study, imported.profile, imported.places, {"records": placed})
+    _tell(imported.notes)
+    return atlas.placement_summary(placed)
 
 
 def import_populations(file: File, study: str) -> None:
     """Give places the populations of a table of `place`, `year` and `population`."""
-    places, notes = record_imports.read_new_populations(Path(file), open_study(study))
-    record_imports.save_populations(study, places)
+    places, notes = atlas.read_new_populations(Path(file), open_study(study))
+    atlas.save_populations(study, places)
     _tell(notes)

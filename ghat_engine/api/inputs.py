@@ -10,12 +10,11 @@ from ghat_engine.api import File, log
 from ghat_engine.economics.parameters import costs_text, costs_with, read_changes
 from ghat_engine.errors import Message
 from ghat_engine.planning.strategy import Strategy
-from ghat_engine.study import tables
-from ghat_engine.study.contents import Contents
-from ghat_engine.study.importing import add_places, read_case_file
-from ghat_engine.study.own_strategies import add_strategy, drop_strategy
-from ghat_engine.study.planning_figures import edit_planning, read_edits
-from ghat_engine.study.store import (
+from ghat_engine.study.importing.cases import add_places, read_case_file
+from ghat_engine.study.importing.own_strategies import add_strategy, drop_strategy
+from ghat_engine.study.importing.planning_figures import edit_planning, read_edits
+from ghat_engine.study.store.contents import Contents
+from ghat_engine.study.store.studies import (
     Study,
     change_study,
     copy_study,
@@ -23,6 +22,7 @@ from ghat_engine.study.store import (
     study_names,
     study_to_change,
 )
+from ghat_engine.study.tables import catalogue
 
 
 def import_cases(
@@ -30,16 +30,18 @@ def import_cases(
 ) -> pd.DataFrame:
     """Add a file's yearly totals to a study, making it if need be. Returns what was read."""
     study_to_change(study)
-    arrival = read_case_file(Path(file), profile, coordination)
-    saved = add_places(study, arrival.profile, arrival.places)
-    for note in arrival.notes:
+    imported = read_case_file(Path(file), profile, coordination)
+    saved = add_places(study, imported.profile, imported.places)
+    for note in imported.notes:
         log.warning(note)
-    rows = tables.result_table(saved, "cases", saved.select(each.name for each in arrival.places))
+    rows = catalogue.result_table(
+        saved, "cases", saved.select(each.name for each in imported.places)
+    )
     log.info(
         Message(
             'Read {cases:,} cases in {places} places into the study "{study}".',
             cases=int(rows[["active", "passive"]].sum().sum()),
-            places=len(arrival.places),
+            places=len(imported.places),
             study=saved.name,
         )
     )
@@ -48,7 +50,7 @@ def import_cases(
 
 def import_posteriors(folder: File, study: str) -> pd.DataFrame:
     """Add the zones of the Warwick group's release. Returns each with the known zone it matched."""
-    from ghat_engine.study.release import import_release
+    from ghat_engine.study.importing.posteriors import import_release
 
     saved, places, notes = import_release(Path(folder), study)
     for note in notes:
@@ -72,13 +74,13 @@ def import_planning(file: File, study: str) -> pd.DataFrame:
     for note in notes:
         log.warning(note)
     log.info(Message("Changed {count} figures.", count=sum(map(len, edits.values()))))
-    return tables.result_table(saved, "planning", saved.select(edits))
+    return catalogue.result_table(saved, "planning", saved.select(edits))
 
 
 def set_planning(study: str, place: str, /, **figures: float | str | None) -> pd.DataFrame:
     """Change a place's planning figures. None brings back a figure's default."""
     saved = edit_planning(study, {place: figures})
-    return tables.result_table(saved, "planning", saved.select(place))
+    return catalogue.result_table(saved, "planning", saved.select(place))
 
 
 def import_costs(file: File | Mapping[str, Any], study: str) -> None:

@@ -3,10 +3,17 @@
 import pandas as pd
 
 from ghat_engine.api import Places, log
+from ghat_engine.api.running import analysed, told
 from ghat_engine.comparison.design import FITS, Options
 from ghat_engine.errors import InputError, Message
-from ghat_engine.study.models import REBUILT, TABLES, Comparison, fit_cautions
-from ghat_engine.study.store import open_study
+from ghat_engine.study.analyses.four_models import (
+    FOUR_MODELS,
+    REBUILT,
+    TABLES,
+    Comparison,
+    fit_cautions,
+)
+from ghat_engine.study.store.studies import open_study
 
 
 def compare_models(
@@ -34,9 +41,8 @@ def compare_models(
         log.warning(caution)
     if table == "data":
         return comparison.tables()[table]
-    for done, (model, data_set) in enumerate(FITS if run else (), 1):
-        if comparison.fit(model, data_set):
-            log.info(f"[{done}/{len(FITS)}] Model {model}, {data_set} data: fitted.")
+    if run:
+        analysed(FOUR_MODELS, opened, list(comparison.sites), options, table)
     tables = comparison.tables()
     if "dependence" not in tables:
         raise InputError(
@@ -50,4 +56,4 @@ def compare_models(
     log.info(REBUILT)
     for caution in fit_cautions(tables["fits"]):
         log.warning(caution)
-    return tables[table]
+    return told(tables[table])

@@ -7,12 +7,19 @@ import pandas as pd
 from ghat_engine.api import log
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.tables import capped
-from ghat_engine.study.analysis import Analysis, Asked, Checkpoint, why_no_posterior
-from ghat_engine.study.batch import for_each
-from ghat_engine.study.recipes import degenerate_warning, degenerated
-from ghat_engine.study.store import Study
-from ghat_engine.study.tables import stacked
+from ghat_engine.inputs.tables.reader import capped
+from ghat_engine.study.analyses.analysis import (
+    PREVIEW,
+    Analysis,
+    Checkpoint,
+    Options,
+    why_no_posterior,
+)
+from ghat_engine.study.steps.batch import for_each
+from ghat_engine.study.store.recipes import degenerate_warning, degenerated
+from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables.catalogue import stacked
+from ghat_engine.study.tables.versions import EARLIER_WARNING, has_earlier
 
 Obstacle = Callable[[Study, Site], Message | None]
 
@@ -36,7 +43,9 @@ def ready(study: Study, sites: list[Site], obstacle: Obstacle = why_no_posterior
     """The places that have no obstacle. The rest are named."""
     reasons = {site.place.name: obstacle(study, site) for site in sites}
     problems = [reason.at(name) for name, reason in reasons.items() if reason]
-    if problems and len(problems) == len(sites) and obstacle is not why_no_posterior:
+    # Running the study is the remedy only where all that a place lacks is its fit.
+    unfitted = {str(why_no_posterior(study, study.sites[name])) for name in reasons}
+    if problems and len(problems) == len(sites) and set(map(str, reasons.values())) - unfitted:
         raise InputError(*capped(problems))
     report_missing(study, problems, len(problems) == len(sites))
     return [site for site in sites if not reasons[site.place.name]]
@@ -63,15 +72,31 @@ def for_fitted_places(
     return sites
 
 
+def told(rows: pd.DataFrame) -> pd.DataFrame:
+    """The table, after a warning if an earlier version made any of it."""
+    if has_earlier(rows):
+        log.warning(EARLIER_WARNING)
+    return rows
+
+
 def analysed(
-    analysis: Analysis[Asked], study: Study, sites: list[Site], asked: Asked, table: str
+    analysis: Analysis[Options], study: Study, sites: list[Site], asked: Options, table: str
 ) -> pd.DataFrame:
+    """Do what a job of this analysis would do, and return one of its tables."""
     check_choice("table", table, analysis.tables)
-    sites = for_fitted_places(
-        study,
-        sites,
-        lambda site, checkpoint: analysis.run(study, site, asked, checkpoint),
-        lambda study, site: analysis.obstacle(study, site, asked),
-    )
-    rows = analysis.table(study, sites, asked, table)
-    return stacked([]) if rows is None else rows
+    able = analysis.able(study, sites, asked)
+    tasks = [task for task in analysis.plan(study, able, asked) if task.stage != PREVIEW]
+    if tasks and not tasks[0].place:
+        for done, task in enumerate(tasks, 1):
+            analysis.perform(study, able, asked, task, lambda: None)
+            log.info(f"[{done}/{len(tasks)}] {task.stage}: done.")
+    else:
+
+        def step(site: Site, checkpoint: Checkpoint) -> None:
+            for task in tasks:
+                if task.place == site.place.name:
+                    analysis.perform(study, [site], asked, task, checkpoint)
+
+        for_fitted_places(study, sites, step, lambda x, site: analysis.obstacle(x, site, asked))
+    rows = analysis.read(study, able, asked, table)
+    return stacked([]) if rows is None else told(rows)

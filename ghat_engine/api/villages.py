@@ -7,9 +7,12 @@ from typing import Any
 import pandas as pd
 
 from ghat_engine.api import File, log
+from ghat_engine.api.running import analysed
 from ghat_engine.errors import InputError, Message
-from ghat_engine.study import villages
-from ghat_engine.study.store import DEMO, open_study
+from ghat_engine.study.analyses import villages
+from ghat_engine.study.analyses.villages import VILLAGES
+from ghat_engine.study.store.studies import DEMO, open_study
+from ghat_engine.study.tables.versions import has_earlier
 from ghat_engine.villages.reading import EXAMPLE, read_zone
 from ghat_engine.villages.settings import OneVillage, Parameters
 
@@ -61,9 +64,6 @@ def village_risks(
         notes.append(Message("These villages and their screening are SIMULATED. Not advice."))
     for note in notes:
         log.warning(note)
-    while (result := villages.stored(opened, zone)) is None:
-        for year in villages.stages(zone):
-            villages.work_until(opened, zone, year)
-            if year >= given.first_year:
-                log.info(Message("Solved the villages up to {year}.", year=year))
-    return result.tables[table]
+    if (rows := VILLAGES.read(opened, [], zone, table)) is not None and not has_earlier(rows):
+        return rows
+    return analysed(VILLAGES, opened, [], zone, table)

@@ -13,8 +13,8 @@ import ghat_engine as ghat
 from ghat_engine.demo.histories import simulate_country
 from ghat_engine.files import DATA
 from ghat_engine.inference.site import VARIANTS
-from ghat_engine.study import recipes
-from ghat_engine.study.store import DEMO, open_study
+from ghat_engine.study.store import index, recipes
+from ghat_engine.study.store.studies import DEMO, open_study
 
 _WORKING_NAME = "demo-build"
 SETTINGS = {"draws": 200, "kept_runs": 200}
@@ -38,6 +38,7 @@ def build() -> None:
         for recipe in (*current, *(kind(study, site) for kind in kinds)):
             if path := study.path_of(recipe.key):
                 shutil.copy(path, shipped / "results")
+                index.record(shipped, recipe)
 
 
 if __name__ == "__main__":

@@ -16,11 +16,11 @@ from ghat_engine.inference.synthetic import noisy_counts
 from ghat_engine.inputs.place import COUNT_COLUMNS, Place
 from ghat_engine.inputs.zones import Zone, known_zones
 from ghat_engine.model import timeline as rows
-from ghat_engine.model.chance import seed_for
 from ghat_engine.model.deterministic import integrate
 from ghat_engine.model.equilibrium import equilibrium
 from ghat_engine.model.parameters import Array
-from ghat_engine.study.importing import with_known_figures
+from ghat_engine.model.random_streams import seed_for
+from ghat_engine.study.importing.cases import with_known_figures
 
 _CANDIDATES, _ROUNDS, _NOISES = 800, 30, 400
 _WITH_ANIMALS, _WITH_A_GAP = 0.15, 0.3  # Shares of zones.
@@ -40,22 +40,26 @@ def _site(zone: Zone) -> Site:
     return Site(place.model_copy(update={"counts": counts}), rules)
 
 
-def _screening(site: Site, effort: Array, luck: Array) -> Array:
+def _screening(site: Site, effort: Array, scatter: Array) -> Array:
     """People screened as [candidate, year], at the zone's published levels.
 
-    `effort` holds each candidate's level and tilt for the earlier years, and `luck` their scatter.
+    `effort` holds each candidate's level and tilt for the earlier years, and `scatter` their noise.
     """
     mean, most = site.planning.screened_mean or 0, site.planning.screened_intensified or 0
     if site.rules.passive_years:  # Bas-Uélé, whose intensified level is its mean of 2000 to 2014.
-        shape = luck * ((YEARS >= 2007) & (YEARS <= 2014))
+        shape = scatter * ((YEARS >= 2007) & (YEARS <= 2014))
         return np.tile(np.round(shape * 15 * most / shape.sum()), (len(effort), 1))
     level, tilt = effort.T[..., np.newaxis]
     usual = np.sqrt(max(mean, 0.02 * most) * 0.5 * most)
-    screened = np.minimum(usual * luck * np.exp(0.8 * level + 0.06 * tilt * (YEARS - 2008)), most)
-    room = (
-        min(1.0, (most / mean - 1) / (luck[RECENT].max() / luck[RECENT].mean() - 1)) if mean else 0
+    screened = np.minimum(
+        usual * scatter * np.exp(0.8 * level + 0.06 * tilt * (YEARS - 2008)), most
     )
-    screened[:, RECENT] = mean * (1 + max(room, 0) * (luck[RECENT] / luck[RECENT].mean() - 1))
+    room = (
+        min(1.0, (most / mean - 1) / (scatter[RECENT].max() / scatter[RECENT].mean() - 1))
+        if mean
+        else 0
+    )
+    screened[:, RECENT] = mean * (1 + max(room, 0) * (scatter[RECENT] / scatter[RECENT].mean() - 1))
     if most > 0.302 * site.population(np.array([2018]))[0]:  # Then it is the most ever screened.
         screened[np.arange(len(effort)), screened[:, ~RECENT].argmax(axis=1)] = most
     return np.round(screened)
@@ -72,7 +76,7 @@ def _search(site: Site, target: Target, trend: Array, rng: np.random.Generator) 
     """The outputs, as [output, year], of the best candidate of a cross-entropy search."""
     posterior = Posterior(site, "animals" if rng.random() < _WITH_ANIMALS else "humans")
     model, size = posterior.target, posterior.size + 2
-    luck = np.exp(0.35 * rng.standard_normal(len(YEARS)))
+    scatter = np.exp(0.35 * rng.standard_normal(len(YEARS)))
     source = site.data_year_of(posterior.timeline.years) - YEARS[0]
     # Each zone leans towards its own draw from the priors, so that zones differ.
     leaning = 0.7 * rng.standard_normal(size)
@@ -80,7 +84,7 @@ def _search(site: Site, target: Target, trend: Array, rng: np.random.Generator) 
     for _ in range(_ROUNDS):
         scores = centre + np.einsum("ij,cj->ci", root, rng.standard_normal((_CANDIDATES, size)))
         draws, _ = decode(model, np.ascontiguousarray(scores[:, :-2]))
-        screened = np.ascontiguousarray(_screening(site, scores[:, -2:], luck)[:, source])
+        screened = np.ascontiguousarray(_screening(site, scores[:, -2:], scatter)[:, source])
         states = equilibrium(draws, model.biology, site.reference_population)
         found = integrate(
             model.calendar._replace(screened=screened), model.track, model.biology, draws, states

@@ -38,7 +38,7 @@ def _spread(count: int, total: float, least: float, median: float, most: float) 
     surplus = [values(end).sum() - total for end in ends]
     if surplus[0] * surplus[1] >= 0:
         return values(ends[int(np.argmin(np.abs(surplus)))])
-    return values(brentq(lambda bend: values(bend).sum() - total, *ends))
+    return values(brentq(lambda transform: values(transform).sum() - total, *ends))
 
 
 def zone_targets() -> dict[str, Target]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.inputs.tables import Column, Table, read_table
+from ghat_engine.inputs.tables.reader import Column, Table, read_table
 from ghat_engine.model.parameters import Array
 
 _COLUMNS = (

@@ -68,7 +68,7 @@ def value_of_knowing(benefit: Array, features: Array, draw: Array) -> Value:
     return Value(max(float(gains.mean()), 0.0), float(error))
 
 
-def with_luck(benefit: Array) -> float:
+def hindsight_value(benefit: Array) -> float:
     """The usual estimate, which foresees each run's luck too. It is an upper bound."""
     return float(benefit.max(axis=1).mean() - benefit.mean(axis=0).max())
 

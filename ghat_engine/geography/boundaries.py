@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.inputs.cells import shown
 from ghat_engine.inputs.names import plain_key
+from ghat_engine.inputs.tables.cells import shown
 from ghat_engine.model.parameters import Array
 
 ZONE_TITLES = ("healthzone", "zonesante", "zonedesante", "zs", "zone", "hz", "place", "name", "nom")

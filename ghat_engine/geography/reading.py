@@ -16,7 +16,7 @@ import pyproj
 import shapely
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.inputs.sheets import check_unpacked_size
+from ghat_engine.inputs.tables.sheets import check_unpacked_size
 from ghat_engine.inputs.text import decode, read_bytes
 
 LONGITUDE_LATITUDE = "EPSG:4326"

@@ -11,8 +11,8 @@ from ghat_engine.inference.posterior import Posterior
 from ghat_engine.inference.predictive import predictive_table
 from ghat_engine.inference.sampler import MOST_EVALUATIONS, sample
 from ghat_engine.inference.site import Site, Variant
-from ghat_engine.model.chance import seed_for
 from ghat_engine.model.parameters import ANIMAL_PARAMETERS
+from ghat_engine.model.random_streams import seed_for
 
 
 @dataclass(frozen=True)

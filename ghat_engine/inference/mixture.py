@@ -5,18 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ghat_engine.inference.bend import Bend, bent, covariance, fit_bend, no_bend, straightened
+from ghat_engine.inference.reparameterisation import (
+    QuadraticMap,
+    covariance,
+    fit_quadratic_map,
+    identity_map,
+    straightened,
+    unstraightened,
+)
 from ghat_engine.model.jit import helper, inlined, kernel
 from ghat_engine.model.parameters import Array
 
 FREEDOM = 15.0  # Tails heavier than the posterior's, so that no chain sticks out in one.
 _POINTS_PER_DIMENSION = 12  # That a component needs, if its shape is to be more than noise.
 _MOST_COMPONENTS = 6
-_POINTS_TO_BEND = 400
+_POINTS_TO_STRAIGHTEN = 400
 
 
 class Mixture(NamedTuple):
-    bend: Bend  # The components lie in straightened coordinates.
+    transform: QuadraticMap  # The components lie in straightened coordinates.
     weights: Array  # [component]
     means: Array  # [component, dimension]
     roots: Array  # Lower Cholesky factors of the scale matrices.
@@ -24,14 +31,14 @@ class Mixture(NamedTuple):
     constants: Array  # Log of each weight times its normalising constant.
 
 
-def make_mixture(bend: Bend, weights: Array, means: Array, scales: Array) -> Mixture:
+def make_mixture(transform: QuadraticMap, weights: Array, means: Array, scales: Array) -> Mixture:
     size = means.shape[1]
     roots = np.linalg.cholesky(scales)
     constant = math.lgamma((FREEDOM + size) / 2) - math.lgamma(FREEDOM / 2)
     constant -= size / 2 * math.log(FREEDOM * math.pi)
     log_volumes = np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
     constants = np.log(weights) + constant - log_volumes
-    return Mixture(bend, weights, means, roots, np.linalg.inv(roots), constants)
+    return Mixture(transform, weights, means, roots, np.linalg.inv(roots), constants)
 
 
 @inlined
@@ -66,7 +73,7 @@ def log_density(mixture: Mixture, x: Array, shares: Array) -> float:
 @kernel
 def log_densities(mixture: Mixture, points: Array) -> Array:
     result, shares = np.empty(len(points)), np.empty(len(mixture.weights))
-    for n, x in enumerate(straightened(mixture.bend, points)):
+    for n, x in enumerate(straightened(mixture.transform, points)):
         result[n] = log_density(mixture, x, shares)
     return result
 
@@ -97,15 +104,19 @@ def fit_mixture(points: Array, effective: float, generator: np.random.Generator)
     """
     size = points.shape[1]
     count = int(np.clip(effective // (_POINTS_PER_DIMENSION * size), 1, _MOST_COMPONENTS))
-    bend = fit_bend(points) if effective >= _POINTS_TO_BEND else no_bend(size)
-    points = straightened(bend, points)
+    transform = (
+        fit_quadratic_map(points) if effective >= _POINTS_TO_STRAIGHTEN else identity_map(size)
+    )
+    points = straightened(transform, points)
     overall = covariance(points)
     if count == 1:
         return make_mixture(
-            bend, np.ones(1), points.mean(axis=0, keepdims=True), overall[np.newaxis]
+            transform, np.ones(1), points.mean(axis=0, keepdims=True), overall[np.newaxis]
         )
     means = points[generator.choice(len(points), count, replace=False)]
-    mixture = make_mixture(bend, np.full(count, 1 / count), means, np.tile(overall, (count, 1, 1)))
+    mixture = make_mixture(
+        transform, np.full(count, 1 / count), means, np.tile(overall, (count, 1, 1))
+    )
     pull = 0.25 * size * len(points) / effective
     for _ in range(12):
         mass, first, second = _moments(mixture, points)
@@ -114,7 +125,7 @@ def fit_mixture(points: Array, effective: float, generator: np.random.Generator)
         means = first / mass[:, None]
         scatter = second - first[:, :, None] * means[:, None, :]
         scales = (scatter + pull * overall) / (mass + pull)[:, None, None]
-        mixture = make_mixture(bend, mass / mass.sum(), means, scales)
+        mixture = make_mixture(transform, mass / mass.sum(), means, scales)
     return mixture
 
 
@@ -125,4 +136,4 @@ def sample_mixture(mixture: Mixture, count: int, generator: np.random.Generator)
     points = mixture.means[components]
     for k, root in enumerate(mixture.roots):
         points[components == k] += np.einsum("ij,nj->ni", root, noise[components == k])
-    return bent(mixture.bend, points)
+    return unstraightened(mixture.transform, points)

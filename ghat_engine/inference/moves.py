@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ghat_engine.inference.bend import bent, straightened
 from ghat_engine.inference.mixture import FREEDOM, Mixture, distance, log_density
+from ghat_engine.inference.reparameterisation import straightened, unstraightened
 from ghat_engine.model.jit import inlined, kernel, template
 from ghat_engine.model.parameters import Array
 
@@ -50,7 +50,7 @@ def _pick(shares: Array, chance: float) -> int:
 def _excesses(mixture: Mixture, scores: Array) -> tuple[Array, Array]:
     """Log of the prior over the mixture at each point, and each component's share there."""
     excess, shares = np.empty(len(scores)), np.empty((len(scores), len(mixture.weights)))
-    for n, x in enumerate(straightened(mixture.bend, scores)):
+    for n, x in enumerate(straightened(mixture.transform, scores)):
         excess[n] = -log_density(mixture, x, shares[n])
         for score in scores[n]:
             excess[n] -= score * score / 2
@@ -62,7 +62,7 @@ def _propose(
     tuning: Tuning, scores: Array, shares: Array, generator: np.random.Generator
 ) -> tuple[Array, Array]:
     mixture, size = tuning.mixture, scores.shape[1]
-    scores = straightened(mixture.bend, scores)
+    scores = straightened(mixture.transform, scores)
     proposals, kinds, noise = np.empty_like(scores), np.empty(len(scores), np.int64), np.empty(size)
     for n in range(len(scores)):
         # A t distribution is a normal with a random variance. A step keeps one that suits the
@@ -82,7 +82,7 @@ def _propose(
             for j in range(i + 1):
                 value += mixture.roots[k, i, j] * noise[j]
             proposals[n, i] = value
-    return bent(mixture.bend, proposals), kinds
+    return unstraightened(mixture.transform, proposals), kinds
 
 
 @template

@@ -180,13 +180,16 @@ class Site:
     def rules_digest(self) -> str:
         return digest([self._stated_rules, self.place.counts.get("population")])
 
-    def fit_inputs(self) -> dict[str, Any]:
-        """Everything that a fit depends on, so that editing anything else does not refit."""
+    def surveillance(self) -> dict[str, Any]:
+        """What a fit takes from the place itself. Editing anything else does not refit it."""
         last_year, planning = self.place.data_years[-1], self.planning
         past = planning.given() if (planning.vc_start or NEVER) < last_year + 1 else {}
         return {
             "place": self.place.model_dump(mode="json", include={"name", "years", "counts"}),
-            "rules": self._stated_rules,
             "vector_control": {key: past[key] for key in PAST_CONTROL if key in past},
             "perfect_from": min(planning.perfect_specificity_from or NEVER, last_year + 1),
         } | ({"traps": self.place.traps.given()} if self.place.traps else {})
+
+    def fit_inputs(self) -> dict[str, Any]:
+        """Everything that a fit depends on."""
+        return self.surveillance() | {"rules": self._stated_rules}

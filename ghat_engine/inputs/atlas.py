@@ -10,9 +10,16 @@ from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs import case_columns
 from ghat_engine.inputs.case_checks import FIRST_YEAR, LAST_YEAR, MAX_SPAN_YEARS
 from ghat_engine.inputs.cases import says_simulated
-from ghat_engine.inputs.cells import excerpt
 from ghat_engine.inputs.names import words
-from ghat_engine.inputs.tables import Column, Table, capped, missing_column, read_table, scan_table
+from ghat_engine.inputs.tables.cells import excerpt
+from ghat_engine.inputs.tables.reader import (
+    Column,
+    Table,
+    capped,
+    missing_column,
+    read_table,
+    scan_table,
+)
 
 STAGES = ("stage1", "stage2", "stage_unknown")
 WHERE = ("province", "health_zone", "health_area", "location", "territory")

@@ -10,9 +10,9 @@ import pandas as pd
 
 from ghat_engine.errors import Message
 from ghat_engine.inputs.case_columns import DETECTIONS
-from ghat_engine.inputs.cells import shown
 from ghat_engine.inputs.scenario import MOST_SCREENINGS
-from ghat_engine.inputs.tables import Table
+from ghat_engine.inputs.tables.cells import shown
+from ghat_engine.inputs.tables.reader import Table
 
 FIRST_YEAR, LAST_YEAR = 1950, 2050
 MAX_SPAN_YEARS = 60

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from ghat_engine.inputs.tables import Column
+from ghat_engine.inputs.tables.reader import Column
 
 DETECTIONS = ("active", "passive")
 

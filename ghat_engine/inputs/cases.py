@@ -10,10 +10,10 @@ import pandas as pd
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs import case_checks
 from ghat_engine.inputs.case_columns import COLUMNS, DETECTIONS
-from ghat_engine.inputs.cells import shown
 from ghat_engine.inputs.names import plain_key, words
 from ghat_engine.inputs.place import COUNT_COLUMNS, zeros_warning
-from ghat_engine.inputs.tables import Table, capped, missing_column, scan_table
+from ghat_engine.inputs.tables.cells import shown
+from ghat_engine.inputs.tables.reader import Table, capped, missing_column, scan_table
 
 # The DRC's yearly growth, as in Antillon et al. 2024.
 POPULATION_GROWTH = 0.03

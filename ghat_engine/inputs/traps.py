@@ -12,9 +12,9 @@ from babel import Locale
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.case_checks import FIRST_YEAR, LAST_YEAR
 from ghat_engine.inputs.cases import says_simulated
-from ghat_engine.inputs.cells import excerpt, readings
 from ghat_engine.inputs.names import plain_key
-from ghat_engine.inputs.tables import Column, Table, capped, scan_table
+from ghat_engine.inputs.tables.cells import excerpt, readings
+from ghat_engine.inputs.tables.reader import Column, Table, capped, scan_table
 
 _COLUMNS = (
     Column("place", "text", ("focus", "foyer", "zone", "lieu"), True, True, True),

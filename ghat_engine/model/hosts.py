@@ -8,9 +8,18 @@ import math
 
 import numpy as np
 
-from ghat_engine.model.chance import DICE, HALF, LANES, ONE, ROW, ZERO, binomial, luck_of
 from ghat_engine.model.jit import helper, inlined
 from ghat_engine.model.parameters import Array, Record
+from ghat_engine.model.random_streams import (
+    HALF,
+    LANES,
+    ONE,
+    ROW,
+    STREAMS,
+    ZERO,
+    binomial,
+    variate_of,
+)
 from ghat_engine.model.timeline import STEP_DAYS
 
 COMPARTMENTS = ("hosts", "incubating", "stage1", "stage2", "recovering")
@@ -36,7 +45,7 @@ BLOCK = np.dtype(
         *((name, _EXIT) for name in ("incubation", "stage1", "stage2", "recovery")),
         *((name, _EXIT) for name in ("animal_incubation", "animal_life")),
         ("tally", _TALLY),
-        ("dice", DICE),
+        ("streams", STREAMS),
         ("flies", np.float32, (4, LANES)),
         ("fly_days", *ROW),  # The integral of I_V over the step.
         # That a survivor who leaves stage 1, or stage 2, was detected.
@@ -65,9 +74,9 @@ def _infect(block: Record, group: Record, slot: int) -> None:
         block.trials[lane] = max(group.hosts[lane] - ill - group.recovering[lane], ZERO)
         hazard = group.force[lane] * block.fly_days[lane]
         block.chances[lane] = min(hazard / (ONE + HALF * hazard), ONE)  # 1 − exp(−hazard)
-    binomial(block.dice, slot, block.trials, block.chances)
+    binomial(block.streams, slot, block.trials, block.chances)
     for lane in range(LANES):
-        block.moving[lane] = block.dice.count[lane]
+        block.moving[lane] = block.streams.count[lane]
 
 
 @helper
@@ -77,18 +86,18 @@ def _pass_through(block: Record, compartment: Array, by: Record, slot: int) -> N
         leaving = compartment[lane] * by.present[lane] + block.moving[lane] * by.arriving[lane]
         block.trials[lane] = compartment[lane] + block.moving[lane]
         block.chances[lane] = leaving / max(block.trials[lane], ONE)
-    binomial(block.dice, slot, block.trials, block.chances)
+    binomial(block.streams, slot, block.trials, block.chances)
     for lane in range(LANES):
-        block.moving[lane] = block.dice.count[lane]
+        block.moving[lane] = block.streams.count[lane]
         compartment[lane] = block.trials[lane] - block.moving[lane]
-    binomial(block.dice, slot + 1, block.moving, by.natural)
+    binomial(block.streams, slot + 1, block.moving, by.natural)
     for lane in range(LANES):
-        block.moving[lane] -= block.dice.count[lane]
+        block.moving[lane] -= block.streams.count[lane]
 
 
 @helper
 def advance_people(block: Record, group: Record, slot: int) -> None:
-    dice, tally, by = block.dice, block.tally, block.recovery
+    streams, tally, by = block.streams, block.tally, block.recovery
     _infect(block, group, slot)
     for lane in range(LANES):
         tally.infections[lane] += block.moving[lane]
@@ -98,17 +107,17 @@ def advance_people(block: Record, group: Record, slot: int) -> None:
 
     _pass_through(block, group.incubating, block.incubation, slot + 1)
     _pass_through(block, group.stage1, block.stage1, slot + 3)
-    binomial(dice, slot + 5, block.moving, block.found_1)
+    binomial(streams, slot + 5, block.moving, block.found_1)
     for lane in range(LANES):
-        tally.passive_1[lane] += dice.count[lane]
-        block.moving[lane] -= dice.count[lane]
-        block.treated[lane] = dice.count[lane]
+        tally.passive_1[lane] += streams.count[lane]
+        block.moving[lane] -= streams.count[lane]
+        block.treated[lane] = streams.count[lane]
 
     _pass_through(block, group.stage2, block.stage2, slot + 6)
-    binomial(dice, slot + 8, block.moving, block.found_2)
+    binomial(streams, slot + 8, block.moving, block.found_2)
     for lane in range(LANES):
-        tally.passive_2[lane] += dice.count[lane]
-        tally.deaths[lane] += block.moving[lane] - dice.count[lane]
+        tally.passive_2[lane] += streams.count[lane]
+        tally.deaths[lane] += block.moving[lane] - streams.count[lane]
         tally.steps_1[lane] += HALF * group.stage1[lane]
         tally.steps_2[lane] += HALF * group.stage2[lane]
         group.infectious[lane] += HALF * (group.stage1[lane] + group.stage2[lane])
@@ -117,7 +126,7 @@ def advance_people(block: Record, group: Record, slot: int) -> None:
     for lane in range(LANES):
         present, arriving = group.recovering[lane], block.treated[lane] + block.moving[lane]
         leaving = present * by.present[lane] + arriving * by.arriving[lane]
-        leaving = np.floor(leaving + luck_of(dice, lane, slot + 9))
+        leaving = np.floor(leaving + variate_of(streams, lane, slot + 9))
         group.recovering[lane] = max(present + arriving - leaving, ZERO)
 
 
@@ -137,19 +146,19 @@ def advance_animals(block: Record, slot: int) -> None:
 @helper
 def screen(block: Record, due: Array, slot: int) -> None:
     """One round of active screening, in the lanes where `due` is 1."""
-    group, dice, tally = block.low, block.dice, block.tally
+    group, streams, tally = block.low, block.streams, block.tally
     for lane in range(LANES):
         block.trials[lane] = group.hosts[lane] - group.stage1[lane] - group.stage2[lane]
         block.chances[lane] = due[lane] * block.false_alarm[lane]
-    binomial(dice, slot, block.trials, block.chances)
+    binomial(streams, slot, block.trials, block.chances)
     for lane in range(LANES):
-        tally.false_positives[lane] += dice.count[lane]
+        tally.false_positives[lane] += streams.count[lane]
         block.chances[lane] = due[lane] * block.found[lane]
     for n, (stage, found) in enumerate(
         ((group.stage1, tally.active_1), (group.stage2, tally.active_2))
     ):
-        binomial(dice, slot + 1 + n, stage, block.chances)
+        binomial(streams, slot + 1 + n, stage, block.chances)
         for lane in range(LANES):
-            stage[lane] -= dice.count[lane]
-            found[lane] += dice.count[lane]
-            group.recovering[lane] += dice.count[lane]
+            stage[lane] -= streams.count[lane]
+            found[lane] += streams.count[lane]
+            group.recovering[lane] += streams.count[lane]

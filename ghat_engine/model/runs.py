@@ -3,18 +3,18 @@
 import numpy as np
 
 from ghat_engine.model.cessation import SCREENING
-from ghat_engine.model.chance import keys_for, uniform
 from ghat_engine.model.equilibrium import equilibrium
 from ghat_engine.model.hosts import COMPARTMENTS
 from ghat_engine.model.jit import kernel
 from ghat_engine.model.parameters import Array, Biology
+from ghat_engine.model.random_streams import keys_for, uniform
 from ghat_engine.model.timeline import ANIMALS, FLIES, HIGH, LOW, NEVER, Timeline
 
 _GROUP = np.dtype([(name, np.float32) for name in COMPARTMENTS], align=True)
 # All that a run needs in order to go on from the end of a year.
 RUN = np.dtype(
     [
-        ("number", np.int32),  # Picks its luck.
+        ("number", np.int32),  # Picks its random stream.
         ("draw", np.int32),
         ("low", _GROUP),
         ("high", _GROUP),

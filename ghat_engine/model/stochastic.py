@@ -9,12 +9,12 @@ import numpy as np
 
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.cessation import screening_phase, screens, targets_stop
-from ghat_engine.model.chance import LANES, TINY, keys_for
 from ghat_engine.model.equilibrium import effective_density
 from ghat_engine.model.hosts import BLOCK, SLOTS, advance_animals, advance_people, screen, set_exit
 from ghat_engine.model.jit import helper, inlined, kernel
 from ghat_engine.model.parameters import Array, Biology, Record
 from ghat_engine.model.propagators import fly_days, propagate, propagators
+from ghat_engine.model.random_streams import LANES, TINY, keys_for
 from ghat_engine.model.rates import (
     bites_per_host,
     false_positive_chance,
@@ -75,7 +75,7 @@ def _store_group(group: Record, lane: int, own: Record) -> None:
 def _load(block: Record, lane: int, run: Record, s: _Setting, year: int, screened: float) -> None:
     b, calendar, n = s.biology, s.calendar, run.draw
     draw, y = s.draws[n], year - calendar.first_year
-    block.dice.keys[0, lane], block.dice.keys[1, lane] = keys_for(s.seed, run.number, year)
+    block.streams.keys[0, lane], block.streams.keys[1, lane] = keys_for(s.seed, run.number, year)
     _load_group(block.low, lane, run.low, s.force[n, 0], s.reach[n, 0])
     _load_group(block.high, lane, run.high, s.force[n, 1], s.reach[n, 1])
     _load_group(block.animals, lane, run.animals, s.force[n, 2], s.reach[n, 2])

@@ -14,11 +14,11 @@ from scipy import special, stats
 
 from ghat_engine.model import stochastic
 from ghat_engine.model import timeline as rows
-from ghat_engine.model.chance import seed_for
 from ghat_engine.model.parameters import Array
+from ghat_engine.model.random_streams import seed_for
 from ghat_engine.model.runs import begin
 from ghat_engine.planning.future import future
-from ghat_engine.planning.origin import Origin
+from ghat_engine.planning.initial_conditions import InitialConditions
 
 # Below these, after any year, too few runs or parameter sets carry the answer.
 LEAST_RUNS, LEAST_DRAWS = 100, 10
@@ -57,10 +57,10 @@ class Filtered(NamedTuple):
 
 
 def reports(
-    origin: Origin, year: int, out: Array, active: float, passive: float
+    initial: InitialConditions, year: int, out: Array, active: float, passive: float
 ) -> Iterator[Report]:
     """Those that are known, from a year's outputs as [output, run]."""
-    site = origin.site
+    site = initial.site
     if np.isfinite(active) and out[rows.SCREENED].any():
         found = out[rows.ACTIVE_1] + out[rows.ACTIVE_2]
         yield Report(active, found, out[rows.SCREENED], site.biology.active_overdispersion)
@@ -69,9 +69,11 @@ def reports(
         yield Report(passive, found, people, site.biology.passive_overdispersion)
 
 
-def _observed(origin: Origin, year: int, out: Array) -> list[Report]:
-    counts = (origin.site.place.column(name, np.array([year]))[0] for name in ("active", "passive"))
-    return list(reports(origin, year, out, *counts))
+def _observed(initial: InitialConditions, year: int, out: Array) -> list[Report]:
+    counts = (
+        initial.site.place.column(name, np.array([year]))[0] for name in ("active", "passive")
+    )
+    return list(reports(initial, year, out, *counts))
 
 
 def effective(weights: Array) -> float:
@@ -87,15 +89,15 @@ def _resampled(weights: Array, count: int, rng: np.random.Generator) -> Array:
 
 
 def _filter(
-    origin: Origin, years: range, count: int, seed: int, noisy: bool
+    initial: InitialConditions, years: range, count: int, seed: int, noisy: bool
 ) -> tuple[Array, float, list[tuple[int, float, float]]]:
-    b, timeline = origin.site.biology, future(origin, None, years.stop)
-    runs = begin(timeline, b, origin.draws, count, seed, origin.states)
+    b, timeline = initial.site.biology, future(initial, None, years.stop)
+    runs = begin(timeline, b, initial.draws, count, seed, initial.states)
     rng, evidence, health = np.random.default_rng(seed), 0.0, []
     for year in years:
         quiet, last_case = runs["quiet_years"].copy(), runs["last_case"].copy()
-        out = stochastic.advance(runs, timeline, b, origin.draws, range(year, year + 1), seed)
-        if not (known := _observed(origin, year, out[:, 0])):
+        out = stochastic.advance(runs, timeline, b, initial.draws, range(year, year + 1), seed)
+        if not (known := _observed(initial, year, out[:, 0])):
             continue
         # Cessation goes by what was really reported.
         cases = any(each.observed for each in known)
@@ -105,20 +107,22 @@ def _filter(
         if np.isfinite(logs).any():
             weights = np.exp(logs - logs.max())
             runs = runs[_resampled(weights, count, rng)]
-            runs["number"] = np.arange(count)  # Copies of a run go on with their own luck.
+            runs["number"] = np.arange(count)  # Copies of a run go on with their own streams.
         evidence += max(special.logsumexp(logs) - np.log(count), _UNEXPLAINED)
         health.append((year, effective(weights), effective(np.bincount(runs["draw"]))))
     return runs, evidence, health
 
 
-def condition(origin: Origin, until: int, count: int, seed: int) -> Filtered:
+def condition(initial: InitialConditions, until: int, count: int, seed: int) -> Filtered:
     """Runs at the start of the year `until`, given the reports before it.
 
     The draws were fitted to these reports too. Dividing that likelihood out would count the data
     once, but leaves an eighth as many draws and is no nearer the exact answer on simulated data.
     """
-    years = range(origin.site.first_year, until)
-    found = [_filter(origin, years, count, seed_for(seed, noisy), noisy) for noisy in (False, True)]
+    years = range(initial.site.first_year, until)
+    found = [
+        _filter(initial, years, count, seed_for(seed, noisy), noisy) for noisy in (False, True)
+    ]
     shares = special.softmax([evidence for _, evidence, _ in found])
     kept = _resampled(np.repeat(shares, count), count, np.random.default_rng(seed))
     runs = np.concatenate([each for each, *_ in found]).astype(found[0][0].dtype)[kept]

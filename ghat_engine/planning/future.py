@@ -7,22 +7,22 @@ import numpy as np
 from ghat_engine.inference.history import past_deployments
 from ghat_engine.model.parameters import Array
 from ghat_engine.model.timeline import Cessation, Deployment, Timeline, regular_deployments
+from ghat_engine.planning.initial_conditions import InitialConditions
 from ghat_engine.planning.levels import recent_screening
-from ghat_engine.planning.origin import Origin
 from ghat_engine.planning.outcome import Plan
 from ghat_engine.planning.strategy import Interruption
 
 
-def future(origin: Origin, plan: Plan | None, last_year: int) -> Timeline:
+def future(initial: InitialConditions, plan: Plan | None, last_year: int) -> Timeline:
     """Without a plan, activities carry on as they were."""
-    site, end = origin.site, last_year + 1
+    site, end = initial.site, last_year + 1
     years = np.arange(site.first_year, end)
     calendar = site.calendar(years)
-    screened = np.full((len(origin.screened), len(years)), recent_screening(site))
-    screened[:, : origin.screened.shape[1]] = origin.screened[:, : len(years)]
+    screened = np.full((len(initial.screened), len(years)), recent_screening(site))
+    screened[:, : initial.screened.shape[1]] = initial.screened[:, : len(years)]
     calendar = calendar._replace(screened=screened)
     if plan is None:
-        return Timeline(calendar, past_deployments(site, end), origin.tsetse, Cessation())
+        return Timeline(calendar, past_deployments(site, end), initial.tsetse, Cessation())
 
     strategy = plan.strategy
     screened[:, years >= plan.start] = plan.screened
@@ -40,7 +40,7 @@ def future(origin: Origin, plan: Plan | None, last_year: int) -> Timeline:
         if window.vector_control:
             programmes = [_interrupted(each, window) for each in programmes]
     deployments = tuple(each for programme in programmes for each in programme)
-    return Timeline(calendar, deployments, origin.tsetse, plan.cessation)
+    return Timeline(calendar, deployments, initial.tsetse, plan.cessation)
 
 
 def _share_lost(window: Interruption, years: Array) -> Array:

@@ -32,7 +32,7 @@ class Outcome:
     timeline: Timeline
     years: range
     out: Array  # [output, year, run]
-    draw: Array  # Each run's position among the origin's draws.
+    draw: Array  # Each run's position among the draws.
     # Each run's last year with a new infection, with anyone infected, and with a reported case.
     last_transmission: Array
     last_infected: Array

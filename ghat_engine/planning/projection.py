@@ -1,4 +1,4 @@
-"""Running strategies. They share one history, and then meet the same luck."""
+"""Running strategies. They share one history, and then use the same random numbers."""
 
 from collections.abc import Iterator, Sequence
 
@@ -9,39 +9,39 @@ from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Array
 from ghat_engine.model.runs import begin
 from ghat_engine.planning.future import future
-from ghat_engine.planning.origin import Origin
+from ghat_engine.planning.initial_conditions import InitialConditions
 from ghat_engine.planning.outcome import Outcome, Plan
 
 
-def opening_year(origin: Origin, plans: Sequence[Plan]) -> int:
+def opening_year(initial: InitialConditions, plans: Sequence[Plan]) -> int:
     """The first year that is projected: the one after the data, unless a plan begins sooner."""
-    return min([origin.site.data_end, *(plan.fork for plan in plans)])
+    return min([initial.site.data_end, *(plan.fork for plan in plans)])
 
 
-def run_history(origin: Origin, until: int, runs: int, seed: int) -> Array:
+def run_history(initial: InitialConditions, until: int, runs: int, seed: int) -> Array:
     """Runs as they stand at the start of the year `until`."""
-    site = origin.site
-    timeline = future(origin, None, until)
-    begun = begin(timeline, site.biology, origin.draws, runs, seed, origin.states)
+    site = initial.site
+    timeline = future(initial, None, until)
+    begun = begin(timeline, site.biology, initial.draws, runs, seed, initial.states)
     if years := range(site.first_year, until):
-        stochastic.advance(begun, timeline, site.biology, origin.draws, years, seed)
+        stochastic.advance(begun, timeline, site.biology, initial.draws, years, seed)
     return begun
 
 
 def stochastic_outcomes(
-    origin: Origin, plans: Sequence[Plan], history: Array, seed: int, last_year: int
+    initial: InitialConditions, plans: Sequence[Plan], history: Array, seed: int, last_year: int
 ) -> Iterator[Outcome]:
     """`history` holds the runs at the start of the opening year."""
-    biology, draws, opening = origin.site.biology, origin.draws, opening_year(origin, plans)
+    biology, draws, opening = initial.site.biology, initial.draws, opening_year(initial, plans)
     fork, shared = opening, history
     shared_out: list[Array] = []
     for plan in plans:
         if plan.fork != fork:
             fork, shared, shared_out = plan.fork, history.copy(), []
             if gap := range(opening, fork):
-                usual = future(origin, None, fork)
+                usual = future(initial, None, fork)
                 shared_out = [stochastic.advance(shared, usual, biology, draws, gap, seed)]
-        runs, timeline = shared.copy(), future(origin, plan, last_year)
+        runs, timeline = shared.copy(), future(initial, plan, last_year)
         out = stochastic.advance(runs, timeline, biology, draws, range(fork, last_year + 1), seed)
         yield Outcome(
             plan,
@@ -53,23 +53,23 @@ def stochastic_outcomes(
 
 
 def deterministic_outcomes(
-    origin: Origin, plans: Sequence[Plan], last_year: int
+    initial: InitialConditions, plans: Sequence[Plan], last_year: int
 ) -> Iterator[Outcome]:
     """A run for each draw. There is no cessation, since its rules read whole cases."""
-    first, opening = origin.site.first_year, opening_year(origin, plans)
+    first, opening = initial.site.first_year, opening_year(initial, plans)
 
     def last_year_with_one(amounts: Array) -> Array:
         return first - 1 + ((amounts >= 1) * np.arange(1, len(amounts) + 1)[:, None]).max(axis=0)
 
     for plan in plans:
-        timeline = future(origin, plan, last_year)
-        out = deterministic.solve(timeline, origin.site.biology, origin.draws, origin.states)
+        timeline = future(initial, plan, last_year)
+        out = deterministic.solve(timeline, initial.site.biology, initial.draws, initial.states)
         yield Outcome(
             plan,
             timeline,
             range(opening, last_year + 1),
             out[:, opening - first :],
-            np.arange(len(origin.draws)),
+            np.arange(len(initial.draws)),
             last_year_with_one(out[rows.INFECTIONS]),
             last_year_with_one(
                 np.maximum(out[rows.INFECTIONS], out[rows.YEARS_1] + out[rows.YEARS_2])

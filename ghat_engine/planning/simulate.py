@@ -5,8 +5,8 @@ import pandas as pd
 
 from ghat_engine.inputs.scenario import Scenario
 from ghat_engine.model import deterministic, stochastic
-from ghat_engine.model.chance import seed_for
 from ghat_engine.model.parameters import Biology, make_biology, make_draws
+from ghat_engine.model.random_streams import seed_for
 from ghat_engine.model.runs import begin
 from ghat_engine.model.timeline import REPORTED, USUAL, Calendar, Timeline, regular_deployments
 from ghat_engine.model.tsetse import f_max_for

@@ -10,7 +10,7 @@ from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.conditioning import LEAST_RUNS, Filtered, effective, reports
 from ghat_engine.planning.future import future
-from ghat_engine.planning.origin import Origin
+from ghat_engine.planning.initial_conditions import InitialConditions
 from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
 
 # Whether each choice keeps screening, and keeps targets.
@@ -26,21 +26,25 @@ RESURGENCE_YEARS, RESURGENCE_PEOPLE = 15, 5
 
 
 def _follow(
-    origin: Origin, now: Array, screened: float, targets: bool, seed: int
+    initial: InitialConditions, now: Array, screened: float, targets: bool, seed: int
 ) -> tuple[Array, Array]:
     """Outputs from the end of the data, and the runs' last states. Nothing is scaled back."""
-    first = origin.site.data_end
+    first = initial.site.data_end
     years = range(first, max(LAST_YEAR + 1, first + RESURGENCE_YEARS))
-    timeline, runs = future(origin, None, years[-1]), now.copy()
+    timeline, runs = future(initial, None, years[-1]), now.copy()
     timeline.calendar.screened[:, timeline.years >= first] = screened
     kept = tuple(each for each in timeline.deployments if targets or each.time < first)
     timeline = replace(timeline, deployments=kept)
-    return stochastic.advance(runs, timeline, origin.site.biology, origin.draws, years, seed), runs
+    return stochastic.advance(
+        runs, timeline, initial.site.biology, initial.draws, years, seed
+    ), runs
 
 
-def _quiet_years(origin: Origin, filtered: Filtered, out: Array, last: Array) -> pd.DataFrame:
+def _quiet_years(
+    initial: InitialConditions, filtered: Filtered, out: Array, last: Array
+) -> pd.DataFrame:
     """A false positive does not count as a case, since it would not be confirmed."""
-    first, weights, found = origin.site.data_end, np.ones(len(last)), []
+    first, weights, found = initial.site.data_end, np.ones(len(last)), []
     for quiet in range(QUIET_YEARS + 1):
         # Where hardly a run stays quiet for so long, nothing can be said.
         known = effective(weights) >= min(LEAST_RUNS, len(last))
@@ -48,14 +52,14 @@ def _quiet_years(origin: Origin, filtered: Filtered, out: Array, last: Array) ->
         found.append((quiet, first + quiet, ended, weights.mean()))
         confirmed = out[:, quiet].copy()
         confirmed[rows.ACTIVE_1] -= confirmed[rows.FALSE_POSITIVES]
-        for report in reports(origin, first + quiet, confirmed, 0, 0):
+        for report in reports(initial, first + quiet, confirmed, 0, 0):
             logs = np.where(filtered.noisy, report.log_chance(True), report.log_chance(False))
             weights = weights * np.exp(logs)
     return pd.DataFrame(found, columns=["years_without_a_case", "year", "p_ended", "p_so_quiet"])
 
 
-def _risk(origin: Origin, now: Array, out: Array, last: Array) -> dict[str, float]:
-    site, near = origin.site, out[:, :RESURGENCE_YEARS]
+def _risk(initial: InitialConditions, now: Array, out: Array, last: Array) -> dict[str, float]:
+    site, near = initial.site, out[:, :RESURGENCE_YEARS]
     years = site.data_end + np.arange(RESURGENCE_YEARS)
     # At the reference population, so that growth alone is no resurgence.
     scale = site.population(years)[:, np.newaxis] / site.reference_population
@@ -70,16 +74,16 @@ def _risk(origin: Origin, now: Array, out: Array, last: Array) -> dict[str, floa
 
 
 def stopping_tables(
-    origin: Origin, filtered: Filtered, screened: float, seed: int
+    initial: InitialConditions, filtered: Filtered, screened: float, seed: int
 ) -> dict[str, pd.DataFrame]:
     """`screened` is the effort, in people a year. Clinics carry on in every case."""
-    now, first, risks, tables = filtered.runs, origin.site.data_end, [], {}
-    has_targets = any(each.time >= first for each in future(origin, None, LAST_YEAR).deployments)
+    now, first, risks, tables = filtered.runs, initial.site.data_end, [], {}
+    has_targets = any(each.time >= first for each in future(initial, None, LAST_YEAR).deployments)
     for choice, (screening, targets) in CHOICES.items():
         if (screening or screened) and (targets or has_targets):
-            out, runs = _follow(origin, now, screened * screening, targets, seed)
+            out, runs = _follow(initial, now, screened * screening, targets, seed)
             last = runs["last_transmission"]
-            risks.append({"choice": choice} | _risk(origin, now, out, last))
+            risks.append({"choice": choice} | _risk(initial, now, out, last))
             if screening and targets:
                 status = {
                     "year": first,
@@ -88,5 +92,5 @@ def stopping_tables(
                     "screened": screened,
                 }
                 tables["ended"] = pd.DataFrame([status])
-                tables["quiet-years"] = _quiet_years(origin, filtered, out, last)
+                tables["quiet-years"] = _quiet_years(initial, filtered, out, last)
     return tables | {"resurgence": pd.DataFrame(risks), "filter": filtered.health}

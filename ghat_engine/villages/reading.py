@@ -10,7 +10,7 @@ from ghat_engine.errors import InputError, Message
 from ghat_engine.files import DATA
 from ghat_engine.inputs.cases import says_simulated
 from ghat_engine.inputs.names import words
-from ghat_engine.inputs.tables import Column, capped, missing_column, scan_table
+from ghat_engine.inputs.tables.reader import Column, capped, missing_column, scan_table
 from ghat_engine.villages.settings import MOST_PEOPLE, Parameters
 from ghat_engine.villages.zone import MOST_VILLAGES, Village, Zone
 

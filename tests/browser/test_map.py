@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import ghat_engine as ghat
-from app.dashboard.frame import PAGES
+from app.dashboard.layout import PAGES
 from app.labels import strategy_colour
 from tests.browser.actions import choose, download, follow, traces
 from tests.processes import eventually

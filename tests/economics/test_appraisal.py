@@ -11,7 +11,7 @@ from ghat_engine.planning.future import future
 from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.plan import plan_for
 from ghat_engine.planning.strategy import Strategy
-from tests.planning.test_strategies import origin_of, zone
+from tests.planning.test_strategies import initial_conditions_of, zone
 
 SPAN = range(2024, 2051)
 CERTAIN = {"age_at_death": 25, "stage_1_weight": 0.1, "stage_2_weight": 0.5, "programme_markup": 0}
@@ -30,7 +30,9 @@ def appraised(strategy=None, **outputs):
     for name, values in outputs.items():
         out[rows.OUTPUTS.index(name), : len(values), 0] = values
     plan = plan_for(Strategy.check(strategy or {}), site, SPAN.start)
-    outcome = Outcome(plan, future(origin_of(site), plan, 2053), SPAN, out, *[np.zeros(1)] * 4)
+    outcome = Outcome(
+        plan, future(initial_conditions_of(site), plan, 2053), SPAN, out, *[np.zeros(1)] * 4
+    )
     found = appraise(units_of(site, outcome, SPAN), tariff(DRAWS, np.zeros(1)), DRAWS, SPAN, 0.03)
 
     def total(name, horizon=2040, discounted=False):

@@ -36,7 +36,7 @@ def test_values_agree_with_the_closed_form_in_spite_of_luck(known, sd, case):
 
 
 def test_the_usual_estimate_counts_luck_as_knowledge(case):
-    assert information.with_luck(case[1]) == pytest.approx(normal_loss(1, 50**0.5), rel=0.03)
+    assert information.hindsight_value(case[1]) == pytest.approx(normal_loss(1, 50**0.5), rel=0.03)
 
 
 def test_luck_alone_is_worth_nothing_however_many_features_there_are():
@@ -44,7 +44,7 @@ def test_luck_alone_is_worth_nothing_however_many_features_there_are():
     benefit = rng.normal(0, 5, (len(DRAW), 2))
     features = [information.others_mean(benefit.T, DRAW).T, rng.normal(size=(4000, 100))[DRAW]]
     found = information.value_of_knowing(benefit, np.hstack(features), DRAW)
-    assert found.mean < 3 * found.error < 0.05 * information.with_luck(benefit)
+    assert found.mean < 3 * found.error < 0.05 * information.hindsight_value(benefit)
 
 
 def test_the_other_runs_of_a_draw_reveal_what_no_smooth_function_does():

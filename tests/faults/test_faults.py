@@ -8,7 +8,7 @@ import time
 import psutil
 
 import ghat_engine as ghat
-from ghat_engine.study.results import read_result
+from ghat_engine.study.store.results import read_result
 from tests.processes import (
     GHAT,
     ask,

@@ -8,8 +8,8 @@ import shapely
 
 import ghat_engine as ghat
 from ghat_engine.geography.drawing import geojson
-from ghat_engine.study.layers import load_layer
-from ghat_engine.study.store import open_study
+from ghat_engine.study.store.layers import load_layer
+from ghat_engine.study.store.studies import open_study
 from tests.geography.drawn import in_degrees, saved
 
 ZONES = in_degrees(
@@ -94,7 +94,7 @@ def test_a_bad_file_is_refused_with_its_cause_and_makes_no_study(content, cause,
 
 
 def test_an_archive_over_the_unpacked_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("ghat_engine.inputs.sheets.MAX_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr("ghat_engine.inputs.tables.sheets.MAX_UNPACKED_BYTES", 1_000_000)
     with zipfile.ZipFile(tmp_path / "big.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.shp", bytes(2_000_000))
     with pytest.raises(ghat.InputError, match="over the limit of 1 MB"):

@@ -15,7 +15,7 @@ from ghat_engine.model.hosts import COMPARTMENTS
 from ghat_engine.model.runs import begin
 from ghat_engine.model.tsetse import FASTEST_RATE, track_of
 from ghat_engine.planning.future import future
-from ghat_engine.planning.origin import fitted_origin
+from ghat_engine.planning.initial_conditions import fitted_conditions
 from ghat_engine.planning.plan import plan_for
 from ghat_engine.planning.projection import deterministic_outcomes, run_history, stochastic_outcomes
 from ghat_engine.planning.strategy import Strategy
@@ -50,25 +50,27 @@ def futures(draw):
         "passive": {"level": draw(st.floats(0, 3))},
         "vector_control": {"f_max": draw(st.floats(0, 0.5))},
     }
-    origin = fitted_origin(posterior.site, values)
-    return origin, plan_for(Strategy.check(strategy), posterior.site, 2012)
+    initial = fitted_conditions(posterior.site, values)
+    return initial, plan_for(Strategy.check(strategy), posterior.site, 2012)
 
 
-def is_too_fast(origin, plan):
+def is_too_fast(initial, plan):
     """Whether stage 2 may last under a day, which is the one case that the ODE solver refuses."""
-    draw, level = origin.draws[0], max(plan.strategy.passive.level, 1)
+    draw, level = initial.draws[0], max(plan.strategy.passive.level, 1)
     return level * draw["gamma_post"] * (1 + draw["gamma_amp"]) > FASTEST_RATE
 
 
 @seeded
 @given(futures())
 def test_deterministic_states_stay_finite_and_within_their_groups(case):
-    origin, plan = case
-    timeline, b, draw = future(origin, plan, LAST_YEAR), origin.site.biology, origin.draws[0]
+    initial, plan = case
+    timeline, b, draw = future(initial, plan, LAST_YEAR), initial.site.biology, initial.draws[0]
     people = timeline.calendar.population
-    (state,) = states = equilibrium(origin.draws, b, people)
-    out = deterministic.integrate(timeline.calendar, track_of(timeline, b), b, origin.draws, states)
-    if is_too_fast(origin, plan) and np.isnan(out[rows.INFECTIONS, -1, 0]):
+    (state,) = states = equilibrium(initial.draws, b, people)
+    out = deterministic.integrate(
+        timeline.calendar, track_of(timeline, b), b, initial.draws, states
+    )
+    if is_too_fast(initial, plan) and np.isnan(out[rows.INFECTIONS, -1, 0]):
         reject()
     assert np.isfinite(out).all()
     assert min(out.min(), state.min()) >= 0
@@ -80,16 +82,18 @@ def test_deterministic_states_stay_finite_and_within_their_groups(case):
 @seeded
 @given(futures(), st.integers(0, 2**32))
 def test_stochastic_runs_conserve_whole_people(case, seed):
-    origin, plan = case
-    timeline, b = future(origin, plan, 2020), origin.site.biology
-    runs = begin(timeline, b, origin.draws, RUNS, seed)
+    initial, plan = case
+    timeline, b = future(initial, plan, 2020), initial.site.biology
+    runs = begin(timeline, b, initial.draws, RUNS, seed)
 
     def infected():
         return sum(runs[g][x] for g in ("low", "high") for x in ("incubating", "stage1", "stage2"))
 
     for year, scale in zip(timeline.years.tolist(), timeline.calendar.scale, strict=True):
         before = infected()
-        out = stochastic.advance(runs, timeline, b, origin.draws, range(year, year + 1), seed)[:, 0]
+        out = stochastic.advance(runs, timeline, b, initial.draws, range(year, year + 1), seed)[
+            :, 0
+        ]
         assert np.isfinite(out).all()
         assert min(out.min(), runs["flies"].min()) >= 0
         for group in ("low", "high", "animals"):
@@ -110,11 +114,11 @@ def test_stochastic_runs_conserve_whole_people(case, seed):
 @seeded
 @given(futures(), st.integers(0, 2**32))
 def test_chances_lie_within_0_and_1_and_their_curves_never_fall(case, seed):
-    origin, plan = case
-    history = run_history(origin, origin.site.data_end, RUNS, seed)
+    initial, plan = case
+    history = run_history(initial, initial.site.data_end, RUNS, seed)
     for outcome in (
-        *stochastic_outcomes(origin, [plan], history, seed, LAST_YEAR),
-        *deterministic_outcomes(origin, [] if is_too_fast(*case) else [plan], LAST_YEAR),
+        *stochastic_outcomes(initial, [plan], history, seed, LAST_YEAR),
+        *deterministic_outcomes(initial, [] if is_too_fast(*case) else [plan], LAST_YEAR),
     ):
         curves = curves_table(outcome).set_index("year")[["p_eoi", "p_eot"]]
         assert (np.diff(curves, axis=0, prepend=0, append=1) >= 0).all()

@@ -13,7 +13,7 @@ from ghat_engine.model.parameters import ANIMAL_PARAMETERS
 from ghat_engine.model.runs import begin
 from ghat_engine.planning.conditioning import condition
 from ghat_engine.planning.future import future
-from ghat_engine.planning.origin import fitted_origin
+from ghat_engine.planning.initial_conditions import fitted_conditions
 from ghat_engine.planning.stopping import stopping_tables
 from ghat_engine.planning.strategy import LAST_YEAR
 
@@ -47,10 +47,10 @@ def prior_draws(count, rng):
 def histories(count, seed):
     """Sites, and each one's last year of transmission. Every other one has the fit's noise."""
     rng, blank = np.random.default_rng(seed), site_of(*np.ones((2, len(YEARS))))
-    origin, b = fitted_origin(blank, prior_draws(4 * count, rng)), blank.biology
-    timeline, years = future(origin, None, LAST_YEAR), range(blank.first_year, LAST_YEAR + 1)
-    runs = begin(timeline, b, origin.draws, 4 * count, seed)
-    out = stochastic.advance(runs, timeline, b, origin.draws, years, seed)
+    initial, b = fitted_conditions(blank, prior_draws(4 * count, rng)), blank.biology
+    timeline, years = future(initial, None, LAST_YEAR), range(blank.first_year, LAST_YEAR + 1)
+    runs = begin(timeline, b, initial.draws, 4 * count, seed)
+    out = stochastic.advance(runs, timeline, b, initial.draws, years, seed)
     out, found = out[:, YEARS.start - years.start : YEARS.stop - years.start], []
     for n, last in enumerate(runs["last_transmission"]):
         active = out[rows.ACTIVE_1, :, n] + out[rows.ACTIVE_2, :, n]
@@ -67,8 +67,8 @@ def histories(count, seed):
 
 
 def chance_ended(site, draws, runs, seed):
-    origin = fitted_origin(site, draws)
-    tables = stopping_tables(origin, condition(origin, YEARS.stop, runs, seed), SCREENED, seed)
+    initial = fitted_conditions(site, draws)
+    tables = stopping_tables(initial, condition(initial, YEARS.stop, runs, seed), SCREENED, seed)
     return tables["ended"]["p_ended"].iloc[0]
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ghat_engine.planning.conditioning import Report, condition, degenerate
-from ghat_engine.planning.origin import fitted_origin
+from ghat_engine.planning.initial_conditions import fitted_conditions
 from ghat_engine.planning.projection import run_history
 from ghat_engine.planning.stopping import stopping_tables
 from tests.planning import histories
@@ -12,8 +12,8 @@ DRAWS = prior_draws(1000, np.random.default_rng(5))
 FADING = [3, 2, 2, 1, 1, 0, 1, 0, 0, 1, 0, 0, 0, 0]
 
 
-def origin_with(passive):
-    return fitted_origin(site_of([2, 1, 1] + [0] * 11, passive), DRAWS)
+def conditions_with(passive):
+    return fitted_conditions(site_of([2, 1, 1] + [0] * 11, passive), DRAWS)
 
 
 @pytest.mark.parametrize("noisy", [False, True])
@@ -24,15 +24,15 @@ def test_the_chances_of_every_report_add_up_to_one(noisy):
 
 
 def test_no_run_is_extinct_in_a_year_that_reported_a_case():
-    origin = origin_with([*FADING[:-1], 1])
-    assert (run_history(origin, YEARS.stop, 2000, 0)["last_infected"] < YEARS[-1]).any()
-    runs = condition(origin, YEARS.stop, 2000, 0).runs
+    initial = conditions_with([*FADING[:-1], 1])
+    assert (run_history(initial, YEARS.stop, 2000, 0)["last_infected"] < YEARS[-1]).any()
+    runs = condition(initial, YEARS.stop, 2000, 0).runs
     assert (runs["last_infected"] == YEARS[-1]).all()
     assert (runs["quiet_years"] == 0).all()
 
 
 def test_cessation_starts_from_the_quiet_years_that_were_reported():
-    runs = condition(origin_with(FADING), YEARS.stop, 2000, 0).runs
+    runs = condition(conditions_with(FADING), YEARS.stop, 2000, 0).runs
     assert set(runs["quiet_years"]) == {4}
     assert set(runs["last_case"]) == {YEARS[-5]}
 
@@ -48,10 +48,10 @@ def test_the_chance_that_it_has_ended_is_calibrated_on_simulated_histories():
 
 
 def test_quiet_years_and_effort_add_confidence_and_stopping_adds_risk():
-    origin = origin_with([3, 2, 2, 1, 1, 2, 1, 2, 1, 1, 2, 1, 0, 1])
-    filtered = condition(origin, YEARS.stop, 5000, 0)
+    initial = conditions_with([3, 2, 2, 1, 1, 2, 1, 2, 1, 1, 2, 1, 0, 1])
+    filtered = condition(initial, YEARS.stop, 5000, 0)
     assert not degenerate(filtered.health)
-    usual, intense = (stopping_tables(origin, filtered, x, 0) for x in (SCREENED, 3 * SCREENED))
+    usual, intense = (stopping_tables(initial, filtered, x, 0) for x in (SCREENED, 3 * SCREENED))
     rising = usual["quiet-years"]["p_ended"]
     assert rising[0] == usual["ended"]["p_ended"][0]
     assert rising.is_monotonic_increasing
@@ -62,5 +62,5 @@ def test_quiet_years_and_effort_add_confidence_and_stopping_adds_risk():
 
 
 def test_data_that_no_run_could_give_are_flagged():
-    origin = origin_with([1] + [0] * 12 + [400])
-    assert degenerate(condition(origin, YEARS.stop, 2000, 0).health)
+    initial = conditions_with([1] + [0] * 12 + [400])
+    assert degenerate(condition(initial, YEARS.stop, 2000, 0).health)

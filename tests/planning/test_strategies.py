@@ -13,7 +13,7 @@ from ghat_engine.planning.catalogue import (
     status_quo,
 )
 from ghat_engine.planning.future import future
-from ghat_engine.planning.origin import fitted_origin
+from ghat_engine.planning.initial_conditions import fitted_conditions
 from ghat_engine.planning.plan import plan_for
 from ghat_engine.planning.projection import run_history, stochastic_outcomes
 from ghat_engine.planning.strategy import Strategy
@@ -35,15 +35,15 @@ def zone(name, **edited):
     )
 
 
-def origin_of(site, **changes):
-    return fitted_origin(site, pd.DataFrame([TYPICAL | changes]))
+def initial_conditions_of(site, **changes):
+    return fitted_conditions(site, pd.DataFrame([TYPICAL | changes]))
 
 
 def timeline_of(site, strategy):
     strategy = (
         standard_strategy(strategy) if isinstance(strategy, str) else Strategy.check(strategy)
     )
-    timeline = future(origin_of(site), plan_for(strategy, site, 2024), 2030)
+    timeline = future(initial_conditions_of(site), plan_for(strategy, site, 2024), 2030)
     return timeline, dict(zip(timeline.years, timeline.calendar.screened[0], strict=True))
 
 
@@ -62,7 +62,7 @@ def test_the_zones_fall_into_the_papers_six_kinds():
 def test_in_bas_uele_only_a_restart_brings_passive_screening_back():
     site = zone("Ango")
     for strategy in standard_strategies(site):
-        timeline = future(origin_of(site), plan_for(strategy, site, 2024), 2030)
+        timeline = future(initial_conditions_of(site), plan_for(strategy, site, 2024), 2030)
         passive = dict(zip(timeline.years, timeline.calendar.passive, strict=True))
         assert (passive[2014], passive[2023], passive[2024]) == (
             1,
@@ -114,10 +114,10 @@ def test_cessation_waits_for_its_earliest_years(name, strategy, pause, stop):
 @pytest.fixture(scope="module")
 def outcomes():
     site = site_with()
-    origin = origin_of(site, R0=1.02, k1=0.7)
+    initial = initial_conditions_of(site, R0=1.02, k1=0.7)
     plans = [plan_for(each, site, 2024) for each in standard_strategies(site)]
-    history = run_history(origin, site.data_end, 2000, 1)
-    return {o.plan.strategy.name: o for o in stochastic_outcomes(origin, plans, history, 1, 2053)}
+    history = run_history(initial, site.data_end, 2000, 1)
+    return {o.plan.strategy.name: o for o in stochastic_outcomes(initial, plans, history, 1, 2053)}
 
 
 def test_strategies_share_their_past_run_by_run(outcomes):

@@ -10,9 +10,9 @@ import typer
 
 import ghat_engine as ghat
 from app.cli import cli
-from app.dashboard.frame import PAGES
+from app.dashboard.layout import PAGES
 from app.server.main import create_server
-from ghat_engine.study.tables import TABLES
+from ghat_engine.study.tables.catalogue import TABLES
 from workers.request import JobRequest
 
 

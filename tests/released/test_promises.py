@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 import ghat_engine as ghat
-from ghat_engine.study.layers import load_layer
-from ghat_engine.study.results import read_result
-from ghat_engine.study.scenarios import saved_scenarios
-from ghat_engine.study.store import open_study
+from ghat_engine.study.importing.scenarios import saved_scenarios
+from ghat_engine.study.store.layers import load_layer
+from ghat_engine.study.store.results import read_result
+from ghat_engine.study.store.studies import open_study
 from tests.released.interface import interface
 
 HERE = Path(__file__).parent

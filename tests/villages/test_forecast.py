@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from ghat_engine.errors import InputError
-from ghat_engine.study.villages import milestones
+from ghat_engine.study.analyses.villages import milestones
 from ghat_engine.villages import forecast
 from ghat_engine.villages.example import simulated_zone
 from ghat_engine.villages.ode import ode_by_year

@@ -9,6 +9,7 @@ from concurrent.futures import CancelledError
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
+from tests.app.test_pages import draw, figures_in, text_of
 
 import ghat_engine as ghat
 from app.dashboard.actions import act
@@ -16,14 +17,13 @@ from app.dashboard.view import View
 from app.uploads import keep_upload
 from ghat_engine.errors import InputError
 from ghat_engine.files import DATA
-from ghat_engine.study import villages
-from ghat_engine.study.store import open_study
+from ghat_engine.study.analyses import villages
+from ghat_engine.study.store.studies import open_study
 from ghat_engine.villages.reading import read_zone
 from ghat_engine.villages.settings import Parameters
 from tests.app.conftest import make_server, server  # noqa: F401
-from tests.app.test_pages import draw, figures_in, text_of
 from workers.board import find_job
-from workers.kinds import order_for
+from workers.request import order_for
 from workers.task import perform
 
 HEAD = "village,population,year,screened\n"
@@ -112,13 +112,13 @@ def test_a_cancelled_forecast_goes_on_to_the_answer_of_an_undisturbed_one(write,
     villages.work_until(study, zone, 2001)
     with pytest.raises(CancelledError):
         villages.work_until(study, zone, 2008, cancel)
-    assert villages.stored(study, zone) is None
+    assert study.load(villages.recipe_of(zone)) is None
     villages.work_until(study, zone, 2008)
-    resumed = villages.stored(study, zone).tables
+    resumed = study.load(villages.recipe_of(zone)).tables
     assert [path.parent.name for path in home.rglob("*.parquet")] == ["results"]
     monkeypatch.setenv("GHAT_HOME", str(home / "other"))
     villages.work_until(study := open_study("demo"), zone, 2008)
-    for name, table in villages.stored(study, zone).tables.items():
+    for name, table in study.load(villages.recipe_of(zone)).tables.items():
         pd.testing.assert_frame_equal(resumed[name], table, check_exact=True)
 
 
@@ -162,5 +162,7 @@ def test_the_page_says_what_to_do_next(query, said, server):  # noqa: F811
 
 
 def test_planning_a_job_and_drawing_the_page_need_no_solver():
-    code = "import sys, workers.villages, app.dashboard.pages.villages, ghat_engine.api.villages;"
+    code = (
+        "import sys, workers.request, app.dashboard.pages.villages.page, ghat_engine.api.villages;"
+    )
     subprocess.run([sys.executable, "-c", code + "assert 'numba' not in sys.modules"], check=True)

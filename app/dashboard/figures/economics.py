@@ -9,10 +9,10 @@ from app.dashboard.figures import base
 from app.dashboard.figures.base import Figure, values
 from app.dashboard.figures.strategies import strategy_lines
 from app.labels import MUTED, in_usual_order, strategy_colour, strategy_name
-from app.words import Words
+from app.language import Translator
 
 
-def plane(t: Words, rows: pd.DataFrame) -> Figure:
+def plane(t: Translator, rows: pd.DataFrame) -> Figure:
     """From one place's `cost-effectiveness` table. Strategies off the frontier are hollow."""
     on_frontier = rows["status"].isin(["min-cost", "frontier"])
     frontier = rows[on_frontier].sort_values("cost")
@@ -44,7 +44,7 @@ def plane(t: Words, rows: pd.DataFrame) -> Figure:
     )
 
 
-def acceptability(t: Words, rows: pd.DataFrame) -> Figure:
+def acceptability(t: Translator, rows: pd.DataFrame) -> Figure:
     return base.figure(
         *strategy_lines(t, rows, "wtp", "probability", t.chance, t.money),
         height=340,
@@ -56,7 +56,7 @@ def acceptability(t: Words, rows: pd.DataFrame) -> Figure:
 
 
 def stacked_years(
-    t: Words,
+    t: Translator,
     rows: pd.DataFrame,
     parts: Mapping[str, tuple[str, str]],
     shown: Callable[[float], str],
@@ -76,7 +76,7 @@ def stacked_years(
     return base.figure(traces, key if len(key) > 1 else (), barmode="stack", bargap=0.2)
 
 
-def strategy_counts(t: Words, rows: pd.DataFrame, objectives: Mapping[str, str]) -> Figure:
+def strategy_counts(t: Translator, rows: pd.DataFrame, objectives: Mapping[str, str]) -> Figure:
     """A bar for each objective, under its name so that the name has the whole width."""
     position = {objective: -n for n, objective in enumerate(objectives)}
     traces, key = [], []

@@ -8,7 +8,7 @@ import pandas as pd
 from app.dashboard.figures import base
 from app.dashboard.figures.base import Figure, Trace, values
 from app.labels import INK, MODEL, MODEL_PALE, MUTED
-from app.words import Words
+from app.language import Translator
 
 
 def _span(rows: pd.DataFrame, low: str, high: str, colour: str) -> Trace:
@@ -23,7 +23,7 @@ def _span(rows: pd.DataFrame, low: str, high: str, colour: str) -> Trace:
     }
 
 
-def _boxes(t: Words, rows: pd.DataFrame, shown: Callable[[float], str]) -> list[Trace]:
+def _boxes(t: Translator, rows: pd.DataFrame, shown: Callable[[float], str]) -> list[Trace]:
     intervals = zip(map(shown, rows["q025"]), map(shown, rows["q975"]), strict=True)
     median = {
         "type": "scatter",
@@ -40,7 +40,7 @@ def _boxes(t: Words, rows: pd.DataFrame, shown: Callable[[float], str]) -> list[
     return [_span(rows, "q025", "q975", MODEL_PALE), _span(rows, "q25", "q75", "#7db0d1"), median]
 
 
-def _data(t: Words, years: pd.Series, counts: pd.Series) -> Trace:
+def _data(t: Translator, years: pd.Series, counts: pd.Series) -> Trace:
     texts = (t("Data: {value}", value=t.fixed(each)) for each in counts)
     return base.line(years.tolist(), counts, INK) | {
         "mode": "lines+markers",
@@ -50,7 +50,7 @@ def _data(t: Words, years: pd.Series, counts: pd.Series) -> Trace:
     }
 
 
-def model_and_data(t: Words, rows: pd.DataFrame, share: bool = False) -> Figure:
+def model_and_data(t: Translator, rows: pd.DataFrame, share: bool = False) -> Figure:
     """One quantity's rows of the `predicted` table. What cannot vary has no box."""
     uncertain = rows[rows["q975"] > rows["q025"]]
     traces, key = [], []
@@ -73,12 +73,12 @@ def model_and_data(t: Words, rows: pd.DataFrame, share: bool = False) -> Figure:
     )
 
 
-def data_alone(t: Words, cases: pd.DataFrame, column: str) -> Figure:
+def data_alone(t: Translator, cases: pd.DataFrame, column: str) -> Figure:
     counts = cases[column].astype(float)
     return base.figure([_data(t, cases["year"], counts)], [(t("Data"), INK, "line")], height=250)
 
 
-def prior_and_posterior(t: Words, rows: pd.DataFrame) -> Figure:
+def prior_and_posterior(t: Translator, rows: pd.DataFrame) -> Figure:
     """One parameter's rows of the `densities` table."""
     x = rows["value"].tolist()
     posterior = {"type": "bar", "x": x, "y": values(rows["posterior"]), "marker": {"color": MODEL}}

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from app.dashboard.figures import base
 from app.dashboard.figures.base import Figure, Trace
 from app.labels import LEFT_OUT
-from app.words import Words
-from ghat_engine.study.layers import ZoneMap
+from app.language import Translator
+from ghat_engine.study.store.layers import ZoneMap
 
 _ELSEWHERE = "#f1f3f4"
 
@@ -33,7 +33,7 @@ def _layer(
 
 
 def choropleth(
-    t: Words,
+    t: Translator,
     shapes: ZoneMap,
     geometry: str,
     shades: Sequence[Shade],

@@ -7,32 +7,32 @@ import pandas as pd
 from app.dashboard.figures import base
 from app.dashboard.figures.base import Figure, Trace
 from app.labels import INK, MUTED
-from app.words import Words
+from app.language import Translator
 from ghat_engine.comparison.design import DATA_SETS
-from ghat_engine.study.models import DATA_SET_NAMES
+from ghat_engine.study.analyses.four_models import DATA_SET_NAMES
 
 Format = Callable[[float], str]
 COLOURS = {"I": "#0072b2", "S": "#e69f00", "W": "#009e73", "Y": "#cc79a7"}  # Okabe and Ito
 
 
-def model_name(t: Words, model: str) -> str:
+def model_name(t: Translator, model: str) -> str:
     return t("Model {name}", name=model)
 
 
-def data_name(t: Words, data_set: str) -> str:
+def data_name(t: Translator, data_set: str) -> str:
     return t(DATA_SET_NAMES[data_set]).capitalize()
 
 
-def interval(t: Words, row: pd.Series, form: Format) -> str:
+def interval(t: Translator, row: pd.Series, form: Format) -> str:
     low, high = form(row["q025"]), form(row["q975"])
     return low if low == high else t.between(low, high)
 
 
-def _estimates(t: Words, rows: pd.DataFrame, form: Format) -> list[str]:
+def _estimates(t: Translator, rows: pd.DataFrame, form: Format) -> list[str]:
     return [f"{form(row['median'])} ({interval(t, row, form)})" for _, row in rows.iterrows()]
 
 
-def over_years(t: Words, rows: pd.DataFrame, share: bool = False, top: float = 0) -> Figure:
+def over_years(t: Translator, rows: pd.DataFrame, share: bool = False, top: float = 0) -> Figure:
     """Each model's median and interval, with any data. `top` gives several charts one scale."""
     form: Format = t.percent if share else t.count
     bands: list[Trace] = []
@@ -60,7 +60,7 @@ def over_years(t: Words, rows: pd.DataFrame, share: bool = False, top: float = 0
     return base.figure([*bands, *lines], key, yaxis=yaxis, shapes=shapes)
 
 
-def twelve_shares(t: Words, rows: pd.DataFrame) -> Figure:
+def twelve_shares(t: Translator, rows: pd.DataFrame) -> Figure:
     """A share under every fit: a group of rows for each data set, and a colour for each model."""
     traces, key = [], []
     for place, (model, own) in enumerate(rows.groupby("model")):

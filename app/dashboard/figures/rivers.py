@@ -10,7 +10,7 @@ import shapely
 from app.dashboard.figures import base
 from app.dashboard.figures.base import Figure, Trace
 from app.labels import INK, strategy_colour
-from app.words import Words
+from app.language import Translator
 from ghat_engine.model.parameters import Array
 
 
@@ -25,7 +25,7 @@ def _drawn(line: Any, colour: str, width: float) -> Trace:
     }
 
 
-def stretches_map(t: Words, zone: Any, stretches: pd.DataFrame, cases: Array | None) -> Figure:
+def stretches_map(t: Translator, zone: Any, stretches: pd.DataFrame, cases: Array | None) -> Figure:
     ground = {"fill": "toself", "fillcolor": "#f1f3f4", "hoverinfo": "skip"}
     traces = [_drawn(part.exterior, "#8d99a3", 1) | ground for part in shapely.get_parts(zone)]
     colours = {

@@ -8,12 +8,12 @@ import pandas as pd
 from app.dashboard.figures import base
 from app.dashboard.figures.base import Figure, Trace
 from app.labels import strategy_colour, strategy_name
-from app.words import Words
+from app.language import Translator
 from ghat_engine.planning.strategy import GOAL_YEAR
 
 
 def strategy_lines(
-    t: Words,
+    t: Translator,
     rows: pd.DataFrame,
     x: str,
     y: str,
@@ -34,7 +34,7 @@ def strategy_lines(
     return traces, key
 
 
-def elimination_curves(t: Words, yearly: pd.DataFrame, column: str = "p_eot") -> Figure:
+def elimination_curves(t: Translator, yearly: pd.DataFrame, column: str = "p_eot") -> Figure:
     return base.figure(
         *strategy_lines(t, yearly, "year", column, t.chance),
         height=360,
@@ -44,7 +44,7 @@ def elimination_curves(t: Words, yearly: pd.DataFrame, column: str = "p_eot") ->
 
 
 def projection(
-    t: Words, yearly: pd.DataFrame, column: str, banded: str, start: int | None
+    t: Translator, yearly: pd.DataFrame, column: str, banded: str, start: int | None
 ) -> Figure:
     """Each strategy's mean, and the 95% interval of the one called `banded`, if it has one."""
     traces, key = strategy_lines(t, yearly, "year", column, t.count)

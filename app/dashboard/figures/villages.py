@@ -5,19 +5,19 @@ import pandas as pd
 from app.dashboard.figures import base
 from app.dashboard.figures.base import Figure, Trace
 from app.labels import INK, MODEL, MODEL_PALE
-from app.words import Words
+from app.language import Translator
 
 
 def _years(rows: pd.DataFrame) -> list[str]:
     return list(map(str, rows["year"]))
 
 
-def _chance_line(t: Words, rows: pd.DataFrame, column: str) -> Trace:
+def _chance_line(t: Translator, rows: pd.DataFrame, column: str) -> Trace:
     line = base.line(rows["year"].tolist(), rows[column], MODEL)
     return line | base.hover(_years(rows), map(t.chance, rows[column]))
 
 
-def elimination(t: Words, zone: pd.DataFrame, ode_year: int | None) -> Figure:
+def elimination(t: Translator, zone: pd.DataFrame, ode_year: int | None) -> Figure:
     traces = [_chance_line(t, zone, "p_elimination")]
     key = [(t("Village model"), MODEL, "line")]
     if ode_year is not None:
@@ -28,7 +28,7 @@ def elimination(t: Words, zone: pd.DataFrame, ode_year: int | None) -> Figure:
     return base.figure(traces, key, yaxis=base.share_axis())
 
 
-def infected(t: Words, zone: pd.DataFrame) -> Figure:
+def infected(t: Translator, zone: pd.DataFrame) -> Figure:
     years = zone["year"].tolist()
     ranges = map(
         t.between, map(t.fixed, zone["infected_lower"]), map(t.fixed, zone["infected_upper"])
@@ -43,7 +43,7 @@ def infected(t: Words, zone: pd.DataFrame) -> Figure:
     return base.figure(traces, [(t("Village model"), MODEL, "line"), (t("ODE"), INK, "dashed")])
 
 
-def risk_by_size(t: Words, villages: pd.DataFrame) -> Figure:
+def risk_by_size(t: Translator, villages: pd.DataFrame) -> Figure:
     points = {
         "type": "scatter",
         "mode": "markers",
@@ -60,7 +60,7 @@ def risk_by_size(t: Words, villages: pd.DataFrame) -> Figure:
     )
 
 
-def one_village(t: Words, rows: pd.DataFrame) -> Figure:
+def one_village(t: Translator, rows: pd.DataFrame) -> Figure:
     visits = rows[rows["screened"] > 0]
     bars = {
         "type": "bar",

@@ -3,22 +3,25 @@
 from dash import html
 
 from app import labels
-from app.dashboard import blocks, controls, headline, terms
+from app.dashboard import blocks, controls, headline, pickers
 from app.dashboard.controls import Node
-from app.dashboard.pages import national_map, programme, zone, zone_costs, zone_future
-from app.dashboard.pages.map_measures import MEASURES
+from app.dashboard.pages import programme
+from app.dashboard.pages.national_map import page as national_map
+from app.dashboard.pages.national_map.measures import MEASURES
+from app.dashboard.pages.zone import costs, future
+from app.dashboard.pages.zone import page as zone
 from app.dashboard.view import View
 from app.dashboard.zone_map import map_card
 from ghat_engine.planning.catalogue import STATUS_QUO
 from ghat_engine.planning.strategy import GOAL_YEAR
-from ghat_engine.study import national
+from ghat_engine.study.tables import national
 
 
 def _of_zone(view: View) -> tuple[str, Node, list[Node]]:
     site = view.show_place()
-    parts = [zone.cautions(view, site), zone_future.elimination_tab(view, site)]
+    parts = [zone.cautions(view, site), future.elimination_tab(view, site)]
     if len(view.table("outcomes")):
-        parts += [zone_costs.summary_table(view), zone_costs.assumptions(view, site)]
+        parts += [costs.summary_table(view), costs.assumptions(view, site)]
     return site.place.name, zone.recommendation(view, site), parts
 
 
@@ -30,7 +33,7 @@ def _of_area(view: View) -> tuple[str, Node, list[Node]]:
     chosen, usual = (
         totals.set_index("objective").loc[x] for x in (view.objective.name, STATUS_QUO)
     )
-    zones = national.zone_outlook(view.study, view.sites, view.question, view.objective, GOAL_YEAR)
+    zones = national.zone_outlook(view.study, view.sites, view.criteria, view.objective, GOAL_YEAR)
     costed = zones[zones["cost"].notna()]
     body = [
         [
@@ -43,7 +46,7 @@ def _of_area(view: View) -> tuple[str, Node, list[Node]]:
         for row in costed.itertuples()
     ]
     head = [t("Health zone"), t("Strategy"), t("Transmission ends by 2030"), t("DALYs"), t("Cost")]
-    note = f"{t('Means.')} {terms.basis(view)}"
+    note = f"{t('Means.')} {pickers.basis(view)}"
     parts = [
         national_map.cautions(view),
         headline.tiles(view, chosen, usual),

@@ -7,18 +7,18 @@ import pandas as pd
 from dash import dcc, html
 
 from app import labels
-from app.dashboard import blocks, controls, terms
+from app.dashboard import blocks, controls, pickers
 from app.dashboard.controls import Node
-from app.dashboard.figures import questions as figures
+from app.dashboard.figures import money as figures
 from app.dashboard.headline import trade
-from app.dashboard.pages.map_measures import strategy_groups
-from app.dashboard.pages.national_map import cautions
+from app.dashboard.pages.national_map.measures import strategy_groups
+from app.dashboard.pages.national_map.page import cautions
 from app.dashboard.view import View
 from app.dashboard.zone_map import Column, map_card, ranking
 from ghat_engine.errors import InputError
 from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
-from ghat_engine.study import national
-from ghat_engine.study.budget import MOST_DOLLARS, Allocator, Terms, allocator
+from ghat_engine.study.analyses.budget import MOST_DOLLARS, Allocator, Constraints, allocator
+from ghat_engine.study.tables import national
 
 _PIN = "pin."
 
@@ -48,7 +48,7 @@ def _pins(view: View, options: pd.DataFrame) -> tuple[dict[str, str], Node]:
     return pins, [*pickers, html.Ul(pinned, className="pins") if pinned else None]
 
 
-def _terms(view: View, options: pd.DataFrame) -> tuple[Terms, list[Node], list[Node]]:
+def _constraints(view: View, options: pd.DataFrame) -> tuple[Constraints, list[Node], list[Node]]:
     t = view.t
     goals = {"dalys": t("Fewest DALYs"), "eot": t("Most zones ending transmission")}
     goal = view.choice("goal", goals)
@@ -63,7 +63,11 @@ def _terms(view: View, options: pd.DataFrame) -> tuple[Terms, list[Node], list[N
     aim = [controls.select(view, "goal", t("Goal"), goals, goal)]
     aim += [controls.typed(view, "by", t("By the year"), str(GOAL_YEAR))] * (goal == "eot")
     fields = [controls.typed(view, name, label, t("No limit")) for name, label in names.items()]
-    return Terms.check({"goal": goal, "by": by, "pins": pins} | limits), aim, [*fields, *pickers]
+    return (
+        Constraints.check({"goal": goal, "by": by, "pins": pins} | limits),
+        aim,
+        [*fields, *pickers],
+    )
 
 
 def _lead(view: View, usual: Any, plan: Any, more: Any, goal: str) -> Node:
@@ -92,11 +96,13 @@ def _lead(view: View, usual: Any, plan: Any, more: Any, goal: str) -> Node:
     ]
 
 
-def _answer(view: View, answers: Allocator, total: float, asked: Terms) -> tuple[Node, Node, Node]:
+def _answer(
+    view: View, answers: Allocator, total: float, asked: Constraints
+) -> tuple[Node, Node, Node]:
     """The sentence, the map, and what goes below them."""
     t, plan, summary = view.t, answers.plan(total), answers.summary(total)
     usual, chosen, more = summary.itertuples()
-    basis, ends = terms.basis(view), t("Zones ending transmission by {year}", year=asked.by)
+    basis, ends = pickers.basis(view), t("Zones ending transmission by {year}", year=asked.by)
     key, shades = strategy_groups(view, plan.assign(falls_short=False))
     drawn = map_card(view, t("Where the budget should go"), basis, key, shades, plan)
     measures = {
@@ -135,34 +141,34 @@ def _answer(view: View, answers: Allocator, total: float, asked: Terms) -> tuple
 def page(view: View) -> Node:
     t, area = view.t, view.show_area()
     title = t("Where should the money go?")
-    options = view.question.on_basis(national.all_options(view.study, view.sites))
+    options = view.criteria.on_basis(national.all_options(view.study, view.sites))
     if options.empty:
         nothing = blocks.notice(t("No zone has been costed to this horizon yet."))
         return [blocks.heading(title), cautions(view), nothing]
-    asked, aim, limits = _terms(view, options)
+    asked, aim, limits = _constraints(view, options)
     usual = math.ceil(options["cost"][options["status_quo"]].sum())
     total = view.number("total", 0, MOST_DOLLARS)
     total, slider, lead, below = usual if total is None else total, None, None, None
     try:
-        answers = allocator(view.study, view.sites, view.question, asked)
+        answers = allocator(view.study, view.sites, view.criteria, asked)
         slider = controls.slider(view, "total", t("Budget"), total, *answers.span, t.money)
         lead, drawn, below = _answer(view, answers, total, asked)
     except InputError as error:
         drawn = blocks.problems(view, error.problems)
-    label = t("Budget for {period}, US$", period=terms.period(view))
+    label = t("Budget for {period}, US$", period=pickers.period(view))
     panel = [
         controls.typed(view, "total", label, t.fixed(usual), className="control filled"),
         slider,
         *aim,
-        html.Div(terms.basis_controls(view), className="toolbar"),
-        terms.area_picker(view, area),
+        html.Div(pickers.basis_controls(view), className="toolbar"),
+        pickers.area_picker(view, area),
     ]
     further = html.Details(
         [
             html.Summary(t("Limits and pinned zones")),
             html.Div(blocks.slots(limits), className="limits"),
         ],
-        open=asked != Terms(goal=asked.goal, by=asked.by) or bool(view.faults) or None,
+        open=asked != Constraints(goal=asked.goal, by=asked.by) or bool(view.faults) or None,
     )
     side = html.Aside(html.Div(blocks.slots([panel, further]), className="panel"))
     return [

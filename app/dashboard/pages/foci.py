@@ -6,17 +6,17 @@ import pandas as pd
 
 from app import labels
 from app.context import context
-from app.dashboard import blocks, controls, progress, terms
+from app.dashboard import blocks, controls, pickers, progress
 from app.dashboard.controls import Node
 from app.dashboard.figures import base
 from app.dashboard.figures.series import COLOURS, Style, lines, with_points
 from app.dashboard.view import View
+from ghat_engine.api.foci import import_traps
 from ghat_engine.api.inputs import import_cases
-from ghat_engine.api.papers import import_traps
 from ghat_engine.files import DATA
 from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
-from ghat_engine.study.foci import joint_elimination, reductions
-from ghat_engine.study.recipes import fitted
+from ghat_engine.study.analyses.foci import FOCI, FociOptions
+from ghat_engine.study.store.recipes import fitted
 
 _EXAMPLE = "civ-simulated"
 
@@ -156,17 +156,16 @@ def page(view: View) -> Node:
         else controls.action(t("Open a simulated Côte d'Ivoire"), "foci-example", "push")
     )
     known = first >= min((site.first_year for site in sites), default=first)
-    falls = reductions(view.study, sites, first, last) if known else None
-    curves = None if falls is None else joint_elimination(view.study, sites)
+    found = progress.answers(view, FOCI, FociOptions(first=first, last=last)) if known else None
     answers = (
-        [] if falls is None or curves is None else [_reduction(view, falls), _curves(view, curves)]
+        [_reduction(view, found["reduction"]), _curves(view, found["elimination"])] if found else []
     )
     lead = t(
         "After Kaba et al. 2023. Places are grouped by their coordination, which may be a district."
     )
     return [
         blocks.heading(t("How far has transmission fallen?"), lead),
-        controls.toolbar(terms.area_picker(view, area), *years, example),
+        controls.toolbar(pickers.area_picker(view, area), *years, example),
         progress.panel(view),
         None if answers else progress.offer(view, "foci", view.sites),
         blocks.cards(*answers, *_traps(view)),

@@ -4,26 +4,27 @@ import pandas as pd
 from dash import html
 
 from app import labels
-from app.dashboard import blocks, controls, progress, terms
+from app.dashboard import blocks, controls, progress
+from app.dashboard.cautions import fit_cautions
 from app.dashboard.controls import Node
 from app.dashboard.figures import base
 from app.dashboard.figures.fit import model_and_data
-from app.dashboard.pages.what_if import scope_controls
+from app.dashboard.pages.what_if.page import scope_controls
 from app.dashboard.view import View
 from ghat_engine.inputs.place import zeros_warning
-from ghat_engine.study.hindcasts import HINDCAST, Hindcast
+from ghat_engine.study.analyses.hindcast import HINDCAST, HindcastOptions
 
 _USUAL_YEARS = 4  # Held out.
 
 
-def _form(view: View) -> tuple[Hindcast, Node]:
+def _form(view: View) -> tuple[HindcastOptions, Node]:
     scope = scope_controls(view)
     usual = max(1950, max(site.data_end for site in view.sites) - 1 - _USUAL_YEARS)
     until = int(view.number("until", 1950, 2100, True) or usual)
     field = controls.typed(
         view, "until", view.t("Fit up to"), str(usual), className="control narrow filled"
     )
-    return Hindcast(until=until), controls.toolbar(*scope, field)
+    return HindcastOptions(until=until), controls.toolbar(*scope, field)
 
 
 ACTIONS = {"hindcast": progress.starter("hindcast", lambda view: _form(view)[0])}
@@ -104,7 +105,7 @@ def page(view: View) -> Node:
     return [
         blocks.heading(title, _lead(view, scores.iloc[-1])),
         tools,
-        terms.fit_cautions(view, forecasts),
+        fit_cautions(view, forecasts),
         blocks.problems(view, doubts, "warning") if doubts else None,
         blocks.cards(*cards),
     ]

@@ -8,14 +8,14 @@ from app.dashboard import blocks, controls, progress
 from app.dashboard.controls import Node
 from app.dashboard.figures import base
 from app.dashboard.figures.series import Style, lines
-from app.dashboard.pages.scenario_form import read_window, window_fields
-from app.dashboard.pages.what_if import scope_controls
-from app.dashboard.pages.zone_costs import ranged
+from app.dashboard.pages.what_if.form import read_window, window_fields
+from app.dashboard.pages.what_if.page import scope_controls
+from app.dashboard.pages.zone.costs import ranged
 from app.dashboard.view import View
-from app.words import marked
+from app.language import marked
 from ghat_engine.planning.interruptions import UNINTERRUPTED, Interruptions
-from ghat_engine.study.interruptions import INTERRUPTIONS, TABLES, over_places
-from ghat_engine.study.recipes import fitted
+from ghat_engine.study.analyses.interruptions import INTERRUPTIONS, TABLES, over_places
+from ghat_engine.study.store.recipes import fitted
 
 _LOSSES = {
     "no-as": (marked("No active screening"), "#e69f00"),

@@ -5,7 +5,7 @@ from dash import html
 from app.dashboard import blocks
 from app.dashboard.controls import Node
 from app.dashboard.view import View
-from app.words import marked
+from app.language import marked
 
 _STEPS = (
     (

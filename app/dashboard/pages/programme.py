@@ -4,14 +4,14 @@ import pandas as pd
 from dash import html
 
 from app import labels
-from app.dashboard import blocks, controls, headline, terms
+from app.dashboard import blocks, controls, headline, pickers
 from app.dashboard.controls import Node
 from app.dashboard.figures import economics as figures
 from app.dashboard.figures.strategies import projection
-from app.dashboard.pages.national_map import cautions
-from app.dashboard.pages.zone_costs import ranged
+from app.dashboard.pages.national_map.page import cautions
+from app.dashboard.pages.zone.costs import ranged
 from app.dashboard.view import View
-from app.words import marked
+from app.language import marked
 from ghat_engine.economics.objectives import STANDARD_OBJECTIVES, Objective
 from ghat_engine.planning.catalogue import STATUS_QUO
 
@@ -30,7 +30,7 @@ _NEEDS = {
 
 def for_every_objective(view: View, table: str, area: str) -> pd.DataFrame:
     """The area's rows for the standard objectives, and for the reader's own."""
-    label = (table, area, view.question.horizon, view.question.discounted)
+    label = (table, area, view.criteria.horizon, view.criteria.discounted)
     parts = [view.study.until_changed(label, lambda: view.table(table, objective=None))]
     if view.objective.name not in STANDARD_OBJECTIVES:
         parts.append(view.table(table))
@@ -59,7 +59,7 @@ def objectives_table(view: View, totals: pd.DataFrame) -> Node:
         t("DALYs"): ranged(view, totals, "dalys", t.count),
         t("Cost"): ranged(view, totals, "cost", t.money),
     }
-    note = f"{t('Means, with 95% prediction intervals.')} {terms.basis(view)}"
+    note = f"{t('Means, with 95% prediction intervals.')} {pickers.basis(view)}"
     shown = blocks.grid(list(columns), zip(*columns.values(), strict=True))
     return blocks.table(view, "totals", t("The objectives compared"), note, totals, shown)
 
@@ -69,7 +69,7 @@ def yearly_rows(view: View, area: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     rows = for_every_objective(view, "programme", area)
     rows = rows[
         rows["objective"].isin([STATUS_QUO, view.objective.name])
-        & (rows["year"] <= view.question.horizon)
+        & (rows["year"] <= view.criteria.horizon)
     ]
     return rows[rows["objective"] == view.objective.name], rows
 
@@ -86,9 +86,9 @@ def page(view: View) -> Node:
     title, totals = t("What does it add up to?"), for_every_objective(view, "totals", area)
     brief = controls.button_link(t("Brief"), view.link("/brief", area=area, of="area"), "push")
     tools = controls.toolbar(
-        terms.area_picker(view, area),
-        *terms.objective_controls(view),
-        *terms.basis_controls(view),
+        pickers.area_picker(view, area),
+        *pickers.objective_controls(view),
+        *pickers.basis_controls(view),
         brief,
     )
     if totals.empty:

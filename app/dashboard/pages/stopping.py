@@ -4,16 +4,17 @@ import pandas as pd
 from dash import html
 
 from app import labels
-from app.dashboard import blocks, controls, progress, terms
+from app.dashboard import blocks, controls, pickers, progress
+from app.dashboard.cautions import fit_cautions
 from app.dashboard.controls import Node
 from app.dashboard.figures import base
 from app.dashboard.figures.series import Style, lines
 from app.dashboard.view import View
-from app.words import marked
+from app.language import marked
 from ghat_engine.inputs.place import zeros_warning
 from ghat_engine.planning.levels import recent_screening
-from ghat_engine.study.recipes import degenerate_warning
-from ghat_engine.study.stopping import STOPPING, Effort
+from ghat_engine.study.analyses.stopping import STOPPING, StoppingOptions
+from ghat_engine.study.store.recipes import degenerate_warning
 
 _CHOICES = {
     "carry-on": marked("Carry on"),
@@ -23,9 +24,9 @@ _CHOICES = {
 }
 
 
-def _asked(view: View) -> Effort:
+def _asked(view: View) -> StoppingOptions:
     view.show_place()
-    return Effort(screened=view.number("screened", 0, 1e9, True))
+    return StoppingOptions(screened=view.number("screened", 0, 1e9, True))
 
 
 ACTIONS = {"stopping": progress.starter("stopping", _asked)}
@@ -68,7 +69,7 @@ def page(view: View) -> Node:
     (site,), title = view.sites, t("Has transmission ended, and can we stop?")
     usual = t.fixed(recent_screening(site))
     tools = controls.toolbar(
-        terms.place_picker(view, site.place.name),
+        pickers.place_picker(view, site.place.name),
         controls.typed(
             view, "screened", t("People screened a year"), usual, className="control filled"
         ),
@@ -101,7 +102,7 @@ def page(view: View) -> Node:
     return [
         blocks.heading(title, [html.Strong(said), " ", more]),
         tools,
-        terms.fit_cautions(view, found["ended"]),
+        fit_cautions(view, found["ended"]),
         blocks.problems(view, doubts, "warning") if doubts else None,
         blocks.cards(
             _quiet_years(view, found["quiet-years"]),

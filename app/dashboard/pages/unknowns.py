@@ -5,14 +5,15 @@ from dash import html
 
 from app import labels
 from app.cost_labels import COSTS
-from app.dashboard import blocks, controls, progress, terms
+from app.dashboard import blocks, controls, pickers, progress
+from app.dashboard.cautions import fit_cautions
 from app.dashboard.controls import Node
-from app.dashboard.figures.questions import tornado
-from app.dashboard.pages.what_if import scope_controls
+from app.dashboard.figures.money import tornado
+from app.dashboard.pages.what_if.page import scope_controls
 from app.dashboard.view import View
 from app.dashboard.zone_map import Column, ranking
-from app.words import marked
-from ghat_engine.study.unknowns import UNKNOWNS, Stakes
+from app.language import marked
+from ghat_engine.study.analyses.unknowns import UNKNOWNS, UnknownsOptions
 
 _MOST_BARS = 10
 _VALUES = {
@@ -24,14 +25,14 @@ _VALUES = {
 }
 
 
-def _form(view: View) -> tuple[Stakes, Node]:
+def _form(view: View) -> tuple[UnknownsOptions, Node]:
     scope, wtp = scope_controls(view), view.number("wtp", 0, 1e6, True)
-    basis = view.question.model_dump(include={"horizon", "discounted"})
+    basis = view.criteria.model_dump(include={"horizon", "discounted"})
     field = controls.typed(
         view, "wtp", view.t("US$ per DALY averted"), "500", className="control narrow filled"
     )
-    asked = Stakes.check(basis | ({} if wtp is None else {"wtp": wtp}))
-    return asked, controls.toolbar(*scope, field, *terms.basis_controls(view))
+    asked = UnknownsOptions.check(basis | ({} if wtp is None else {"wtp": wtp}))
+    return asked, controls.toolbar(*scope, field, *pickers.basis_controls(view))
 
 
 ACTIONS = {"unknowns": progress.starter("unknowns", lambda view: _form(view)[0])}
@@ -49,7 +50,7 @@ def _values(view: View, totals: pd.DataFrame) -> Node:
     )
     shown = blocks.grid([t("To know"), t("Would be worth")], body)
     title = t("The value of knowing")
-    return blocks.table(view, "values", title, f"{note} {terms.basis(view)}", totals, shown, "")
+    return blocks.table(view, "values", title, f"{note} {pickers.basis(view)}", totals, shown, "")
 
 
 def _tornado(view: View, rows: pd.DataFrame, zones: pd.DataFrame) -> Node:
@@ -90,10 +91,10 @@ def page(view: View) -> Node:
     return [
         blocks.heading(title, [html.Strong(said), " ", more if whole[most] else ""]),
         tools,
-        terms.fit_cautions(view, zones),
+        fit_cautions(view, zones),
         blocks.cards(
             _values(view, found["totals"]),
             _tornado(view, found["tornado"], zones),
-            ranking(view, zones, columns, "evpi", terms.basis(view)) if len(zones) > 1 else None,
+            ranking(view, zones, columns, "evpi", pickers.basis(view)) if len(zones) > 1 else None,
         ),
     ]

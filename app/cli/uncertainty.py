@@ -1,0 +1,72 @@
+"""Commands about how far to trust an answer: stopping, hindcasts and unknowns."""
+
+from typing import Annotated
+
+import typer
+
+import ghat_engine as ghat
+from app.cli.options import (
+    Coordination,
+    Discounted,
+    Horizon,
+    Places,
+    StudyName,
+    print_table,
+)
+
+commands = typer.Typer()
+
+
+@commands.command()
+def stopping(
+    study: StudyName,
+    places: Places = None,
+    coordination: Coordination = None,
+    screened: Annotated[
+        float | None, typer.Option(help="People a year from now on. Default: as lately.")
+    ] = None,
+    table: Annotated[str, typer.Option(help="ended, quiet-years, resurgence or filter.")] = "ended",
+) -> None:
+    """Whether transmission has ended, and what stopping would risk."""
+    print_table(
+        ghat.stopping(study, places, coordination=coordination, screened=screened, table=table)
+    )
+
+
+@commands.command()
+def hindcast(
+    study: StudyName,
+    until: Annotated[int, typer.Option(help="The last year to fit.")],
+    places: Places = None,
+    coordination: Coordination = None,
+    variant: Annotated[str, typer.Option(help="humans, animals or both.")] = "both",
+    table: Annotated[str, typer.Option(help="scores or forecasts.")] = "scores",
+) -> None:
+    """Fit the earlier years, and score the forecast of the later ones."""
+    print_table(
+        ghat.hindcast(study, until, places, coordination=coordination, variant=variant, table=table)
+    )
+
+
+@commands.command()
+def unknowns(
+    study: StudyName,
+    places: Places = None,
+    coordination: Coordination = None,
+    wtp: Annotated[float, typer.Option(help="US dollars per DALY averted.")] = 500,
+    horizon: Horizon = 2040,
+    discounted: Discounted = True,
+    table: Annotated[str, typer.Option(help="zones, totals, tornado or swings.")] = "zones",
+) -> None:
+    """What it would be worth to know more before choosing a strategy."""
+    print_table(
+        ghat.unknowns(
+            study,
+            places,
+            coordination=coordination,
+            wtp=wtp,
+            horizon=horizon,
+            discounted=discounted,
+            table=table,
+        )
+    )

@@ -1,0 +1,172 @@
+"""The Dash application: one callback draws the page, one acts on buttons, and one watches a job."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+import dash_mantine_components as dmc
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Dash,
+    Input,
+    Output,
+    State,
+    _dash_renderer,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
+from flask import Flask
+
+from app.context import context
+from app.dashboard import blocks, progress
+from app.dashboard.actions import act
+from app.dashboard.controls import Node
+from app.dashboard.layout import whole_page
+from app.dashboard.pages.national_map.measures import MEASURES
+from app.dashboard.view import View
+from app.language import LANGUAGES
+from ghat_engine import files
+from ghat_engine.economics.appraisal import HORIZONS
+from ghat_engine.economics.objectives import STANDARD_OBJECTIVES
+from ghat_engine.errors import InputError, Message
+from ghat_engine.study.store.studies import revision
+
+Cached = Callable[[str, Callable[[], Node]], Node]
+
+_THEME = {
+    "fontFamily": "inherit",
+    "primaryColor": "ghat",
+    "primaryShade": 7,
+    "defaultRadius": "sm",
+    "colors": {
+        "ghat": [
+            *("#eef5fa", "#dbe9f3", "#c3dbeb", "#9cc3dd", "#7db0d1"),
+            *("#5897be", "#3b7ea8", "#1d5f8a", "#174a6b", "#12374f"),
+        ]
+    },
+}
+_LIVE_PAGES = ("/data",)  # They depend on more than one study's stored results.
+
+
+def _code_version() -> str:
+    """So that a page drawn by other code, or from other published figures, is never served."""
+    folders = Path(__file__).parents[1], Path(files.__file__).parent, files.DATA
+    kinds = (".py", ".po", ".toml", ".csv")
+    paths = sorted(path for folder in folders for path in folder.rglob("*") if path.suffix in kinds)
+    return files.digest(b"".join(path.read_bytes() for path in paths))
+
+
+def _drawer(cached: Cached) -> Callable[[View], Node]:
+    version = _code_version()
+
+    def draw(view: View) -> Node:
+        if (
+            view.path in _LIVE_PAGES
+            or {"job", "upload"} & set(view.params)
+            or view.study_name not in view.studies
+        ):
+            return whole_page(view)
+        params = view.params | {"study": view.study_name}
+        state = [version, revision(view.study_name), view.studies, context().read_only]
+        return cached(files.digest([view.path, params, state]), lambda: whole_page(view))
+
+    return draw
+
+
+def prepare_first_pages(server: Flask) -> None:
+    """Draw the map's usual views, likeliest first, so that recolouring it only reads the cache."""
+    objectives = [{"objective": each} for each in STANDARD_OBJECTIVES]
+    changes = [{"show": each} for each in list(MEASURES)[1:]]
+    changes += [{"horizon": str(year), "discount": d} for year in HORIZONS for d in ("yes", "no")]
+    languages = [{"lang": each} for each in LANGUAGES]
+    with server.app_context():
+        for change in ({}, *languages, *changes):
+            for objective in ({}, *objectives):
+                start = time.monotonic()
+                server.extensions["draw"](View.at("/", urlencode(change | objective)))
+                time.sleep(time.monotonic() - start)  # Readers come first.
+
+
+def _act(pressed: dict[str, Any]) -> Node:
+    view = View.at(pressed["path"], pressed["query"])
+    try:
+        path, _, query = act(view, pressed["name"]).partition("?")
+    except InputError as error:
+        return blocks.problems(view, error.problems)
+    except OSError as error:
+        return blocks.problems(
+            view, [Message("The result could not be saved ({reason}).", reason=error.strerror)]
+        )
+    set_props("address", {"pathname": path, "search": f"?{query}"})
+    set_props("redraw", {"data": pressed["at"]})
+    return None
+
+
+def _watch(_ticks: int, watched: dict[str, str]) -> Node:
+    job = context().job(watched["job"])
+    status = job.status() if job else None
+    reached = progress.milestone(job, status) if job and status else "gone"
+    if reached != watched["milestone"]:
+        # Once only: a second request would drop the first, and a slow page would never arrive.
+        set_props("job-watched", {"data": watched | {"milestone": reached}})
+        set_props("redraw", {"data": f"{watched['job']} {reached}"})
+    if job is None or status is None or status.finished:
+        return no_update
+    return progress.report(View("/", {"lang": watched["lang"]}), job, status)
+
+
+def create_dashboard(server: Flask, cached: Cached) -> Dash:
+    _dash_renderer._set_react_version("19.2.4")  # The version that the Mantine controls need.
+    dash = Dash(
+        __name__,
+        server=server,  # type: ignore[arg-type]
+        assets_folder=str(files.ASSETS),
+        title="ghat",
+        update_title=None,
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+        meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
+    )
+    stores = [
+        dcc.Location(id="address", refresh=False),
+        dcc.Store(id="redraw"),
+        dcc.Store(id="pressed"),
+        dcc.Store(id="drawn"),
+    ]
+    dash.layout = dmc.MantineProvider(
+        [*stores, html.Div(id="page"), html.Div(id="flash")], theme=_THEME, forceColorScheme="light"
+    )
+    draw = server.extensions["draw"] = _drawer(cached)
+
+    @dash.callback(
+        Output("page", "children"),
+        Input("address", "pathname"),
+        Input("address", "search"),
+        Input("redraw", "data"),
+    )
+    def show(path: str | None, query: str | None, _redraw: object) -> Node:
+        return draw(View.at(path, query))
+
+    dash.callback(Output("flash", "children"), Input("pressed", "data"), prevent_initial_call=True)(
+        _act
+    )
+    dash.callback(
+        Output("job-report", "children"),
+        Input("job-clock", "n_intervals"),
+        State("job-watched", "data"),
+        prevent_initial_call=True,
+    )(_watch)
+    in_browser = {
+        "followControls": (Input({"param": ALL}, "value"), State("shown", "data")),
+        "followMap": (Input({"graph": ALL}, "clickData"), State("shown", "data")),
+        # Dash fires a callback for a page that has just arrived only if it has an output.
+        "pageDrawn": (Output("drawn", "data"), Input("shown", "data")),
+    }
+    for name, sources in in_browser.items():
+        dash.clientside_callback(ClientsideFunction("ghat", name), *sources)
+    return dash

@@ -1,0 +1,47 @@
+"""What a reader must know before relying on a page's results."""
+
+import pandas as pd
+from dash import html
+
+from app.context import context
+from app.dashboard import blocks, controls, progress
+from app.dashboard.controls import Node
+from app.dashboard.view import View
+from ghat_engine.errors import Message
+from ghat_engine.study.store.recipes import degenerate_warning, degenerated, earlier_fits
+from ghat_engine.study.tables.fits import poor_fit_warning, poor_fits
+from ghat_engine.study.tables.versions import EARLIER_WARNING
+
+
+def fit_cautions(view: View, rows: pd.DataFrame) -> Node:
+    """What a reader must know of the fits behind a table of the page's places."""
+    t, texts = view.t, []
+    if unsure := sorted(set(rows["place"][~rows["converged"].astype(bool)])):
+        text = Message(
+            "These fits did not converge, so do not rely on them: {names}.", names=t.listed(unsure)
+        )
+        texts.append(text)
+    if poor := poor_fits(view.study, view.sites):
+        texts.append(poor_fit_warning(poor))
+    if rough := degenerated(view.study, view.sites):
+        texts.append(degenerate_warning(rough))
+    return blocks.problems(view, texts, "warning") if texts else None
+
+
+def version_notice(view: View) -> Node:
+    """Call it after the page is built, since only then is it known what the page shows."""
+    t, button = view.t, None
+    if view.looks_back:
+        text = t(
+            "You are looking at the results of an earlier version of ghat, where there are any."
+        )
+        button = controls.button_link(t("Show current results"), view.link(version=None))
+    elif view.shows_earlier:
+        text = t(EARLIER_WARNING)
+        if not (context().read_only or progress.is_working(view)):
+            # An analysis can be brought up to date only after the fits that it rests on.
+            refit = any(earlier_fits(view.study, site) for site in view.sites)
+            button = controls.action(t("Run again"), "run" if refit else view.rerun)
+    else:
+        return None
+    return blocks.notice(html.Div([html.P(text), button], className="offer"), "warning")

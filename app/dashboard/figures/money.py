@@ -1,0 +1,83 @@
+"""The budget curve and the tornado chart."""
+
+import textwrap
+from collections.abc import Callable
+from itertools import repeat
+from typing import Any
+
+import pandas as pd
+
+from app.dashboard.figures import base
+from app.dashboard.figures.base import Figure
+from app.dashboard.figures.series import Style, lines, with_points
+from app.labels import ACCENT, INK, MODEL, MUTED
+from app.language import Translator
+
+
+def _dollars(t: Translator, largest: float) -> tuple[float, str]:
+    """The unit that suits an axis of money, and its name."""
+    return (1e6, t("Millions of US$")) if largest >= 2e6 else (1e3, t("Thousands of US$"))
+
+
+def budget_curve(
+    t: Translator,
+    curve: pd.DataFrame,
+    chosen: Any,
+    outcome: str,
+    title: str,
+    shown: Callable[[float], str],
+) -> Figure:
+    unit, name = _dollars(t, curve["cost"].max())
+    own = pd.DataFrame([chosen])
+    rows = pd.concat([curve, own]).sort_values("cost").assign(x=lambda each: each["cost"] / unit)
+    figure = lines(
+        rows,
+        ("plan", "x", outcome),
+        {"budget": Style(t("Best plan"), MODEL)},
+        shown,
+        lambda x: t.money(x * unit),
+        xaxis=base.axis(name, zeroline=False),
+        yaxis=base.axis(title, zeroline=False),
+    )
+    usual = curve[curve["plan"] == "status-quo"]
+    for point, style in (
+        (usual, Style(t("Status quo"), INK)),
+        (own, Style(t("This budget"), ACCENT)),
+    ):
+        text = f"{t.money(point['cost'].iat[0])}, {shown(point[outcome].iat[0])}"
+        figure = with_points(figure, point["cost"] / unit, point[outcome], style, [text])
+    return figure
+
+
+def tornado(t: Translator, rows: pd.DataFrame, names: list[str]) -> Figure:
+    centre = rows["advantage"].iat[0]
+    unit, name = _dollars(t, rows[["when_low", "when_high"]].abs().max().max())
+    ends = {
+        "when_low": (t("When it is low"), "#79bfe6"),
+        "when_high": (t("When it is high"), "#c75400"),
+    }
+    bars = [
+        {
+            **{"type": "bar", "orientation": "h", "marker": {"color": colour}},
+            "y": list(range(len(rows))),
+            "base": centre / unit,
+            "x": base.values((rows[column] - centre) / unit),
+            **base.hover(names, repeat(text), map(t.money, rows[column])),
+        }
+        for column, (text, colour) in ends.items()
+    ]
+    ticks = {"tickvals": list(range(len(rows))), "ticktext": [_wrapped(each) for each in names]}
+    mean = base.rule(centre / unit, "") | {"line": {"color": MUTED, "width": 1}}
+    return base.figure(
+        bars,
+        [(text, colour, "box") for text, colour in ends.values()],
+        height=70 + 38 * len(rows),
+        barmode="group",
+        shapes=[mean],
+        xaxis=base.axis(name, zerolinecolor=ACCENT),
+        yaxis=base.axis(**ticks, autorange="reversed", showgrid=False, zeroline=False),
+    )
+
+
+def _wrapped(text: str) -> str:
+    return "<br>".join(map(base.plain, textwrap.wrap(text, 30)))

@@ -1,0 +1,134 @@
+"""What surrounds every page, and which page an address means."""
+
+from collections.abc import Callable
+
+from dash import dcc, html
+
+from app.dashboard import blocks, controls
+from app.dashboard.cautions import version_notice
+from app.dashboard.controls import Node
+from app.dashboard.pages import (
+    brief,
+    budget,
+    foci,
+    hindcast,
+    interruptions,
+    methods,
+    programme,
+    stopping,
+    unknowns,
+)
+from app.dashboard.pages.data import page as data
+from app.dashboard.pages.four_models import page as models
+from app.dashboard.pages.national_map import page as national_map
+from app.dashboard.pages.villages import page as villages
+from app.dashboard.pages.what_if import page as what_if
+from app.dashboard.pages.zone import page as zone
+from app.dashboard.view import View
+from app.language import LANGUAGES, marked
+from ghat_engine.errors import InputError
+from ghat_engine.study.store.studies import DEMO
+
+PAGES: dict[str, tuple[str, Callable[[View], Node]]] = {
+    "/": (marked("Map"), national_map.page),
+    "/zone": (marked("Zone"), zone.page),
+    "/programme": (marked("Programme"), programme.page),
+    "/budget": (marked("Budget"), budget.page),
+    "/what-if": (marked("What if"), what_if.page),
+    "/stopping": (marked("Can we stop?"), stopping.page),
+    "/hindcast": (marked("Forecast check"), hindcast.page),
+    "/unknowns": (marked("Unknowns"), unknowns.page),
+    "/interruptions": (marked("Interruptions"), interruptions.page),
+    "/foci": (marked("Foci and districts"), foci.page),
+    "/villages": (marked("Villages"), villages.page),
+    "/models": (marked("Four models"), models.page),
+    "/data": (marked("Data"), data.page),
+    "/methods": (marked("Methods"), methods.page),
+    "/brief": ("", brief.page),  # Reached from other pages, and not from the menu.
+}
+# These share one place in the menu.
+_ANALYSES = (
+    "/stopping",
+    "/hindcast",
+    "/unknowns",
+    "/interruptions",
+    "/foci",
+    "/villages",
+    "/models",
+)
+
+
+def body(view: View) -> list[Node]:
+    t = view.t
+    if view.path not in PAGES:
+        return [blocks.heading(t("There is no such page"), t("Choose one from the menu above."))]
+    try:
+        content = blocks.slots(PAGES[view.path][1](view))
+        if view.path not in _ANALYSES:
+            return content
+        others = [(t(PAGES[path][0]), view.link(path), path == view.path) for path in _ANALYSES]
+        return [controls.links(t("Analyses"), others, "tabs"), *content]
+    except InputError as error:
+        back = controls.button_link(t("Start again"), view.link("/", study=None, place=None))
+        return [
+            blocks.heading(t("This cannot be shown")),
+            blocks.problems(view, error.problems),
+            back,
+        ]
+
+
+def _masthead(view: View) -> Node:
+    t = view.t
+    menu = {
+        path: label for path, (label, _) in PAGES.items() if label and path not in _ANALYSES[1:]
+    }
+    menu[_ANALYSES[0]], here = (
+        marked("Analyses"),
+        _ANALYSES[0] if view.path in _ANALYSES else view.path,
+    )
+    pages = [(t(label), view.link(path), path == here) for path, label in menu.items()]
+    languages = [(key.upper(), view.link(lang=key), key == t.language) for key in LANGUAGES]
+    studies = {name: t("Demonstration") if name == DEMO else name for name in view.studies}
+    chosen = view.study_name if view.study_name in studies else None
+    brand = [html.Strong("ghat"), html.Span(t("Planning the end of sleeping sickness"))]
+    top = [
+        dcc.Link(brand, href=view.link("/"), className="brand"),
+        controls.select(view, "study", t("Study"), studies, chosen, className="study", size="xs"),
+        controls.links(t("Language"), languages, "languages"),
+    ]
+    rows = [html.Div(top, className="top"), controls.links(t("Pages"), pages, "pages")]
+    return html.Header(html.Div(rows, className="inner"), className="masthead")
+
+
+def _banner(view: View) -> Node:
+    t = view.t
+    text = t("These data are invented. Nothing here is advice about a real zone.")
+    content = html.P([html.Strong(t("Simulated data.")), " ", text], className="inner")
+    return html.Div(
+        content if view.simulated else None, className="banner", hidden=not view.simulated
+    )
+
+
+def whole_page(view: View) -> list[Node]:
+    content = body(view)
+    main = html.Main(
+        [*blocks.slots(version_notice(view)), *content],
+        className=f"inner page{view.path.replace('/', '-') * (view.path in PAGES)}",
+        id="content",
+        tabIndex=-1,
+    )
+    skip = html.Button(view.t("Skip to the content"), className="skip")
+    # The browser shows these by itself, when the server cannot be asked for them.
+    troubles = {
+        "offline": view.t("The server cannot be reached. Check that ghat is running, then reload."),
+        "broken": view.t("Something went wrong on the server. Its log has the details."),
+        "too-large": view.t("The file is too large to upload."),
+    }
+    parts = [skip, _masthead(view), _banner(view), main]
+    state: dict[str, object] = {
+        "controls": view.shown,
+        "language": view.t.language,
+        "study": view.study_name,
+    }
+    state |= {"troubles": troubles, "address": view.link(), "zone": view.link("/zone")}
+    return [*parts, dcc.Store(id="shown", data=state)]

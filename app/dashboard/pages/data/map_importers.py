@@ -1,0 +1,177 @@
+"""The Data page's files about the ground: boundaries, rivers, and records with their locations."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from app.dashboard import blocks, controls
+from app.dashboard.controls import Node
+from app.dashboard.pages.data.importers import (
+    TABLE_IMPORTERS,
+    Importer,
+    Understood,
+    case_options,
+    case_settings,
+    understood_places,
+)
+from app.dashboard.view import View
+from app.language import marked
+from ghat_engine.inputs.atlas import read_localities
+from ghat_engine.study.importing import atlas, shapes
+from ghat_engine.study.importing.cases import add_places
+from ghat_engine.study.importing.traps import read_trap_fits, save_trap_fits
+
+_STEPS = {
+    "1": marked("In the recorded health area"),
+    "2": marked("Within 5 km of the recorded health area"),
+    "3": marked("In the recorded zone, by its locality"),
+    "4": marked("In the recorded zone, in another health area"),
+    "5": marked("Within 5 km of the recorded zone, confirmed by area or locality"),
+    "6": marked("In the recorded zone, or within 5 km of it"),
+    "7": marked("In another zone, confirmed by area or locality"),
+    "8": marked("By its position alone"),
+    "9": marked("By its locality's name"),
+    "10": marked("By its zone's or area's name"),
+    "": marked("Not placed"),
+}
+
+
+def placement_grid(view: View, summary: pd.DataFrame) -> Node:
+    t, steps = view.t, summary["step"].str.extract(r"^(\d*)")[0]
+    totals = summary.groupby(steps, sort=False)[["records", "cases", "people_screened"]].sum()
+    body = [[t(_STEPS[step]), *map(t.fixed, counts)] for step, *counts in totals.itertuples()]
+    return blocks.grid(
+        [t("How it was placed"), t("Records"), t("Cases"), t("People screened")], body
+    )
+
+
+def _atlas_options(view: View) -> list[Node]:
+    levels = {"zone": view.t("Health zone"), "area": view.t("Health area")}
+    level = controls.select(view, "level", view.t("Total by"), levels, view.choice("level", levels))
+    return [*case_options(view), level]
+
+
+def _atlas(view: View, path: Path, study: str) -> Understood:
+    level = view.choice("level", atlas.LEVELS)
+    imported, placed = atlas.read_atlas(path, study, level, *case_settings(view))
+    places = understood_places(view, imported, study)
+    keep = partial(add_places, study, imported.profile, imported.places, {"records": placed})
+    shown = [placement_grid(view, atlas.placement_summary(placed)), places.shown]
+    return Understood(view.t(places.notes[-1]), places.notes[:-1], shown, keep)
+
+
+def _populations(view: View, path: Path, study: str) -> Understood:
+    places, (*notes, summary) = atlas.read_new_populations(path, view.study)
+    return Understood(view.t(summary), notes, None, partial(atlas.save_populations, study, places))
+
+
+def _traps(view: View, path: Path, study: str) -> Understood:
+    t, (fits, (*notes, summary)) = view.t, read_trap_fits(path, view.study)
+    body = [
+        [
+            place.name,
+            row.parameter,
+            t.number(row.estimate),
+            t.between(t.number(row.low), t.number(row.high)),
+        ]
+        for place, _, result in fits
+        for row in result.tables["traps"].itertuples()
+    ]
+    shown = blocks.grid([t("Place"), t("Parameter"), t("New value"), t("95% interval")], body, 2)
+    return Understood(t(summary), notes, shown, partial(save_trap_fits, study, fits))
+
+
+def _system(view: View) -> list[Node]:
+    t = view.t
+    return [
+        controls.typed(
+            view, "crs", t("Coordinate system"), t("As the file says"), className="control"
+        )
+    ]
+
+
+def _shape_options(view: View) -> list[Node]:
+    t = view.t
+    return [
+        controls.typed(
+            view, "column", t("Column with the names"), t("Find it"), className="control"
+        ),
+        *_system(view),
+    ]
+
+
+def _layer(
+    kind: str,
+    read: Callable[..., shapes.Read],
+    options: tuple[str, ...],
+    view: View,
+    path: Path,
+    study: str,
+) -> Understood:
+    layer, (*notes, summary) = read(path, study, *map(view.params.get, options))
+    return Understood(view.t(summary), notes, None, partial(shapes.save_layer, study, kind, layer))
+
+
+IMPORTERS = TABLE_IMPORTERS | {
+    "boundaries": Importer(
+        marked("Boundaries of health zones"),
+        marked(
+            "GeoJSON, TopoJSON, a GeoPackage or a zipped shapefile. They replace the schematic map."
+        ),
+        partial(_layer, "zones", shapes.read_zones, ("column", "crs")),
+        _shape_options,
+        makes_study=True,
+        runs=False,
+    ),
+    "atlas": Importer(
+        marked("Atlas records"),
+        marked(
+            "A row for each screening or case report, with its place and position. Import the "
+            "boundaries first, and any health areas and localities."
+        ),
+        _atlas,
+        _atlas_options,
+        lambda view: "/files/atlas-template.csv",
+        makes_study=True,
+    ),
+    "areas": Importer(
+        marked("Boundaries of health areas"),
+        marked("They help to place the Atlas records that are imported afterwards."),
+        partial(_layer, "areas", shapes.read_areas, ("column", "crs")),
+        _shape_options,
+        runs=False,
+    ),
+    "localities": Importer(
+        marked("Localities"),
+        marked(
+            "A table of location, territory, latitude and longitude, to help place Atlas records."
+        ),
+        partial(_layer, "localities", lambda path, _: read_localities(path), ()),
+        runs=False,
+    ),
+    "populations": Importer(
+        marked("Populations"),
+        marked("A table of place, year and population. One year for each place is enough."),
+        _populations,
+    ),
+    "traps": Importer(
+        marked("Tsetse trap catches"),
+        marked(
+            "A table of place, date, catch and trap-days, with rows that mark deployments of "
+            "targets."
+        ),
+        _traps,
+        template=lambda view: "/files/civ-traps.csv",
+    ),
+    "rivers": Importer(
+        marked("Rivers"),
+        marked(
+            "With the boundaries and the Atlas records, they give the river bank to treat and "
+            "the cases that it covers."
+        ),
+        partial(_layer, "rivers", shapes.read_rivers, ("crs",)),
+        _system,
+    ),
+}

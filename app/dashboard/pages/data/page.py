@@ -1,0 +1,156 @@
+"""The Data page: bringing in files, editing planning figures, and looking after studies."""
+
+from dash import dcc, html
+
+from app.context import READ_ONLY, context
+from app.dashboard import blocks, controls, pickers, progress
+from app.dashboard.controls import Node
+from app.dashboard.pages.data import planning, upload
+from app.dashboard.pages.data.map_importers import placement_grid
+from app.dashboard.view import View
+from app.language import marked
+from ghat_engine.errors import InputError
+from ghat_engine.study.store.studies import DEMO
+from ghat_engine.study.tables import national
+from ghat_engine.study.tables.catalogue import why_missing
+from ghat_engine.study.tables.versions import made_earlier
+
+_SOURCES = {
+    "observed": marked("Observed"),
+    "published posteriors": marked("Published posteriors"),
+    "simulated": marked("Simulated"),
+}
+
+
+def _study_row(view: View, name: str) -> list[Node]:
+    t = view.t
+    try:
+        places = context().study(name).contents.places
+    except InputError as error:
+        return [name, t(error.problems[0]), ""]
+    sources = t.listed(t(_SOURCES[each]) for each in sorted({place.source for place in places}))
+    title = t("Demonstration") if name == DEMO else name
+    return [
+        dcc.Link(title, href=view.link("/", study=name, place=None, area=None)),
+        sources,
+        t.fixed(len(places)),
+    ]
+
+
+def _studies(view: View) -> Node:
+    t = view.t
+    listed = blocks.grid(
+        [t("Study"), t("Data"), t("Zones")], (_study_row(view, x) for x in view.studies), 2
+    )
+    copying = controls.toolbar(
+        controls.typed(view, "new", t("Name of the copy"), className="control"),
+        controls.action(t("Copy this study"), "copy", disabled=context().read_only),
+    )
+    about = t("A copy has the same results, and can be changed. The demonstration itself cannot.")
+    return blocks.cards(
+        blocks.section(t("Studies"), "", listed, kind=""),
+        blocks.section(t("Copy “{study}”", study=view.study_name), about, copying, kind=""),
+    )
+
+
+def _status(view: View) -> Node:
+    t, study = view.t, view.study
+    view.sites = study.select()
+    options = national.all_options(study, view.sites)
+    costed, waiting = (
+        set(options["place"][options["cost"].notna()]),
+        len(national.waiting(study, view.sites)),
+    )
+    rest = [site for site in view.sites if site.place.name not in costed]
+    text = t(
+        "Zones with a recommendation: {done} of {total}.", done=len(costed), total=len(view.sites)
+    )
+    body = [
+        [
+            dcc.Link(site.place.name, href=view.link("/zone", place=site.place.name)),
+            t(why_missing(study, site, "outcomes")),
+        ]
+        for site in rest
+    ]
+    done = controls.button_link(t("See the map"), view.link("/"), "primary") if costed else None
+    pending = t(
+        "Zones that have not been run with their current data and figures: {count}.", count=waiting
+    )
+    kept = set(made_earlier(study.as_it_was(), view.sites)) - set(made_earlier(study, view.sites))
+    back = controls.button_link(t("Show the earlier results"), view.link("/", version="earlier"))
+    since = t("Zones run again since an earlier version of ghat: {count}.", count=len(kept))
+    return [
+        progress.offer_to_run(view, pending) if waiting else None,
+        blocks.notice(html.Div([html.P(since), back], className="offer")) if kept else None,
+        blocks.section(
+            t("Results of “{study}”", study=study.name),
+            text,
+            [
+                done,
+                blocks.grid([t("Health zone"), t("Why it has none")], body, 2)
+                if body and not progress.is_working(view)
+                else None,
+            ],
+        ),
+    ]
+
+
+def _records(view: View) -> Node:
+    t = view.t
+    if "records" not in view.study.contents.layers:
+        return blocks.notice(t("This study has no Atlas records."))
+    view.sites = view.study.select()
+    every, lost, summary = (view.table(name) for name in ("records", "unplaced", "placement"))
+    how = t("The download has every record, with its place and the step that placed it.")
+    why = t("Correct their names or positions, and import the file again.")
+    return blocks.cards(
+        blocks.table(
+            view,
+            "records",
+            t("How the records were placed"),
+            how,
+            every,
+            placement_grid(view, summary),
+        ),
+        blocks.table(
+            view,
+            "unplaced",
+            t("Records that were not placed: {count}", count=len(lost)),
+            why,
+            lost,
+            None,
+        ),
+    )
+
+
+def _planning(view: View) -> Node:
+    site = view.show_place()
+    return [
+        controls.toolbar(pickers.place_picker(view, site.place.name)),
+        planning.editor(view, site),
+    ]
+
+
+TABS = {
+    "import": (marked("Import"), upload.tab),
+    "run": (marked("Run"), _status),
+    "records": (marked("Records"), _records),
+    "planning": (marked("Planning figures"), _planning),
+    "studies": (marked("Studies"), _studies),
+}
+
+
+def page(view: View) -> Node:
+    t, tab = view.t, view.choice("tab", TABS)
+    lead = t(
+        "Your files stay on this server. Nothing is changed until you have seen what was "
+        "understood."
+    )
+    names = {key: t(label) for key, (label, _) in TABS.items()}
+    return [
+        blocks.heading(t("Use your own data"), lead),
+        blocks.notice(t(READ_ONLY)) if context().read_only else None,
+        controls.tabs(view, names, tab),
+        progress.panel(view),
+        html.Div(blocks.slots(TABS[tab][1](view)), className="stack"),
+    ]

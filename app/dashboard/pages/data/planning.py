@@ -1,0 +1,94 @@
+"""The Data page's editor of one place's planning figures."""
+
+from typing import Any
+
+from dash import html
+
+from app import labels
+from app.context import context
+from app.dashboard import blocks, controls
+from app.dashboard.controls import Node
+from app.dashboard.pages.what_if.form import Field
+from app.dashboard.view import View
+from app.language import marked
+from ghat_engine.inference.site import Site
+from ghat_engine.planning.catalogue import standard_names
+from ghat_engine.study.importing.planning_figures import figures_of
+from ghat_engine.study.store.studies import DEMO
+
+FIELDS = {
+    "screened_mean": Field(marked("Mean screening, people a year"), 0, 1e8, whole=True),
+    "screened_intensified": Field(
+        marked("Intensified screening, people a year"), 0, 1e8, whole=True
+    ),
+    "clinics": Field(marked("Number of clinics"), 0, 10_000, whole=True),
+    "passive_tests_mean": Field(marked("Tests per clinic and 10,000 people"), 0, 10_000),
+    "vc_targeted_km": Field(marked("Targeted control, km of bank"), 0, 100_000),
+    "vc_targeted_coverage": Field(
+        marked("Targeted control, % of cases covered"), 0, 100, percent=True
+    ),
+    "vc_full_km": Field(marked("Full control, km of bank"), 0, 100_000),
+    "vc_full_coverage": Field(marked("Full control, % of cases covered"), 0, 100, percent=True),
+}
+
+
+def read_edits(view: View) -> dict[str, Any]:
+    """The figures that were typed. Faults are noted in the view."""
+    edits: dict[str, Any] = {}
+    for name, field in FIELDS.items():
+        if (value := view.number(f"plan.{name}", field.low, field.high, field.whole)) is not None:
+            edits[name] = value / 100 if field.percent else value
+    if usual := view.params.get("plan.status_quo"):
+        edits["status_quo"] = usual
+    return edits
+
+
+def editor(view: View, site: Site) -> Node:
+    t, figures, edits = view.t, figures_of(view.study, site), read_edits(view)
+    fields = []
+    for name, field in FIELDS.items():
+        value = figures[name]
+        now = t("Missing") if value is None else t.number(value * (100 if field.percent else 1), 9)
+        if getattr(site.place.edited, name) is not None:
+            provenance = t("Your figure")
+        elif getattr(site.place.from_rivers, name) is not None:
+            provenance = t("From the rivers")
+        elif value is None:
+            provenance = t("Needed for costing")
+        else:
+            provenance = (
+                t("Assumed")
+                if field.percent and getattr(site.planning, name) is None
+                else t("Published, or from the data")
+            )
+        fields.append(
+            controls.typed(
+                view, f"plan.{name}", t(field.label), now, provenance, className="control filled"
+            )
+        )
+    names = {name: labels.strategy_name(t, name) for name in standard_names(site)}
+    usual = edits["status_quo"] if edits.get("status_quo") in names else figures["status_quo"]
+    fields.append(controls.select(view, "plan.status_quo", t("Status quo"), names, usual))
+    locked = context().read_only or view.study.name == DEMO
+    buttons = controls.toolbar(
+        controls.action(t("Save the figures"), "save-planning", "primary", locked),
+        controls.action(
+            t("Undo my edits"), "reset-planning", disabled=locked or not site.place.edited.given()
+        ),
+    )
+    note = t("Each field shows the figure in use. Type over those that you want to change.")
+    if view.study.name == DEMO:
+        note = t("The demonstration cannot be changed. Copy it under Studies first.")
+    view.sites = view.study.select()
+    whole = t("For many zones at once, download this table, edit it and import it.")
+    return blocks.cards(
+        blocks.section(site.place.name, note, [html.Div(fields, className="toolbar top"), buttons]),
+        blocks.table(
+            view,
+            "planning",
+            t("Planning figures of all zones"),
+            whole,
+            view.study.until_changed("planning", lambda: view.table("planning")),
+            None,
+        ),
+    )

@@ -1,0 +1,218 @@
+"""What the map can show, and how each measure sorts zones into the groups of its legend."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from app import labels
+from app.dashboard import pickers
+from app.dashboard.figures.map import Shade
+from app.dashboard.view import View
+from app.language import marked
+from ghat_engine.inference.ensemble import SUPPORT
+from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
+
+_BAD_TO_GOOD = ("#b2452a", "#e69a62", "#f3dfb5", "#a9cde2", "#5b9cc7", "#1d5f8a")
+_LOW_TO_HIGH = ("#fbf0cf", "#f5cf87", "#e9a052", "#cf6a32", "#9e3c22", "#5e2114")
+_FOR_AND_AGAINST = ("#1d5f8a", "#8dbbd9", "#efe8d3", "#e8a566", "#a8431f")
+_LARGE_EFFECT = 0.1
+
+
+class Shading(NamedTuple):
+    title: str
+    note: str
+    key: list[tuple[str, str]]
+    shades: list[Shade]  # Of the places that have a value.
+    rows: pd.DataFrame  # For download.
+
+
+def _binned(
+    view: View,
+    rows: pd.DataFrame,
+    column: str,
+    edges: Sequence[float],
+    colours: Sequence[str],
+    shown: Callable[[float], str],
+    exact: Callable[[float], str] | None = None,
+) -> tuple[list[tuple[str, str]], list[Shade], pd.DataFrame]:
+    t, ends = view.t, [shown(edge) for edge in edges]
+    names = [t("under {value}", value=ends[0]), *(t.between(*pair) for pair in pairwise(ends))]
+    names.append(t("{value} or more", value=ends[-1]))
+    shades = [
+        Shade(place, bisect_right(edges, value + 1e-7), (exact or shown)(value))
+        for place, value in zip(rows["place"], rows[column], strict=True)
+        if np.isfinite(value)
+    ]
+    return list(zip(names, colours, strict=True)), shades, rows
+
+
+def _under(view: View) -> str:
+    return view.t("Objective: {name}.", name=labels.objective_name(view.t, view.objective))
+
+
+def strategy_groups(view: View, costed: pd.DataFrame) -> tuple[list[tuple[str, str]], list[Shade]]:
+    t, order = view.t, labels.in_usual_order(costed["strategy"])
+    names, counts = (
+        [labels.strategy_name(t, each) for each in order],
+        costed["strategy"].value_counts(),
+    )
+    key = [
+        (f"{name} ({counts[s]})", labels.strategy_colour(s))
+        for s, name in zip(order, names, strict=True)
+    ]
+    short = " " + t("(falls short of the goal)")
+    shades = [
+        Shade(place, order.index(strategy), names[order.index(strategy)] + short * falls_short)
+        for place, strategy, falls_short in zip(
+            costed["place"], costed["strategy"], costed["falls_short"].tolist(), strict=True
+        )
+    ]
+    return key, shades
+
+
+def _strategy(view: View, zones: pd.DataFrame) -> Shading:
+    key, shades = strategy_groups(view, zones[zones["cost"].notna()])
+    note = f"{_under(view)} {pickers.basis(view)}"
+    return Shading(view.t("The strategy for each zone"), note, key, shades, zones)
+
+
+def goal_year(view: View) -> int:
+    return int(view.choice("year", [str(y) for y in range(2025, LAST_YEAR, 5)], str(GOAL_YEAR)))
+
+
+def _chance(view: View, zones: pd.DataFrame) -> Shading:
+    t, edges = view.t, (0.1, 0.3, 0.5, 0.7, 0.9)
+    title = t("Probability that transmission ends by {year}", year=goal_year(view))
+    return Shading(
+        title,
+        _under(view),
+        *_binned(view, zones, "p_eot", edges, _BAD_TO_GOOD, t.percent, t.chance),
+    )
+
+
+def _year(view: View, zones: pd.DataFrame) -> Shading:
+    t, last_years = view.t, (2020, 2025, 2030, 2040, LAST_YEAR)
+    names = [t("by {year}", year=last_years[0]), *(f"{a + 1}–{b}" for a, b in pairwise(last_years))]
+    key = list(zip([*names, labels.year_name(t, LAST_YEAR + 1)], _BAD_TO_GOOD[::-1], strict=True))
+    shades = [
+        Shade(place, bisect_right(last_years, year - 1), labels.year_name(t, year))
+        for place, year in zip(zones["place"], zones["eot_year_median"], strict=True)
+    ]
+    return Shading(t("Median year in which transmission ends"), _under(view), key, shades, zones)
+
+
+def _burden(view: View, zones: pd.DataFrame) -> Shading:
+    t, edges = view.t, (10, 30, 100, 300, 1000)
+    note = f"{_under(view)} {t('Mean DALYs.')} {pickers.basis(view)}"
+    return Shading(
+        t("Burden of disease"), note, *_binned(view, zones, "dalys", edges, _LOW_TO_HIGH, t.count)
+    )
+
+
+def _cost(view: View, zones: pd.DataFrame) -> Shading:
+    t, edges = view.t, (250e3, 500e3, 1e6, 2e6, 4e6)
+    note = f"{_under(view)} {t('Mean cost.')} {pickers.basis(view)}"
+    return Shading(
+        t("Cost of each zone's strategy"),
+        note,
+        *_binned(view, zones, "cost", edges, _LOW_TO_HIGH, t.money),
+    )
+
+
+def support_text(view: View, favours: str, support: str) -> str:
+    strength = view.t(labels.SUPPORT[support])
+    if favours == "animals":
+        return view.t("Evidence for animals: {strength}", strength=strength)
+    return view.t("Evidence against animals: {strength}", strength=strength)
+
+
+def _animals(view: View, _: pd.DataFrame) -> Shading:
+    t, rows = view.t, view.table("evidence")
+    names = [t("Strong or more, against"), t("Substantial, against"), t("Weak either way")]
+    names += [t("Substantial, for"), t("Strong or more, for")]
+    shades = [
+        Shade(
+            row.place,
+            2 + min(SUPPORT.index(row.support), 2) * (1 if row.favours == "animals" else -1),
+            support_text(view, row.favours, row.support),
+        )
+        for row in rows.itertuples()
+    ]
+    note = t("By the Bayes factor: substantial from 3.2, and strong from 10.")
+    key = list(zip(names, _FOR_AND_AGAINST, strict=True))
+    return Shading(t("Evidence that animals transmit the infection"), note, key, shades, rows)
+
+
+def _animal_effect(view: View, _: pd.DataFrame) -> Shading:
+    t, rows = view.t, view.table("evidence")
+    key = [
+        (t("Evidence against, small effect"), "#e9e6d9"),
+        (t("Evidence against, large effect"), "#8dbbd9"),
+        (t("Animals possible, small effect"), "#e8b27a"),
+        (t("Animals possible, large effect"), "#5e2a4b"),
+    ]
+    shades = []
+    for row in rows.itertuples():
+        without, with_animals = row.p_eot_2030_humans, row.p_eot_2030_animals
+        if np.isfinite(without):
+            possible = row.favours == "animals" or row.support == SUPPORT[0]
+            text = t(
+                "{support}. End by 2030: {without} without animals, {with_animals} with them",
+                support=support_text(view, row.favours, row.support),
+                without=t.chance(without),
+                with_animals=t.chance(with_animals),
+            )
+            shades.append(
+                Shade(
+                    row.place, int(2 * possible + (without - with_animals >= _LARGE_EFFECT)), text
+                )
+            )
+    note = t(
+        "The effect is large where animals would cut the status quo's chance of ending "
+        "transmission "
+        "by 2030 by 10 points or more."
+    )
+    return Shading(t("Where an animal reservoir would matter"), note, key, shades, rows)
+
+
+def _fit(view: View, _: pd.DataFrame) -> Shading:
+    t, rows = view.t, view.table("fit-checks")
+    key = [
+        (t("No sign of a poor fit"), _BAD_TO_GOOD[3]),
+        (t("The model does not fit"), _BAD_TO_GOOD[0]),
+    ]
+    shades = [
+        Shade(
+            row.place,
+            int(row.poor_fit),
+            t(
+                "Outside the 95% interval: {outside} of {counts}",
+                outside=row.outside_95,
+                counts=row.counts,
+            ),
+        )
+        for row in rows.itertuples()
+    ]
+    note = t(
+        "A fit is poor if too many counts fall outside its 95% interval, or six years in a row "
+        "fall "
+        "on one side of its 50% interval."
+    )
+    return Shading(t("Does the model fit each zone's data?"), note, key, shades, rows)
+
+
+# Each with its label, and the table whose absence leaves a zone out.
+MEASURES: dict[str, tuple[str, str, Callable[[View, pd.DataFrame], Shading]]] = {
+    "strategy": (marked("Strategy to follow"), "outcomes", _strategy),
+    "chance": (marked("Probability of ending transmission"), "elimination", _chance),
+    "year": (marked("Year transmission ends"), "elimination", _year),
+    "burden": (marked("Burden of disease"), "outcomes", _burden),
+    "cost": (marked("Cost"), "outcomes", _cost),
+    "animals": (marked("Evidence for animals"), "evidence", _animals),
+    "effect": (marked("Effect of animals"), "evidence", _animal_effect),
+    "fit": (marked("Fit to data"), "fit-checks", _fit),
+}

@@ -1,0 +1,76 @@
+"""The home page: what each zone should do."""
+
+from dash import html
+
+from app.dashboard import blocks, controls, headline, pickers, progress
+from app.dashboard.cautions import fit_cautions
+from app.dashboard.controls import Node
+from app.dashboard.pages.national_map.measures import MEASURES, goal_year
+from app.dashboard.view import View
+from app.dashboard.zone_map import Column, map_card, ranking
+from app.labels import year_name
+from ghat_engine.economics.objectives import Objective
+from ghat_engine.inputs.place import zeros_warning
+from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
+from ghat_engine.study.tables import national
+
+
+def cautions(view: View) -> Node:
+    """What a reader must know before adding up these places."""
+    t, options = view.t, national.all_options(view.study, view.sites)
+    texts = [
+        t(zeros_warning(years)) for years in {s.place.doubtful_zeros for s in view.sites} if years
+    ]
+    warning = blocks.notice([html.P(text) for text in texts], "warning") if texts else None
+    waiting = len(national.waiting(view.study, view.sites))
+    text = t(
+        "Zones that have not been run with their current data and figures: {count}.", count=waiting
+    )
+    offer = progress.offer_to_run(view, text) if waiting else None
+    return [progress.panel(view), warning, fit_cautions(view, options), offer]
+
+
+def page(view: View) -> Node:
+    t, area = view.t, view.show_area()
+    study, sites, criteria = view.study, view.sites, view.criteria
+    chosen = national.headline(national.chosen(study, sites, criteria, view.objective))
+    usual = national.headline(
+        national.chosen(study, sites, criteria, Objective.named("status-quo"))
+    )
+    measure = view.choice("show", MEASURES, "strategy" if chosen["zones"] else "chance")
+    year = goal_year(view) if measure == "chance" else GOAL_YEAR
+    zones = national.zone_outlook(study, sites, criteria, view.objective, year)
+    _, needs, shade = MEASURES[measure]
+
+    names = {name: t(label) for name, (label, *_) in MEASURES.items()}
+    years = {str(each): str(each) for each in range(2025, LAST_YEAR, 5)}
+    panel = [
+        *pickers.objective_controls(view),
+        html.Div(pickers.basis_controls(view), className="toolbar"),
+        controls.select(view, "show", t("Show on the map"), names, measure),
+        controls.select(view, "year", t("By the year"), years, str(year))
+        if measure == "chance"
+        else None,
+        pickers.area_picker(view, area),
+    ]
+    drawn = map_card(view, *shade(view, zones), needs)
+    columns = {
+        "strategy": Column(t("Strategy"), lambda name: blocks.strategy_tag(view, name), False),
+        "p_eot": Column(t("Transmission ends by {year}", year=year), t.chance, False),
+        "eot_year_median": Column(t("Median year"), lambda each: year_name(t, each)),
+        "dalys": Column(t("DALYs"), t.count),
+        "cost": Column(t("Cost"), t.money),
+    }
+    note = f"{t('Means.')} {pickers.basis(view)}"
+    if chosen["zones"] < len(zones):
+        note += " " + t("A zone without costs shows its status quo.")
+    table = ranking(view, zones, columns, "dalys", note) if len(zones) else None
+    lead = headline.sentence(view, chosen, usual) if chosen["zones"] else None
+    side = [html.Div(blocks.slots(panel), className="panel")]
+    side += [headline.tiles(view, chosen, usual)] if chosen["zones"] else []
+    return [
+        blocks.heading(t("What should each zone do?"), lead),
+        cautions(view),
+        html.Div([html.Aside(side), drawn or table], className="beside"),
+        table if drawn else None,
+    ]

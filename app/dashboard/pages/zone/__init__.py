@@ -1,0 +1,1 @@
+"""The Zone page, with a file for each tab."""

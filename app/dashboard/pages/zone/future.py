@@ -1,0 +1,102 @@
+"""The Zone page's tabs about the future under each strategy."""
+
+import pandas as pd
+
+from app import labels
+from app.dashboard import blocks, controls
+from app.dashboard.controls import Node
+from app.dashboard.figures import strategies as figures
+from app.dashboard.view import View
+from app.language import marked
+from ghat_engine.inference.site import Site
+from ghat_engine.planning.catalogue import status_quo
+from ghat_engine.study.tables.catalogue import why_missing
+
+OUTPUTS = {
+    "cases": marked("Reported cases"),
+    "new_infections": marked("New infections"),
+    "deaths": marked("Deaths without a diagnosis"),
+}
+
+
+def projections_tab(view: View, site: Site) -> Node:
+    t, yearly = view.t, view.table("yearly")
+    if yearly.empty:
+        return blocks.notice(t(why_missing(view.study, site, "yearly")))
+    names = {name: labels.strategy_name(t, name) for name in yearly["strategy"].unique()}
+    picked = view.table("decisions")["strategy"].tolist() or [status_quo(site)]
+    banded, start = view.choice("strategy", names, picked[0]), view.study.analysis_year
+    yearly = yearly[yearly["year"] <= view.criteria.horizon]
+    note = t(
+        "Mean per year. Strategies start in {year}. The band is the 95% prediction interval of "
+        "“{strategy}”.",
+        year=start,
+        strategy=names[banded],
+    )
+    charts = [
+        blocks.chart(
+            view, name, t(title), note, yearly, figures.projection(t, yearly, name, banded, start)
+        )
+        for name, title in OUTPUTS.items()
+    ]
+    screened = figures.projection(t, yearly, "screened", banded, start)
+    note = t("Mean per year. It falls as simulations without cases stop screening.")
+    charts.append(
+        blocks.chart(view, "screened", t("People screened by mobile teams"), note, yearly, screened)
+    )
+    control = controls.select(
+        view, "strategy", t("Show the interval of"), names, banded, className="control broad"
+    )
+    return [controls.toolbar(control), blocks.cards(*charts)]
+
+
+def elimination_tab(view: View, site: Site) -> Node:
+    t, curves = view.t, view.table("eot-curves")
+    if curves.empty:
+        return blocks.notice(t(why_missing(view.study, site, "yearly")))
+    return blocks.cards(
+        blocks.chart(
+            view,
+            "eot",
+            t("Probability that transmission has ended"),
+            t("Share of simulations with no new human infection in that year or any later one."),
+            curves,
+            figures.elimination_curves(t, curves),
+            kind="wide",
+        ),
+        _milestones(view, view.table("elimination")),
+    )
+
+
+def eot_year(view: View, row: pd.Series) -> Node:
+    t = view.t
+    low, median, high = (
+        labels.year_name(t, row[f"eot_year_{x}"]) for x in ("q025", "median", "q975")
+    )
+    return blocks.with_interval(median, t.between(low, high))
+
+
+def _milestones(view: View, rows: pd.DataFrame) -> Node:
+    t = view.t
+    head = [
+        t("Strategy"),
+        t("Transmission ends by 2030"),
+        t("Year transmission ends"),
+        t("Year nobody is infected"),
+        t("Last reported case"),
+    ]
+    body = [
+        [
+            blocks.strategy_tag(view, row["strategy"]),
+            t.chance(row["p_eot_2030"]),
+            eot_year(view, row),
+            labels.year_name(t, row["eoi_year_median"]),
+            str(row["last_case_year_median"]),
+        ]
+        for _, row in rows.iterrows()
+    ]
+    note = t(
+        "Median years, with the 95% prediction interval. Reported cases include false positives."
+    )
+    title = t("When each strategy ends transmission")
+    return blocks.table(view, "elimination", title, note, rows, blocks.grid(head, body))

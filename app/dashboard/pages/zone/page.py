@@ -1,0 +1,85 @@
+"""The Zone page: what one place should do, and why."""
+
+from dash import html
+
+from app import labels
+from app.dashboard import blocks, controls, headline, pickers, progress
+from app.dashboard.cautions import fit_cautions
+from app.dashboard.controls import Node
+from app.dashboard.pages.zone import costs, fit, future, rivers
+from app.dashboard.view import View
+from app.language import marked
+from ghat_engine.inference.site import Site
+from ghat_engine.inputs.place import zeros_warning
+from ghat_engine.study.tables import national
+from ghat_engine.study.tables.catalogue import why_missing
+
+TABS = {
+    "fit": (marked("Fit to data"), fit.fit_tab),
+    "projections": (marked("Projections"), future.projections_tab),
+    "eot": (marked("End of transmission"), future.elimination_tab),
+    "costs": (marked("Cost-effectiveness"), costs.costs_tab),
+    "rivers": (marked("Rivers"), rivers.rivers_tab),
+    "parameters": (marked("Parameters"), fit.parameters_tab),
+}
+
+
+def recommendation(view: View, site: Site) -> Node:
+    t, picked = view.t, view.table("decisions")
+    if picked.empty:
+        return t(
+            "There is no recommendation for this zone. {reason}",
+            reason=why_missing(view.study, site, "outcomes"),
+        )
+    pick, usual = picked.iloc[0], view.table("decisions", objective="status-quo").iloc[0]
+    name = labels.strategy_name(t, pick["strategy"])
+    given = {"strategy": name, "chance": t.chance(pick["p_eot"]), "year": view.objective.year}
+    if pick["status_quo"]:
+        advice = t(
+            "Keep to “{strategy}”: the chance that transmission ends by {year} is {chance}.",
+            **given,
+        )
+        more = []
+    else:
+        advice = t(
+            "Change to “{strategy}”: the chance that transmission ends by {year} is then {chance}.",
+            **given,
+        )
+        more = [headline.trade(view, pick["cost"] - usual["cost"], usual["dalys"] - pick["dalys"])]
+    if pick["falls_short"]:
+        more.append(t("No strategy reaches the goal, and this one comes closest."))
+    return [html.Strong(advice), " ", " ".join(more)]
+
+
+def cautions(view: View, site: Site) -> Node:
+    t, zeros, fits = view.t, site.place.doubtful_zeros, view.table("fits")
+    unsure = fit_cautions(view, fits.assign(converged=fits["status"] != "not converged"))
+    waiting = national.waiting(view.study, [site])
+    text = t("This zone has not been run with its current data and figures.")
+    return [
+        progress.panel(view),
+        unsure,
+        blocks.notice(t(zeros_warning(zeros)), "warning") if zeros else None,
+        progress.offer_to_run(view, text) if waiting else None,
+    ]
+
+
+def page(view: View) -> Node:
+    t, site = view.t, view.show_place()
+    tab = view.choice("tab", TABS)
+    links = [
+        controls.button_link(t("What if…"), view.link("/what-if", place=site.place.name)),
+        controls.button_link(t("Brief"), view.link("/brief", place=site.place.name, of="zone")),
+    ]
+    return [
+        blocks.heading(site.place.name, recommendation(view, site), site.place.coordination),
+        controls.toolbar(
+            pickers.place_picker(view, site.place.name),
+            *pickers.objective_controls(view),
+            *pickers.basis_controls(view),
+            html.Div(links, className="toolbar push"),
+        ),
+        cautions(view, site),
+        controls.tabs(view, {key: t(label) for key, (label, _) in TABS.items()}, tab),
+        TABS[tab][1](view, site),
+    ]

@@ -1,0 +1,66 @@
+"""The controls that most pages share: objective, horizon, discounting and place."""
+
+from app import labels
+from app.dashboard import controls
+from app.dashboard.controls import Node
+from app.dashboard.view import OBJECTIVES, View
+from ghat_engine.economics.objectives import Objective
+
+
+def objective_controls(view: View) -> list[Node]:
+    t, kind = view.t, view.objective_kind
+    own = {"wtp": t("Best value at another amount…"), "eot": t("End transmission by another year…")}
+    names = {x: own.get(x) or labels.objective_name(t, Objective.named(x)) for x in OBJECTIVES}
+    found = [
+        controls.select(view, "objective", t("Objective"), names, kind, className="control broad")
+    ]
+    if view.objective and kind == "wtp":
+        found.append(controls.typed(view, "wtp", t("US$ per DALY averted"), "500"))
+    if kind == "eot":
+        found.append(controls.typed(view, "by", t("By the year"), "2030"))
+        found.append(controls.typed(view, "sure", t("Certainty, %"), "90"))
+    return found
+
+
+def basis_controls(view: View) -> list[Node]:
+    t, criteria = view.t, view.criteria
+    years = {year: year for year in view.horizons}
+    switch = {"yes": t("Yes"), "no": t("No")}
+    return [
+        controls.segments(view, "horizon", t("Horizon"), years, str(criteria.horizon)),
+        controls.segments(
+            view, "discount", t("Discounting"), switch, "yes" if criteria.discounted else "no"
+        ),
+        *runs_control(view),
+    ]
+
+
+def runs_control(view: View) -> list[Node]:
+    """Offered where a zone takes seconds to run, and shown wherever it has been chosen."""
+    t = view.t
+    if not view.conditioned and (len(view.sites) > 1 or view.study.settings.conditioned):
+        return []
+    options = {"free": t("No"), "conditioned": t("Yes")}
+    label = t("Match runs to cases")
+    return [controls.segments(view, "runs", label, options, view.choice("runs", options))]
+
+
+def area_picker(view: View, area: str) -> Node:
+    names = {name: labels.area_name(view.t, name) for name in view.areas}
+    return controls.select(view, "area", view.t("Coordination"), names, area)
+
+
+def place_picker(view: View, place: str | None, **more: object) -> Node:
+    names = {name: name for name in sorted(view.study.sites, key=str.casefold)}
+    return controls.select(view, "place", view.t("Health zone"), names, place, **more)
+
+
+def period(view: View) -> str:
+    return f"{view.study.analysis_year}–{view.criteria.horizon}"
+
+
+def basis(view: View) -> str:
+    """A sentence that says how money and DALYs were added up."""
+    if view.criteria.discounted:
+        return view.t("{period}, discounted, in 2022 US dollars.", period=period(view))
+    return view.t("{period}, not discounted, in 2022 US dollars.", period=period(view))

@@ -1,0 +1,106 @@
+"""Text and numbers in the reader's language."""
+
+import math
+import string
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from babel import Locale, lists, numbers
+from babel.messages.pofile import read_po
+
+from ghat_engine.errors import Message
+
+LANGUAGES = {"en": "English", "fr": "Français"}
+CATALOGUES = Path(__file__).parent / "translations"
+UNKNOWN = "–"
+
+
+def marked(text: str) -> str:
+    """Marks a label for the catalogue, where it is translated later."""
+    return text
+
+
+class Translator(string.Formatter):
+    """Call it with an English template and its values, or with a `Message`."""
+
+    def __init__(self, language: str) -> None:
+        self.language, self._locale = language, Locale.parse(language)
+        self._french = language == "fr"
+        self._catalogue: dict[Any, Any] = {}
+        for path in sorted((CATALOGUES / language).glob("*.po")):
+            with path.open("rb") as file:
+                self._catalogue |= {each.id: each.string for each in read_po(file) if each.id}
+        self._marks = {
+            ord("."): numbers.get_decimal_symbol(self._locale),
+            ord(","): numbers.get_group_symbol(self._locale),
+        }
+
+    def __call__(self, text: str | Message, /, **values: object) -> str:
+        if isinstance(text, Message):
+            return self(text.template, **text.values)
+        return self.format(self._catalogue.get(text) or text, **values)
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, Message):
+            return self(value)
+        text = format(value, format_spec)
+        return text.translate(self._marks) if isinstance(value, int | float) else text
+
+    @property
+    def separators(self) -> str:
+        """The decimal and thousands marks, as Plotly takes them."""
+        return self._marks[ord(".")] + self._marks[ord(",")]
+
+    def fixed(self, value: float, decimals: int = 0) -> str:
+        if not math.isfinite(value):
+            return UNKNOWN
+        text = f"{round(value, decimals) + 0:,.{decimals}f}"
+        return text.translate(self._marks).replace("-", "−")
+
+    def number(self, value: float, digits: int = 3) -> str:
+        """To significant digits, since no result here is known more finely."""
+        if not math.isfinite(value):
+            return UNKNOWN
+        rounded = Decimal(f"{value + 0:.{digits}g}")
+        return f"{rounded:,f}".translate(self._marks).replace("-", "−")
+
+    def count(self, value: float) -> str:
+        """An expected number of people or things."""
+        if abs(value) < 9.95:
+            return self.fixed(value, 0 if value == round(value) else 1)
+        return self.fixed(value) if abs(value) < 1000 else self.number(value)
+
+    def money(self, value: float) -> str:
+        if not math.isfinite(value):
+            return UNKNOWN
+        size = float(f"{abs(value):.3g}")
+        sign, millions = "−" if value <= -0.005 else "", size >= 1e6
+        amount = self.number(size / 1e6 if millions else round(size, 2))
+        if self._french:
+            return f"{sign}{amount}\u00a0{'M' * millions}$"
+        return f"{sign}${amount}{'M' * millions}"
+
+    def percent(self, share: float) -> str:
+        if not math.isfinite(share):
+            return UNKNOWN
+        return self.fixed(100 * share) + ("\u00a0%" if self._french else "%")
+
+    def chance(self, share: float) -> str:
+        """A probability from runs, which can never show that something is certain."""
+        if share < 0.005 or share >= 0.995:
+            return "<" + self.percent(0.01) if share < 0.5 else ">" + self.percent(0.99)
+        return self.percent(share)
+
+    def between(self, low: str, high: str) -> str:
+        return self("{low} to {high}", low=low, high=high)
+
+    def listed(self, items: Iterable[str]) -> str:
+        return lists.format_list(list(items), locale=self._locale)
+
+
+@cache
+def translator_for(language: str) -> Translator:
+    return Translator(language)

@@ -1,0 +1,53 @@
+"""How far to trust an answer: stopping, hindcasts and unknowns."""
+
+import pandas as pd
+
+from ghat_engine.api import Places
+from ghat_engine.api.running import analysed
+from ghat_engine.study.analyses.hindcast import HINDCAST, HindcastOptions
+from ghat_engine.study.analyses.stopping import STOPPING, StoppingOptions
+from ghat_engine.study.analyses.unknowns import UNKNOWNS, UnknownsOptions
+from ghat_engine.study.store.studies import open_study
+
+
+def stopping(
+    study: str,
+    places: Places = None,
+    *,
+    coordination: str | None = None,
+    screened: float | None = None,
+    table: str = "ended",
+) -> pd.DataFrame:
+    """From runs conditioned on the data. `table` is ended, quiet-years, resurgence or filter."""
+    asked, opened = StoppingOptions.check({"screened": screened}), open_study(study).conditioned()
+    return analysed(STOPPING, opened, opened.select(places, coordination), asked, table)
+
+
+def hindcast(
+    study: str,
+    until: int,
+    places: Places = None,
+    *,
+    coordination: str | None = None,
+    variant: str = "both",
+    table: str = "scores",
+) -> pd.DataFrame:
+    """Fit up to the year `until`, and predict the rest. `table` is scores or forecasts."""
+    asked, opened = HindcastOptions.check({"until": until, "variant": variant}), open_study(study)
+    return analysed(HINDCAST, opened, opened.select(places, coordination), asked, table)
+
+
+def unknowns(
+    study: str,
+    places: Places = None,
+    *,
+    coordination: str | None = None,
+    wtp: float = 500,
+    horizon: int = 2040,
+    discounted: bool = True,
+    table: str = "zones",
+) -> pd.DataFrame:
+    """The value of information, in dollars. `table` is zones, totals, tornado or swings."""
+    asked = UnknownsOptions.check({"wtp": wtp, "horizon": horizon, "discounted": discounted})
+    opened = open_study(study)
+    return analysed(UNKNOWNS, opened, opened.select(places, coordination), asked, table)

@@ -1,0 +1,1 @@
+"""The one reader of tables. `reader` is its way in."""

@@ -1,0 +1,27 @@
+"""Where a place's projections set out from: its posterior draws, and any starting states."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.inference.history import draws_of, history
+from ghat_engine.inference.site import Site
+from ghat_engine.model.parameters import Array
+from ghat_engine.model.timeline import TsetseTotals
+
+
+@dataclass(frozen=True)
+class InitialConditions:
+    site: Site
+    draws: Array
+    labels: Array  # What tables call each draw.
+    screened: Array  # [draw, year] from the site's first year to the end of its data, or one row.
+    # In the site's first year. None is the endemic equilibrium.
+    states: Array | None = None
+    tsetse: TsetseTotals | None = None
+
+
+def fitted_conditions(site: Site, values: pd.DataFrame) -> InitialConditions:
+    screened = history(site, values).calendar.screened
+    return InitialConditions(site, draws_of(site, values), np.arange(1, len(values) + 1), screened)

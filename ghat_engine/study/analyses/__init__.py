@@ -1,0 +1,1 @@
+"""Further analyses of a study, each declared once and listed in `catalogue`."""

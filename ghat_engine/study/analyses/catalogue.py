@@ -1,0 +1,27 @@
+"""Every analysis that can be run as a job. A budget needs none: it only reads stored results."""
+
+from typing import Any
+
+from ghat_engine.study.analyses.analysis import Analysis
+from ghat_engine.study.analyses.foci import FOCI
+from ghat_engine.study.analyses.four_models import FOUR_MODELS
+from ghat_engine.study.analyses.hindcast import HINDCAST
+from ghat_engine.study.analyses.interruptions import INTERRUPTIONS
+from ghat_engine.study.analyses.run import RUN
+from ghat_engine.study.analyses.stopping import STOPPING
+from ghat_engine.study.analyses.unknowns import UNKNOWNS
+from ghat_engine.study.analyses.villages import VILLAGES
+from ghat_engine.study.analyses.what_if import WHAT_IF
+
+_ALL: tuple[Analysis[Any], ...] = (
+    RUN,
+    WHAT_IF,
+    INTERRUPTIONS,
+    FOCI,
+    VILLAGES,
+    FOUR_MODELS,
+    STOPPING,
+    HINDCAST,
+    UNKNOWNS,
+)
+ANALYSES = {each.name: each for each in _ALL}

@@ -1,0 +1,171 @@
+"""Foci and their districts (Kaba et al. 2023): falls in transmission, and joint EoT."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.errors import InputError, Message
+from ghat_engine.inference.site import Site
+from ghat_engine.inputs.forms import Form
+from ghat_engine.model.timeline import INFECTIONS
+from ghat_engine.planning.catalogue import usual_strategy
+from ghat_engine.planning.strategy import LAST_YEAR
+from ghat_engine.planning.summaries import INTERVAL, quantiles
+from ghat_engine.study.analyses.analysis import (
+    Analysis,
+    Checkpoint,
+    Task,
+    task_for_each,
+    why_no_posterior,
+)
+from ghat_engine.study.analyses.run import why_not_run
+from ghat_engine.study.store.recipes import comparator, fitted, posterior_keys, projection_recipe
+from ghat_engine.study.store.results import Recipe, Result
+from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables.criteria import EVERYWHERE
+from ghat_engine.study.tables.versions import PROJECTED, made_earlier, marked_earlier
+
+_MOST_DRAWS = 1000
+
+
+class FociOptions(Form):
+    """The years between which the fall in transmission is measured."""
+
+    first: int = 2000
+    last: int = 2021
+    fit: bool = True  # Whether a place that has no posterior is fitted first, or left out.
+
+
+def _infections_recipe(study: Study, site: Site) -> Recipe:
+    projection = projection_recipe(study, site, [usual_strategy(site)], deterministic=True)
+    return projection.leading_to(
+        "infections",
+        {"place": site.place.name, "source": site.place.source, "projection": projection.key},
+    )
+
+
+def _trace_infections(study: Study, site: Site, checkpoint: Checkpoint) -> None:
+    """Store each draw's new infections in every year, under the status quo."""
+    from ghat_engine.model.deterministic import solve
+    from ghat_engine.planning.future import future
+    from ghat_engine.planning.plan import plan_for
+    from ghat_engine.study.steps import pipeline
+
+    pipeline.project(study, site, checkpoint=checkpoint)
+    if study.reusable(recipe := _infections_recipe(study, site), ()) is None:
+        initial, _ = pipeline.initial_conditions_of(study, site)
+        timeline = future(
+            initial, plan_for(usual_strategy(site), site, study.analysis_year), LAST_YEAR
+        )
+        infections = solve(timeline, site.biology, initial.draws, initial.states)[
+            INFECTIONS, :, :_MOST_DRAWS
+        ]
+        rows = pd.DataFrame({"new_infections": infections.ravel().astype(np.float32)})
+        study.save(recipe, Result({}, {"infections": rows}))
+
+
+def _groups(sites: Sequence[Site]) -> Iterator[tuple[dict[str, str], list[Site]]]:
+    """Each place, each district (its coordination) of several, and all of them together."""
+    groups = [("place", site.place.name, [site]) for site in sites]
+    for name in sorted({site.place.coordination for site in sites} - {""}):
+        if len(own := [site for site in sites if site.place.coordination == name]) > 1:
+            groups.append(("district", name, own))
+    groups += [("all", EVERYWHERE, list(sites))] * (len(sites) > 1)
+    for level, name, own in groups:
+        yield {"level": level, "area": name, "source": max(s.place.source for s in own)}, own
+
+
+def _reductions(study: Study, sites: Sequence[Site], first: int, last: int) -> pd.DataFrame | None:
+    """The fall in yearly new infections, as in Table H. Groups are summed within each draw."""
+    if not min((site.first_year for site in sites), default=first) <= first < last <= LAST_YEAR:
+        earliest = min(site.first_year for site in sites)
+        raise InputError(
+            Message(
+                "Expected two years in order, from {first} to {last}.",
+                first=earliest,
+                last=LAST_YEAR,
+            )
+        )
+    pairs = {}
+    for site in sites:
+        if (stored := study.load(_infections_recipe(study, site))) is None:
+            return None
+        yearly = (
+            stored.tables["infections"].to_numpy(float).reshape(LAST_YEAR + 1 - site.first_year, -1)
+        )
+        # Before its activities began, a place is at equilibrium, as its first year nearly is.
+        pairs[site.place.name] = yearly[np.maximum(np.array([first, last]) - site.first_year, 0)]
+    count, rows = min((each.shape[1] for each in pairs.values()), default=0), []
+    for about, own in _groups(sites):
+        before, after = np.sum([pairs[site.place.name][:, :count] for site in own], axis=0)
+        ends = quantiles(1 - after / np.maximum(before, 1e-30), (0.5, *INTERVAL))
+        rows.append(
+            about
+            | {"from": first, "to": last}
+            | dict(zip(("median", "q025", "q975"), ends, strict=True))
+        )
+    return pd.DataFrame(rows) if rows else None
+
+
+def _joint_elimination(study: Study, sites: Sequence[Site]) -> pd.DataFrame | None:
+    """The chance that transmission has ended in every focus of a group, under the status quo."""
+    curves = {}
+    for site in sites:
+        if (stored := study.load(projection_recipe(study, site), ["eot-curves"])) is None:
+            return None
+        rows = stored.tables["eot-curves"]
+        usual = comparator(study, site, list(rows["strategy"].unique()))
+        curves[site.place.name] = rows[rows["strategy"] == usual].set_index("year")["p_eot"]
+    if not curves:
+        return None
+    every = pd.DataFrame(curves).sort_index().fillna(0)
+    parts = (
+        every[[s.place.name for s in own]]
+        .prod(axis=1)
+        .rename("p_eot")
+        .reset_index()
+        .assign(**about)
+        for about, own in _groups(sites)
+    )
+    return pd.concat(parts, ignore_index=True)[["level", "area", "year", "p_eot", "source"]]
+
+
+def _obstacle(study: Study, site: Site, asked: FociOptions) -> Message | None:
+    return why_not_run(study, site) if asked.fit else why_no_posterior(study, site)
+
+
+def _perform(
+    study: Study, _: Sequence[Site], asked: FociOptions, task: Task, checkpoint: Checkpoint
+) -> None:
+    from ghat_engine.study.steps import pipeline
+
+    (site,) = study.select(task.place)
+    if not posterior_keys(study, site):
+        pipeline.run(study, site, checkpoint)
+    _trace_infections(study, site, checkpoint)
+
+
+def _read(
+    study: Study, sites: Sequence[Site], asked: FociOptions, name: str
+) -> pd.DataFrame | None:
+    sites = fitted(study, sites)
+    if name == "reduction":
+        rows = _reductions(study, sites, asked.first, asked.last)
+        earlier = [x.place.name for x in sites if study.is_earlier(_infections_recipe(study, x))]
+    else:
+        rows, earlier = _joint_elimination(study, sites), made_earlier(study, sites, PROJECTED)
+    return None if rows is None else marked_earlier(rows, earlier)
+
+
+FOCI = Analysis(
+    "foci",
+    "The fall in transmission, and joint elimination, in places and their districts.",
+    FociOptions,
+    ("reduction", "elimination"),
+    task_for_each,
+    _perform,
+    _read,
+    _obstacle,
+    when_reading=("first", "last"),
+)

@@ -1,0 +1,60 @@
+"""Has transmission ended in a place, and can its activities stop?"""
+
+import numpy as np
+
+from ghat_engine.errors import Message
+from ghat_engine.inference.site import Site
+from ghat_engine.inputs.forms import Form, People
+from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
+from ghat_engine.planning.levels import recent_screening
+from ghat_engine.study.analyses.analysis import Checkpoint, place_by_place, why_no_posterior
+from ghat_engine.study.store.recipes import history_recipe
+from ghat_engine.study.store.results import Recipe, Result
+from ghat_engine.study.store.studies import Study
+
+
+class StoppingOptions(Form):
+    screened: People | None = None  # A year. By default, the mean of the last five years of data.
+
+
+def _recipe(study: Study, site: Site, asked: StoppingOptions) -> Recipe:
+    history = history_recipe(study.conditioned(), site, site.data_end)
+    inputs = {**history.inputs, "source": site.place.source, **asked.given()}
+    return history.leading_to("stopping", inputs, options=asked.given())
+
+
+def _obstacle(study: Study, site: Site, asked: StoppingOptions) -> Message | None:
+    if site.place.release:
+        return site.why_not_fitted("humans")
+    people = site.population(np.array([site.data_end]))[0]
+    if asked.screened and asked.screened > MOST_SCREENINGS * people:
+        return too_many_screened(asked.screened, people)
+    return why_no_posterior(study, site)
+
+
+def _compute(study: Study, site: Site, asked: StoppingOptions, checkpoint: Checkpoint) -> Result:
+    from ghat_engine.planning.conditioning import degenerate
+    from ghat_engine.planning.stopping import stopping_tables
+    from ghat_engine.study.steps import histories, pipeline
+
+    initial, converged = pipeline.initial_conditions_of(study, site)
+    seed = pipeline.runs_seed(study, site)
+    filtered = histories.filtered(study.conditioned(), initial, site.data_end, seed)
+    checkpoint()
+    screened = round(recent_screening(site)) if asked.screened is None else asked.screened
+    tables = stopping_tables(initial, filtered, float(screened), seed)
+    flag = degenerate(filtered.health)
+    return Result(
+        {"converged": converged}, {k: v.assign(degenerate=flag) for k, v in tables.items()}
+    )
+
+
+STOPPING = place_by_place(
+    "stopping",
+    "Whether transmission has ended, and what stopping would risk.",
+    StoppingOptions,
+    _recipe,
+    _compute,
+    ("ended", "quiet-years", "resurgence", "filter"),
+    obstacle=_obstacle,
+)

@@ -1,0 +1,160 @@
+"""A scenario beside the status quo, in one place or summed over several."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, field_validator
+
+from ghat_engine.economics.comparison import SUMMED
+from ghat_engine.economics.tariff import ACTIVITIES
+from ghat_engine.inference.site import Site
+from ghat_engine.planning.catalogue import STATUS_QUO, beside_status_quo
+from ghat_engine.planning.strategy import Strategy
+from ghat_engine.planning.summaries import INTERVAL, quantiles
+from ghat_engine.study.analyses.analysis import PREVIEW, Analysis, Checkpoint, Task
+from ghat_engine.study.importing.own_strategies import check_costable
+from ghat_engine.study.store.recipes import costing_recipe, projection_recipe
+from ghat_engine.study.store.results import Result
+from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.national import provenance
+from ghat_engine.study.tables.versions import marked_earlier
+
+TABLES = ("totals", "yearly")
+MOST_SCENARIOS = 6
+QUICK_RUNS = 1000  # For a first answer, while the rest are under way.
+_YEARLY = ["cases", "deaths", "new_infections"]
+_MEANS = [*SUMMED, *ACTIVITIES, "extra_cost", "dalys_averted"]
+
+
+class WhatIfOptions(Criteria):
+    strategies: Annotated[tuple[Strategy, ...], Field(min_length=1, max_length=MOST_SCENARIOS)]
+
+    @field_validator("strategies")
+    @classmethod
+    def _can_be_costed(cls, strategies: tuple[Strategy, ...]) -> tuple[Strategy, ...]:
+        for strategy in strategies:
+            check_costable(strategy)
+        return strategies
+
+
+def quick(study: Study) -> Study:
+    runs = min(QUICK_RUNS, study.settings.runs)
+    return study.remember("quick", lambda: study.with_settings(runs=runs))
+
+
+def compare(
+    study: Study, sites: Sequence[Site], scenario: Strategy, criteria: Criteria
+) -> dict[str, pd.DataFrame] | None:
+    """None until every place has been run. Costs are left out unless every place has them."""
+    projections, costings, earlier = [], [], []
+    for site in sites:
+        pair = beside_status_quo(scenario, site)
+        recipes = projection_recipe(study, site, pair), costing_recipe(study, site, pair)
+        projection = study.load(recipes[0])
+        if projection is None:
+            return None
+        projections.append(projection)
+        costings.append(study.load(recipes[1], ["totals", "runs"]))
+        earlier += [site.place.name] * any(map(study.is_earlier, recipes))
+    if not projections:
+        return None
+
+    names = [STATUS_QUO, scenario.name]
+    converged = [each.about["converged"] for each in projections]
+    about = provenance(
+        pd.DataFrame({"converged": converged, "source": [s.place.source for s in sites]})
+    )
+    ends = [each.tables["elimination"] for each in projections]
+    chances = np.array([each["p_eot_2030"] for each in ends])
+    totals: dict[str, Any] = {"strategy": names, "zones": len(sites), "runs": study.settings.runs}
+    totals |= {"zones_eot_2030": chances.sum(axis=0), "p_eot_2030": chances.prod(axis=0)}
+    if len(sites) == 1:
+        totals |= dict(ends[0].filter(like="eot_year").items())
+    if all(costings):
+        totals |= _costs([each for each in costings if each], criteria)
+    return {
+        "totals": marked_earlier(pd.DataFrame(totals).assign(**about), earlier),
+        "yearly": marked_earlier(_yearly(projections, names).assign(**about), earlier),
+    }
+
+
+def best_so_far(
+    study: Study, sites: Sequence[Site], scenarios: Sequence[Strategy], criteria: Criteria
+) -> dict[str, pd.DataFrame] | None:
+    """Several scenarios and the status quo: from all the runs, or else from the first few."""
+    for each in (study, quick(study)):
+        found = [compare(each, sites, scenario, criteria) for scenario in scenarios]
+        if found and all(found):
+            keys = {"totals": ["strategy"], "yearly": ["strategy", "year"]}
+            joined = {name: pd.concat(x[name] for x in found if x) for name in TABLES}
+            return {name: rows.drop_duplicates(keys[name]) for name, rows in joined.items()}
+    return None
+
+
+def _yearly(projections: list[Result], names: list[str]) -> pd.DataFrame:
+    """`p_eot` is the chance that transmission has ended in every place."""
+    tables = [each.tables["yearly"] for each in projections]
+    first = max(each["year"].min() for each in tables)
+    tables = [each[each["year"] >= first].reset_index(drop=True) for each in tables]
+    rows = tables[0][["year"]].join(sum(each[_YEARLY] for each in tables))
+    rows.insert(0, "strategy", np.repeat(names, len(rows) // len(names)))
+    chances = np.array([each["p_eot"] for each in tables])
+    rows = rows.assign(zones_eot=chances.sum(axis=0), p_eot=chances.prod(axis=0))
+    return rows.join(tables[0].filter(regex="_q")) if len(tables) == 1 else rows
+
+
+def _costs(costings: list[Result], criteria: Criteria) -> dict[str, Any]:
+    tables = [criteria.on_basis(each.tables["totals"]) for each in costings]
+    columns = {name: sum(each[name].to_numpy() for each in tables) for name in _MEANS}
+    if len(tables) == 1:
+        ranged = [*SUMMED, "extra_cost", "dalys_averted"]
+        ends = [f"{name}_{end}" for name in ranged for end in ("q025", "q975")]
+        columns |= {name: tables[0][name].to_numpy() for name in ends}
+    else:
+        shape = len(SUMMED), len(costings[0].tables["totals"]), -1
+        summed = np.sum([each.tables["runs"].to_numpy(float).T for each in costings], axis=0)
+        runs = dict(zip(SUMMED, summed.reshape(shape)[:, tables[0].index], strict=True))
+        runs["extra_cost"] = runs["cost"] - runs["cost"][0]
+        runs["dalys_averted"] = runs["dalys"][0] - runs["dalys"]
+        for name, values in runs.items():
+            columns[f"{name}_q025"], columns[f"{name}_q975"] = quantiles(values, INTERVAL)
+    return columns | criteria.model_dump(include={"horizon", "discounted"})
+
+
+def _plan(study: Study, sites: Sequence[Site], _: WhatIfOptions) -> list[Task]:
+    stages = [PREVIEW, "full"] if study.settings.runs > QUICK_RUNS else ["full"]
+    return [Task(site.place.name, stage) for stage in stages for site in sites]
+
+
+def _perform(
+    study: Study, _: Sequence[Site], asked: WhatIfOptions, task: Task, checkpoint: Checkpoint
+) -> None:
+    from ghat_engine.study.steps import pipeline
+
+    study = quick(study) if task.stage == PREVIEW else study
+    (site,) = study.select(task.place)
+    for strategy in asked.strategies:
+        pipeline.project(study, site, beside_status_quo(strategy, site), checkpoint=checkpoint)
+
+
+def _read(
+    study: Study, sites: Sequence[Site], asked: WhatIfOptions, name: str
+) -> pd.DataFrame | None:
+    found = best_so_far(study, sites, asked.strategies, asked)
+    return found[name] if found else None
+
+
+WHAT_IF = Analysis(
+    "what-if",
+    "Strategies beside the status quo. Its tables give the best answer so far.",
+    WhatIfOptions,
+    TABLES,
+    _plan,
+    _perform,
+    _read,
+    urgent=True,
+    when_reading=tuple(Criteria.model_fields),
+)

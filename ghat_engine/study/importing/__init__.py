@@ -1,0 +1,1 @@
+"""What comes into a study: cases, records, shapes, figures and strategies."""

@@ -1,0 +1,1 @@
+"""The steps that fill a study: fitting, projecting and costing."""

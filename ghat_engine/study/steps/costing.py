@@ -1,0 +1,57 @@
+"""Costing one place's strategies as their runs go by."""
+
+import json
+from functools import lru_cache
+
+import pandas as pd
+
+from ghat_engine.economics.activity import units_of
+from ghat_engine.economics.appraisal import HORIZONS, Appraisal, appraise, bases_from
+from ghat_engine.economics.comparison import comparison_tables
+from ghat_engine.economics.parameters import Costs, Draws, costs_with, passive_tests
+from ghat_engine.economics.tariff import repriced, tariff
+from ghat_engine.inference.site import Site
+from ghat_engine.model.parameters import Array
+from ghat_engine.planning.outcome import Outcome
+from ghat_engine.planning.strategy import Strategy
+from ghat_engine.study.store.studies import Study
+
+
+@lru_cache(maxsize=2)
+def _drawn(changes: str, runs: int, seed: int) -> tuple[Costs, Draws]:
+    costs = costs_with(json.loads(changes))
+    return costs, costs.draw(runs, seed)
+
+
+class Ledger:
+    """Keeps each strategy's totals, so that its yearly runs can be let go."""
+
+    def __init__(self, study: Study, site: Site) -> None:
+        self._study, self._site = study, site
+        self._span = range(study.analysis_year, HORIZONS[-1] + 1)
+        settings, planning = study.settings, site.planning
+        self.costs, self.draws = _drawn(
+            json.dumps(study.contents.costs), settings.runs, settings.seed
+        )
+        self.passive_tests = passive_tests(
+            planning.passive_tests_mean or 0,
+            planning.passive_tests_shape,
+            settings.runs,
+            settings.seed,
+        )
+        self.appraisals: dict[str, Appraisal] = {}
+
+    def units(self, outcome: Outcome) -> dict[str, Array]:
+        return units_of(self._site, outcome, self._span)
+
+    def priced(self, units: dict[str, Array], strategy: Strategy) -> Appraisal:
+        prices = tariff(repriced(self.draws, strategy.prices), self.passive_tests)
+        return appraise(units, prices, self.draws, self._span, self.costs.discount_rate)
+
+    def add(self, outcome: Outcome) -> None:
+        strategy = outcome.plan.strategy
+        self.appraisals[strategy.name] = self.priced(self.units(outcome), strategy)
+
+    def tables(self, comparator: str) -> dict[str, pd.DataFrame]:
+        bases, kept = bases_from(self._study.analysis_year), self._study.settings.kept_runs
+        return comparison_tables(self.appraisals, comparator, bases, kept)

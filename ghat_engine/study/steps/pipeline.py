@@ -1,0 +1,172 @@
+"""The steps that fill a study, one place at a time. Each does nothing if its result is current."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.economics.activity import costing_needs
+from ghat_engine.errors import InputError, Message
+from ghat_engine.inference.ensemble import mix
+from ghat_engine.inference.fit import fit_place
+from ghat_engine.inference.site import VARIANTS, Site, Variant
+from ghat_engine.model.random_streams import seed_for
+from ghat_engine.planning.catalogue import status_quo, usual_strategy
+from ghat_engine.planning.conditioning import condition
+from ghat_engine.planning.initial_conditions import InitialConditions, fitted_conditions
+from ghat_engine.planning.outcome import Outcome
+from ghat_engine.planning.plan import plan_for
+from ghat_engine.planning.projection import (
+    deterministic_outcomes,
+    opening_year,
+    run_history,
+    stochastic_outcomes,
+)
+from ghat_engine.planning.strategy import LAST_YEAR, Strategy
+from ghat_engine.planning.summaries import SUMMARIES, elimination_table
+from ghat_engine.study.importing.posteriors import released_conditions
+from ghat_engine.study.steps.costing import Ledger
+from ghat_engine.study.steps.histories import history_of
+from ghat_engine.study.store.recipes import (
+    costing_recipe,
+    fit_recipe,
+    is_conditioned,
+    posterior_keys,
+    projection_recipe,
+    strategies_for,
+    variants_recipe,
+)
+from ghat_engine.study.store.results import Result
+from ghat_engine.study.store.studies import Study
+
+_RUNS_PER_VARIANT = 4000
+
+Checkpoint = Callable[[], None]  # Called often. It may raise, to cancel.
+
+
+def carry_on() -> None:
+    """The checkpoint of work that nobody can cancel."""
+
+
+def fit(study: Study, site: Site, variant: Variant, checkpoint: Checkpoint = carry_on) -> Result:
+    recipe, settings = fit_recipe(study, site, variant), study.settings
+    if result := study.reusable(recipe):
+        return result
+    found = fit_place(site, variant, settings.seed, settings.draws, checkpoint=checkpoint)
+    result = Result(
+        {
+            "converged": found.converged,
+            "evaluations": found.evaluations,
+            "log_evidence": found.evidence.log_value,
+            "log_evidence_error": found.evidence.error,
+        },
+        {"draws": found.draws, "summary": found.summary, "predicted": found.predicted},
+    )
+    study.save(recipe, result)
+    return result
+
+
+def initial_conditions_of(study: Study, site: Site) -> tuple[InitialConditions, bool]:
+    """The ensemble of the variants that are fitted, and whether they all converged."""
+    if site.place.release:
+        return released_conditions(study, site), True
+    keys = posterior_keys(study, site)
+    if not keys:
+        raise InputError(site.why_not_fitted("humans") or Message("It has not been fitted yet."))
+    # A damaged one is made again.
+    fits = {x: study.load_key(keys[x]) or fit(study, site, x) for x in VARIANTS if x in keys}
+    values = mix(
+        {variant: each.tables["draws"] for variant, each in fits.items()},
+        {variant: each.about["log_evidence"] for variant, each in fits.items()},
+        np.random.default_rng(seed_for(study.settings.seed, site.place.name, "ensemble")),
+    )
+    return fitted_conditions(site, values), all(each.about["converged"] for each in fits.values())
+
+
+def runs_seed(study: Study, site: Site) -> int:
+    """The seed of a place's stochastic runs, which every strategy shares."""
+    return seed_for(study.settings.seed, site.place.name, "runs")
+
+
+def outcomes(
+    study: Study,
+    initial: InitialConditions,
+    strategies: Sequence[Strategy],
+    deterministic: bool,
+    last_year: int,
+) -> Iterator[Outcome]:
+    plans = [plan_for(each, initial.site, study.analysis_year) for each in strategies]
+    if deterministic:
+        return deterministic_outcomes(initial, plans, last_year)
+    seed = runs_seed(study, initial.site)
+    history = history_of(study, initial, opening_year(initial, plans), seed)
+    return stochastic_outcomes(initial, plans, history, seed, last_year)
+
+
+def project(
+    study: Study,
+    site: Site,
+    strategies: Sequence[Strategy] | None = None,
+    deterministic: bool = False,
+    last_year: int = LAST_YEAR,
+    checkpoint: Checkpoint = carry_on,
+) -> Result:
+    """The projection. Its runs are costed in passing if they can be, against the status quo."""
+    strategies = list(strategies or strategies_for(study, site))
+    recipe = projection_recipe(study, site, strategies, deterministic, last_year)
+    costable = (
+        not deterministic
+        and last_year == LAST_YEAR
+        and usual_strategy(site) in strategies
+        and costing_needs(site, strategies) is None
+    )
+    costing = costing_recipe(study, site, strategies) if costable else None
+    result = study.reusable(recipe)
+    if result and (costing is None or study.reusable(costing, ())):
+        return result
+
+    initial, converged = initial_conditions_of(study, site)
+    ledger, parts = Ledger(study, site) if costing else None, []
+    for outcome in outcomes(study, initial, strategies, deterministic, last_year):
+        checkpoint()
+        parts.append({name: summary(outcome) for name, summary in SUMMARIES.items()})
+        if ledger:
+            ledger.add(outcome)
+    if costing and ledger:
+        about = {"converged": converged, "comparator": status_quo(site)}
+        study.save(costing, Result(about, ledger.tables(status_quo(site))))
+    tables = {name: pd.concat(part[name] for part in parts) for name in SUMMARIES}
+    result = Result({"converged": converged}, tables)
+    study.save(recipe, result)
+    return result
+
+
+def run(study: Study, site: Site, checkpoint: Checkpoint = carry_on) -> None:
+    """Fit, project and cost whatever is out of date."""
+    for variant in VARIANTS:
+        if site.why_not_fitted(variant) is None:
+            fit(study, site, variant, checkpoint)
+    if site.place.release or posterior_keys(study, site):
+        project(study, site, checkpoint=checkpoint)
+    if len(posterior_keys(study, site)) == len(VARIANTS):
+        _compare_variants(study, site)
+
+
+def _compare_variants(study: Study, site: Site) -> None:
+    """What animals would mean for elimination, however little weight the ensemble gives them."""
+    recipe = variants_recipe(study, site)
+    if study.reusable(recipe, ()):
+        return
+    runs = min(study.settings.runs, _RUNS_PER_VARIANT)
+    plans = [plan_for(usual_strategy(site), site, study.analysis_year)]
+    seed, rows = runs_seed(study, site), []
+    for variant in VARIANTS:
+        initial = fitted_conditions(site, fit(study, site, variant).tables["draws"])
+        until = opening_year(initial, plans)
+        if is_conditioned(study, site):
+            history = condition(initial, until, runs, seed).runs
+        else:
+            history = run_history(initial, until, runs, seed)
+        (outcome,) = stochastic_outcomes(initial, plans, history, seed, LAST_YEAR)
+        rows.append(elimination_table(outcome).assign(variant=variant))
+    study.save(recipe, Result({}, {"variants": pd.concat(rows)[["variant", "p_eot_2030"]]}))

@@ -1,0 +1,32 @@
+"""Which results were made from the same inputs of the user's, by any version of ghat.
+
+The folder `index/` has a file for each set of inputs. It lists their results' keys, oldest first.
+"""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from ghat_engine.files import write_atomically
+from ghat_engine.study.store.results import KEY, Recipe
+
+
+def _listed(folder: Path, name: str) -> list[str]:
+    try:
+        lines = (folder / "index" / name).read_text("ascii", "replace").split()
+    except FileNotFoundError:
+        return []
+    return [line for line in lines if KEY.fullmatch(line)]
+
+
+def record(folder: Path, recipe: Recipe) -> None:
+    if (name := recipe.user_key) and recipe.saved_as not in (keys := _listed(folder, name))[-1:]:
+        keys = [*(key for key in keys if key != recipe.saved_as), recipe.saved_as]
+        write_atomically(folder / "index" / name, "\n".join([*keys, ""]).encode())
+
+
+def other_keys(folders: Iterable[Path], recipe: Recipe) -> list[str]:
+    """Those of any other version's results for the same inputs, newest first."""
+    if recipe.user_key is None:
+        return []
+    keys = [key for folder in folders for key in _listed(folder, recipe.user_key)[::-1]]
+    return [key for key in (*keys, recipe.format_1_key) if key and key != recipe.key]

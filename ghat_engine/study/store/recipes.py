@@ -1,0 +1,191 @@
+"""What each result depends on. A result is current exactly when its key is on disk."""
+
+from collections.abc import Collection, Sequence
+from functools import partial
+
+from ghat_engine.economics.parameters import published_costs
+from ghat_engine.errors import Message
+from ghat_engine.files import digest
+from ghat_engine.inference.site import VARIANTS, Site, Variant
+from ghat_engine.planning.catalogue import in_place, standard_strategies, status_quo
+from ghat_engine.planning.levels import control_coverages, control_lengths, screening_levels
+from ghat_engine.planning.strategy import LAST_YEAR, Strategy
+from ghat_engine.study.store import user_inputs
+from ghat_engine.study.store.results import Recipe
+from ghat_engine.study.store.studies import Study
+
+
+def fit_recipe(study: Study, site: Site, variant: Variant) -> Recipe:
+    def make() -> Recipe:
+        settings = study.settings.model_dump(include={"seed", "draws"})
+        source = {"source": site.place.source, "variant": variant}
+        stated = {
+            "data": user_inputs.of_data(study, site),
+            "variant": variant,
+            "draws": settings["draws"],
+        }
+        return Recipe("fit", site.fit_inputs() | settings | source, stated)
+
+    return study.remember((site.place.name, variant), make)
+
+
+def posterior_keys(study: Study, site: Site) -> dict[str, str]:
+    """The stored posteriors that a projection would use now, by variant.
+
+    Those of two versions are never mixed, since their evidence could not be compared.
+    """
+    if release := site.place.release:
+        return {"humans": release.key} if study.path_of(release.key) else {}
+    recipes: dict[str, Recipe] = {each: fit_recipe(study, site, each) for each in VARIANTS}
+    found = {name: key for name, recipe in recipes.items() if (key := study.key_of(recipe))}
+    current = {name: key for name, key in found.items() if key == recipes[name].key}
+    earlier = {name: key for name, key in found.items() if name not in current}
+    return (earlier or current) if study.prefers_earlier else (current or earlier)
+
+
+def _current_keys(study: Study, site: Site, served: dict[str, str]) -> dict[str, str]:
+    """What those posteriors would be called, had this version made them."""
+    if site.place.release:
+        return served
+    return {each: fit_recipe(study, site, each).key for each in VARIANTS if each in served}
+
+
+def earlier_fits(study: Study, site: Site) -> tuple[str, ...]:
+    served = posterior_keys(study, site)
+    return () if served == _current_keys(study, site, served) else tuple(served.values())
+
+
+def strategies_for(study: Study, site: Site) -> list[Strategy]:
+    return [
+        *standard_strategies(site),
+        *(in_place(each, site) for each in study.contents.strategies),
+    ]
+
+
+def history_recipe(study: Study, site: Site, until: int) -> Recipe:
+    """Of the stochastic runs as they stand at the start of a year."""
+    served, conditioned = posterior_keys(study, site), is_conditioned(study, site)
+    current = _current_keys(study, site, served)
+    inputs = {
+        "place": site.place.name,
+        "posteriors": current,
+        "rules": site.rules_digest,
+        "planning": site.planning.model_dump(include=user_inputs.PAST, exclude_none=True),
+        "until": until,
+        **study.settings.model_dump(include={"seed", "runs"}),
+        **({"conditioned": True} if conditioned else {}),
+    }
+    stated = {"history": user_inputs.of_history(study, site, served, conditioned)}
+    return Recipe("history", inputs, stated, () if served == current else tuple(served.values()))
+
+
+def is_conditioned(study: Study, site: Site) -> bool:
+    """A published posterior has no data to be conditioned on."""
+    return study.settings.conditioned and not site.place.release
+
+
+def filter_recipe(study: Study, site: Site) -> Recipe:
+    """Of how well the particle filter fared, over all the data."""
+    history = history_recipe(study, site, site.data_end)
+    return history.leading_to("filter", history.inputs)
+
+
+def degenerated(study: Study, sites: Sequence[Site]) -> list[str]:
+    """The places whose conditioned runs are too few to rely on."""
+    asked = (site for site in sites if is_conditioned(study, site))
+    found = ((site, study.load(filter_recipe(study, site), ())) for site in asked)
+    return [site.place.name for site, result in found if result and result.about["degenerate"]]
+
+
+def degenerate_warning(names: Sequence[str]) -> Message:
+    return Message(
+        "The particle filter degenerated in {names}: too few runs agree with the data, so its "
+        "probabilities are rough. More runs or draws may help, unless the model does not fit.",
+        names=", ".join(names),
+    )
+
+
+def projection_recipe(
+    study: Study,
+    site: Site,
+    strategies: Sequence[Strategy] | None = None,
+    deterministic: bool = False,
+    last_year: int = LAST_YEAR,
+) -> Recipe:
+    usual, history = strategies_for(study, site), history_recipe(study, site, last_year)
+    strategies = list(strategies or usual)
+    starts = sorted({each.start or study.analysis_year for each in strategies})
+    return history.leading_to(
+        "projection",
+        {
+            **history.inputs,
+            "source": site.place.source,
+            "strategies": [
+                each.model_dump(mode="json", exclude_defaults=True) for each in strategies
+            ],
+            "levels": [
+                study.remember((site.place.name, start), partial(screening_levels, site, start))
+                for start in starts
+            ],
+            "coverages": control_coverages(site.planning),
+            "riverless": [level for level, km in control_lengths(site.planning).items() if km == 0],
+            "analysis_year": study.analysis_year,
+            "deterministic": deterministic,
+        },
+        plans=user_inputs.of_plans(study, site, None if strategies == usual else strategies),
+        deterministic=deterministic,
+        last_year=last_year,
+    )
+
+
+def costing_recipe(
+    study: Study, site: Site, strategies: Sequence[Strategy] | None = None
+) -> Recipe:
+    projection = projection_recipe(study, site, strategies)
+    return projection.leading_to(
+        "costing",
+        {
+            "place": site.place.name,
+            "source": site.place.source,
+            "projection": projection.key,
+            "planning": site.planning.model_dump(include=user_inputs.COSTED),
+            "comparator": status_quo(site),
+            "published_costs": study.remember("costs", lambda: digest(published_costs())),
+            "changed_costs": study.contents.costs,
+            "kept_runs": study.settings.kept_runs,
+        },
+        **user_inputs.of_costs(study, site),
+    )
+
+
+def outcome_recipes(study: Study, site: Site) -> list[Recipe]:
+    """Of the projection and costing of the study's strategies."""
+    posteriors = list(posterior_keys(study, site).values())
+    recipes = (projection_recipe, costing_recipe) if posteriors else ()
+    label = ("outcomes", site.place.name, *posteriors)
+    return study.remember(label, lambda: [recipe(study, site) for recipe in recipes])
+
+
+def outcome_keys(study: Study, site: Site) -> list[str]:
+    return [study.key_of(recipe) or recipe.key for recipe in outcome_recipes(study, site)]
+
+
+def comparator(study: Study, site: Site, strategies: Collection[str]) -> str:
+    """The status quo among a stored projection's strategies, as it was when they were run."""
+    *_, recipe = outcome_recipes(study, site)
+    costing = study.load(recipe, ()) if study.is_earlier(recipe) else None
+    names = [costing.about["comparator"]] if costing else []
+    return next(name for name in (*names, status_quo(site), *strategies) if name in strategies)
+
+
+def variants_recipe(study: Study, site: Site) -> Recipe:
+    """Of the status quo under each variant alone."""
+    projection = projection_recipe(study, site)
+    inputs = {"projection": projection.key, "strategy": status_quo(site)}
+    about = {"place": site.place.name, "source": site.place.source}
+    return projection.leading_to("variants", inputs | about)
+
+
+def fitted(study: Study, sites: Sequence[Site]) -> list[Site]:
+    """The places that have a posterior."""
+    return [site for site in sites if posterior_keys(study, site)]

@@ -1,0 +1,73 @@
+"""The user's own part of each result's inputs, with no default of ghat's filled in.
+
+It is how a result is found again once the model or a default has changed. So whatever it gives for
+a stored study must never change: a new input may be added only where the user has stated it.
+"""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from ghat_engine.inference.site import Site
+from ghat_engine.inputs.place import PAST_CONTROL, Planning
+from ghat_engine.planning.strategy import Strategy
+from ghat_engine.study.store.studies import Study
+
+Stated = dict[str, Any]
+
+COSTED = {"clinics", "passive_tests_mean", "passive_tests_shape", "vc_targeted_km", "vc_full_km"}
+PAST = {*PAST_CONTROL, "perfect_specificity_from"}
+_SCREENING = {"screened_mean", "screened_intensified"}
+_NO_RULES = {"name", "drc_zones", "groups", "coordinations", "places", "planning"}
+
+
+def _figures(planning: Planning, names: Collection[str]) -> Stated:
+    return planning.model_dump(include=set(names), exclude_none=True)
+
+
+def of_data(study: Study, site: Site) -> Stated:
+    """The place's data, and each part of its profile that reaches it."""
+
+    def gather() -> Stated:
+        profile = study.contents.profiles[site.place.profile]
+        layers = [profile, *(group for group in profile.groups if group.includes(site.place))]
+        rules = [x.model_dump(mode="json", exclude=_NO_RULES, exclude_unset=True) for x in layers]
+        data = site.surveillance() | {"rules": [each for each in rules if each]}
+        return data | {"source": site.place.source, "seed": study.settings.seed}
+
+    return study.remember(("stated data", site.place.name), gather)
+
+
+def of_history(study: Study, site: Site, variants: Collection[str], conditioned: bool) -> Stated:
+    release = site.place.release
+    return {
+        "data": of_data(study, site),
+        "release": release and release.given(),
+        "variants": sorted(variants),
+        "past": _figures(site.planning, PAST),
+        "conditioned": conditioned,
+        **study.settings.model_dump(include={"draws", "runs"}),
+    }
+
+
+def of_plans(study: Study, site: Site, strategies: Sequence[Strategy] | None) -> Stated:
+    """Without `strategies`, the standard ones and the study's own."""
+    place, planning = site.place, site.planning
+    listed = study.contents.strategies if strategies is None else strategies
+    return {
+        "standard": strategies is None,
+        "strategies": [each.model_dump(mode="json", exclude_defaults=True) for each in listed],
+        "published_screening": _figures(place.published, _SCREENING),
+        "own_screening": _figures(place.edited.over(site.rules.planning), _SCREENING),
+        "coverages": _figures(planning, {"vc_targeted_coverage", "vc_full_coverage"}),
+        "riverless": [x for x in ("targeted", "full") if getattr(planning, f"vc_{x}_km") == 0],
+        "status_quo": planning.status_quo,
+        "analysis_year": study.analysis_year,
+    }
+
+
+def of_costs(study: Study, site: Site) -> Stated:
+    return {
+        "figures": _figures(site.planning, COSTED),
+        "changed_costs": study.contents.costs,
+        "kept_runs": study.settings.kept_runs,
+    }

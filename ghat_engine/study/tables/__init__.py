@@ -1,0 +1,1 @@
+"""Result tables, read from what the steps stored."""

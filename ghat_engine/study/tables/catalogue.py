@@ -1,0 +1,168 @@
+"""The result tables, by name. Pages, commands and exports all read these."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from ghat_engine.economics.activity import costing_needs
+from ghat_engine.errors import InputError, Message
+from ghat_engine.inference.site import Site, Variant
+from ghat_engine.study.importing.atlas import records_table
+from ghat_engine.study.importing.planning_figures import planning_table
+from ghat_engine.study.importing.rivers import stretches_table
+from ghat_engine.study.importing.traps import trap_table
+from ghat_engine.study.store.recipes import posterior_keys, projection_recipe, strategies_for
+from ghat_engine.study.store.results import Result
+from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables import economics, fits, national
+from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.fits import stored_fits
+from ghat_engine.study.tables.versions import (
+    COSTED,
+    FITTED,
+    PROJECTED,
+    made_earlier,
+    marked_earlier,
+)
+
+
+def _projected(table: str, study: Study, site: Site) -> pd.DataFrame | None:
+    result = study.load(projection_recipe(study, site), [table])
+    return result and flagged(result, table)
+
+
+def flagged(result: Result, table: str) -> pd.DataFrame:
+    return result.tables[table].assign(converged=result.about["converged"])
+
+
+# One place at a time.
+_PLAIN: dict[str, Callable[[Study, Site], pd.DataFrame | None]] = {
+    "cases": fits.cases,
+    "planning": planning_table,
+    "fits": fits.fits,
+    "posterior": fits.posterior,
+    "posterior-draws": fits.posterior_draws,
+    "densities": fits.densities,
+    "predicted": fits.predicted,
+    "elimination": partial(_projected, "elimination"),
+    "eot-curves": partial(_projected, "eot-curves"),
+    "yearly": partial(_projected, "yearly"),
+    "traps": partial(trap_table, "traps"),
+    "catches": partial(trap_table, "catches"),
+    "stretches": stretches_table,
+    "resources": economics.resources,
+}
+# The same, with one row.
+_SINGLE: dict[str, Callable[[Study, Site], dict[str, Any] | None]] = {
+    "fit-checks": fits.fit_check,
+    "evidence": fits.evidence,
+}
+# The same, for a horizon and discounting.
+_ECONOMIC: dict[str, Callable[[Study, Site, Criteria], pd.DataFrame | None]] = {
+    "cost-effectiveness": economics.cost_effectiveness,
+    "outcomes": economics.outcomes,
+    "net-benefit": economics.net_benefit,
+    "acceptability": economics.acceptability,
+}
+# All places together, for objectives too.
+_NATIONAL: dict[str, Callable[[Study, Sequence[Site], Criteria], pd.DataFrame]] = {
+    "decisions": national.decisions,
+    "totals": national.totals,
+    "strategy-counts": national.strategy_counts,
+    "programme": national.programme,
+}
+RECORDS = ("records", "unplaced", "placement")
+TABLES = (*_PLAIN, *_SINGLE, *_ECONOMIC, *_NATIONAL, *RECORDS)
+_COSTED = ("resources", *_ECONOMIC, *_NATIONAL)
+_FITTED = ("posterior", "posterior-draws", "densities", "predicted", "fit-checks", "evidence")
+_REACH = (
+    dict.fromkeys((*_FITTED, "fits"), FITTED)
+    | dict.fromkeys(("elimination", "eot-curves", "yearly", "evidence", "planning"), PROJECTED)
+    | dict.fromkeys(_COSTED, COSTED)
+)
+
+
+def labelled(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows that say which place they are about, and where its data came from."""
+    rows = rows.assign(source=site.place.source)
+    rows.insert(0, "place", site.place.name)
+    return rows
+
+
+def stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    parts = list(parts)
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame({"place": []})
+
+
+def result_table(
+    study: Study, name: str, sites: Sequence[Site], criteria: Criteria | None = None
+) -> pd.DataFrame:
+    """A place that has no result for its present inputs has no rows."""
+    rows = _rows_of(study, name, sites, criteria)
+    if name not in _REACH or rows.empty:
+        return rows
+    return marked_earlier(rows, made_earlier(study, sites, _REACH[name]))
+
+
+def _rows_of(
+    study: Study, name: str, sites: Sequence[Site], criteria: Criteria | None
+) -> pd.DataFrame:
+    if name not in TABLES:
+        raise InputError(
+            Message(
+                'There is no table "{name}". Expected one of: {known}.',
+                name=name,
+                known=", ".join(TABLES),
+            )
+        )
+    if name in RECORDS:
+        return records_table(name, study, sites)
+    if name in _SINGLE:
+        rows = ((site.place, _SINGLE[name](study, site)) for site in sites)
+        whole = [{"place": place.name, **row, "source": place.source} for place, row in rows if row]
+        return pd.DataFrame(whole) if whole else stacked([])
+    criteria = criteria or Criteria()
+    if name not in _PLAIN and criteria.horizon < study.analysis_year:
+        problem = Message(
+            "Strategies start in {year}, after this horizon.", year=study.analysis_year
+        )
+        raise InputError(problem)
+    if name in _NATIONAL:
+        return _NATIONAL[name](study, sites, criteria)
+    make = _PLAIN.get(name) or (lambda study, site: _ECONOMIC[name](study, site, criteria))
+    found = ((site, make(study, site)) for site in sites)
+    return stacked(labelled(site, rows) for site, rows in found if rows is not None)
+
+
+def missing_from(
+    study: Study, name: str, sites: Sequence[Site], rows: pd.DataFrame
+) -> list[Message]:
+    """The places that a table does not cover, each with the reason."""
+    if name in RECORDS:
+        return []
+    if name in _NATIONAL:
+        rows = national.all_options(study, sites).dropna(subset="cost")
+    present = set(rows["place"])
+    absent = (site for site in sites if site.place.name not in present)
+    return [why_missing(study, site, name).at(site.place.name) for site in absent]
+
+
+def why_missing(study: Study, site: Site, name: str) -> Message:
+    """Why a place has no rows in a table."""
+    if name in ("traps", "catches"):
+        return Message("It has no trap catches.")
+    if name == "stretches":
+        return Message("No imported river runs through it.")
+    variant: Variant = "animals" if name == "evidence" else "humans"
+    if site.place.release and name in ("cases", "predicted", "fit-checks", "evidence"):
+        return Message("Published posteriors come without their case data.")
+    if site.place.release and not stored_fits(study, site):
+        return Message("Its published posterior is missing or damaged. Import it again.")
+    if name in _FITTED or not posterior_keys(study, site):
+        return site.why_not_fitted(variant) or Message(
+            "It has not been fitted to its current data."
+        )
+    needs = costing_needs(site, strategies_for(study, site)) if name in _COSTED else None
+    return needs or Message("It has not been run with its current fit and figures.")

@@ -1,0 +1,163 @@
+"""One place's data and fits, as tables. Each is None until there is something to show."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.errors import Message
+from ghat_engine.inference.ensemble import animal_weight, support
+from ghat_engine.inference.misfit import misfit
+from ghat_engine.inference.site import VARIANTS, Site, Variant
+from ghat_engine.inputs.place import COUNT_COLUMNS
+from ghat_engine.study.store.recipes import posterior_keys, variants_recipe
+from ghat_engine.study.store.results import Result
+from ghat_engine.study.store.studies import Study
+
+_BINS = 36
+
+
+def stored_fits(study: Study, site: Site, *tables: str) -> dict[Variant, Result]:
+    keys = posterior_keys(study, site)
+    found = {variant: study.load_key(keys.get(variant), tables) for variant in VARIANTS}
+    return {variant: result for variant, result in found.items() if result}
+
+
+def _by_variant(study: Study, site: Site, table: str) -> pd.DataFrame | None:
+    parts = [
+        fit.tables[table].assign(variant=variant, converged=fit.about["converged"])
+        for variant, fit in stored_fits(study, site, table).items()
+    ]
+    if not parts:
+        return None
+    rows = pd.concat(parts)
+    last = ["converged"]
+    return rows[["variant", *rows.columns.drop(["variant", *last]), *last]]
+
+
+def cases(study: Study, site: Site) -> pd.DataFrame | None:
+    if site.place.release:
+        return None
+    counts = {name: pd.array(site.place.column(name), "Int64") for name in COUNT_COLUMNS}
+    return pd.DataFrame({"year": site.place.years, **counts})
+
+
+def fits(study: Study, site: Site) -> pd.DataFrame:
+    stored, rows = stored_fits(study, site), []
+    for variant in VARIANTS:
+        reason = None if variant in stored else site.why_not_fitted(variant)
+        if variant not in stored:
+            status = "not fitted" if reason else "waiting"
+        elif site.place.release:
+            status = "published"
+        else:
+            status = "converged" if stored[variant].about["converged"] else "not converged"
+        rows.append((variant, status, site.data_points, str(reason or "")))
+    return pd.DataFrame(rows, columns=["variant", "status", "data_points", "reason"])
+
+
+def posterior(study: Study, site: Site) -> pd.DataFrame | None:
+    return _by_variant(study, site, "summary")
+
+
+def posterior_draws(study: Study, site: Site) -> pd.DataFrame | None:
+    return _by_variant(study, site, "draws")
+
+
+def densities(study: Study, site: Site) -> pd.DataFrame | None:
+    """Each parameter's posterior as a histogram, and its prior at the same values."""
+    parts = []
+    for variant, fit in stored_fits(study, site, "draws", "summary").items():
+        for name in fit.tables["summary"]["parameter"]:
+            draws = fit.tables["draws"][name].to_numpy(float)
+            ends = np.quantile(draws, [0.001, 0.999])
+            # The prior behind a published posterior is not known here.
+            prior = None if site.place.release else site.rules.priors.get(name)
+            if frozen := prior and prior.frozen():
+                ends = np.array([min(ends[0], frozen.ppf(0.05)), max(ends[1], frozen.ppf(0.95))])
+            counts, edges = np.histogram(draws, _BINS, (ends[0], ends[1]))
+            middles = (edges[1:] + edges[:-1]) / 2
+            columns = {
+                "value": middles,
+                "posterior": counts / (len(draws) * np.diff(edges)),
+                "prior": frozen.pdf(middles) if frozen else np.nan,
+            }
+            parts.append(pd.DataFrame({"variant": variant, "parameter": name, **columns}))
+    return pd.concat(parts) if parts else None
+
+
+def predicted(study: Study, site: Site) -> pd.DataFrame | None:
+    """The model's quantiles for the years of data, beside what was observed."""
+    rows = _by_variant(study, site, "predicted")
+    if rows is not None:
+        pairs = zip(rows["quantity"], rows["year"], strict=True)
+        observed = [site.place.column(quantity, np.array([year]))[0] for quantity, year in pairs]
+        rows.insert(3, "observed", observed)
+    return rows
+
+
+def fit_check(study: Study, site: Site) -> dict[str, Any] | None:
+    """Of the better supported variant. It is kept, since every map asks for it."""
+
+    def check() -> dict[str, Any] | None:
+        if not (stored := stored_fits(study, site, "predicted")):
+            return None
+        variant = max(stored, key=lambda each: stored[each].about["log_evidence"])
+        table = {name: x.to_numpy() for name, x in stored[variant].tables["predicted"].items()}
+        series = []
+        for source in ("active", "passive"):
+            own = {name: column[table["quantity"] == source] for name, column in table.items()}
+            series.append(own | {"observed": site.place.column(source, own["year"])})
+        return {"variant": variant} | misfit(series)
+
+    keys = posterior_keys(study, site).values()
+    return None if site.place.release else study.read_once(("check", site.place.name), keys, check)
+
+
+def poor_fits(study: Study, sites: Sequence[Site]) -> list[str]:
+    def find() -> list[str]:
+        return [s.place.name for s in sites if (fit_check(study, s) or {}).get("poor_fit")]
+
+    return study.until_changed(("poor", *(site.place.name for site in sites)), find)
+
+
+def poor_fit_warning(names: Sequence[str]) -> Message:
+    return Message(
+        "The model does not fit the data of {names}. Treat the results there with caution.",
+        names=", ".join(names),
+    )
+
+
+def evidence(study: Study, site: Site) -> dict[str, Any] | None:
+    if len(keys := list(posterior_keys(study, site).values())) < len(VARIANTS):
+        return None
+    alone = study.remember(("variants", *keys), lambda: variants_recipe(study, site))
+    keys.append(study.key_of(alone) or alone.key)
+    return study.read_once(("evidence", site.place.name), keys, lambda: _evidence(study, site))
+
+
+def _evidence(study: Study, site: Site) -> dict[str, Any] | None:
+    stored = stored_fits(study, site)
+    if len(stored) < len(VARIANTS):
+        return None
+    humans, animals = (stored[variant].about for variant in VARIANTS)
+    log_factor = animals["log_evidence"] - humans["log_evidence"]
+    alone = study.load(variants_recipe(study, site))  # The status quo under each variant.
+    chances = alone.tables["variants"]["p_eot_2030"] if alone else [np.nan] * len(VARIANTS)
+    return {
+        "log_evidence_humans": humans["log_evidence"],
+        "log_evidence_animals": animals["log_evidence"],
+        "bayes_factor": math.exp(min(log_factor, 700)),  # Of animals over humans alone.
+        "log_bayes_factor": log_factor,
+        "log_error": math.hypot(humans["log_evidence_error"], animals["log_evidence_error"]),
+        "p_animals": animal_weight(log_factor),
+        "favours": "animals" if log_factor > 0 else "humans",
+        "support": support(log_factor),
+        **{
+            f"p_eot_2030_{variant}": chance
+            for variant, chance in zip(VARIANTS, chances, strict=True)
+        },
+        "converged": humans["converged"] and animals["converged"],
+    }

@@ -1,0 +1,261 @@
+"""Tables over many places: what each should do, and what that adds up to.
+
+Places are read one at a time, and only their summaries are held.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ghat_engine.economics.activity import costing_needs
+from ghat_engine.economics.comparison import SUMMED
+from ghat_engine.economics.objectives import Objective, choose
+from ghat_engine.economics.tariff import ACTIVITIES
+from ghat_engine.errors import InputError, Message
+from ghat_engine.inference.site import Site
+from ghat_engine.model.parameters import Array
+from ghat_engine.planning.strategy import LAST_YEAR
+from ghat_engine.planning.summaries import INTERVAL, quantiles
+from ghat_engine.study.store.recipes import (
+    comparator,
+    costing_recipe,
+    outcome_keys,
+    projection_recipe,
+    strategies_for,
+)
+from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables.criteria import EVERYWHERE, Criteria
+
+_CURVE = np.arange(2000, LAST_YEAR + 1)
+_MEANS = ("horizon", "discounted", *SUMMED, *ACTIVITIES)
+_ENDS = ("eot_year_median", "p_eot_2030")
+
+
+def _options_of(study: Study, site: Site) -> Iterator[dict[str, Any]]:
+    """A row for each strategy and basis. Without costs, a row for each strategy."""
+    projection = study.load(projection_recipe(study, site), ["elimination", "eot-curves"])
+    if projection is None:
+        return
+    place, ends = site.place, projection.tables["elimination"]
+    curves = projection.tables["eot-curves"]
+    years = curves["year"].unique()
+    chances = curves["p_eot"].to_numpy().reshape(len(ends), len(years))
+    about = {"place": place.name, "coordination": place.coordination, "source": place.source}
+    about |= {"converged": projection.about["converged"]}
+    usual = comparator(study, site, list(ends["strategy"]))
+    strategies = {
+        name: {"strategy": name, "status_quo": name == usual, **about}
+        | {column: ends[column].iat[n] for column in _ENDS}
+        | {"curve": np.interp(_CURVE, years, chances[n], left=0)}
+        for n, name in enumerate(ends["strategy"])
+    }
+    costing = study.load(costing_recipe(study, site), ["totals"])
+    # An earlier version's costs may be of other strategies than today's projection.
+    if costing and set(costing.tables["totals"]["strategy"]) == set(strategies):
+        totals = costing.tables["totals"]
+        for n, (name, *means) in enumerate(
+            zip(*(totals[c] for c in ("strategy", *_MEANS)), strict=True)
+        ):
+            yield strategies[name] | dict(zip(_MEANS, means, strict=True)) | {"row": n}
+    else:
+        yield from strategies.values()
+
+
+def all_options(study: Study, sites: Sequence[Site]) -> pd.DataFrame:
+    columns = ["place", "coordination", "strategy", "status_quo", *_MEANS, *_ENDS]
+    columns += ["converged", "source", "curve", "row"]
+
+    def own(site: Site) -> list[dict[str, Any]]:
+        keys = outcome_keys(study, site)
+        return study.read_once(
+            ("options", site.place.name), keys, lambda: list(_options_of(study, site))
+        )
+
+    def gather() -> pd.DataFrame:
+        return pd.DataFrame([row for site in sites for row in own(site)], columns=columns)
+
+    return study.until_changed(("options", *(site.place.name for site in sites)), gather)
+
+
+def chance_by(options: pd.DataFrame, year: int) -> Array:
+    """That transmission has ended by a year."""
+    return np.array([curve[year - _CURVE[0]] for curve in options["curve"]])
+
+
+def chosen(
+    study: Study, sites: Sequence[Site], criteria: Criteria, objective: Objective
+) -> pd.DataFrame:
+    options = criteria.on_basis(all_options(study, sites))
+    chances = {"p_eot": objective.year, "p_eot_ever": LAST_YEAR}
+    return choose(
+        options.assign(**{k: chance_by(options, year) for k, year in chances.items()}), objective
+    )
+
+
+def decisions(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
+    """The strategy that each objective picks in each place. `p_eot` is by the objective's year."""
+    picks = [
+        chosen(study, sites, criteria, each).assign(objective=each.name)
+        for each in criteria.objectives
+    ]
+    columns = ["place", "coordination", "objective", "strategy", "status_quo", "falls_short"]
+    columns += [*SUMMED, "p_eot", *_ENDS, "horizon", "discounted", "converged", "source"]
+    rows = pd.concat(picks, ignore_index=True)[columns]
+    return rows.astype({"horizon": int, "discounted": bool, "p_eot": np.float32})
+
+
+def zone_outlook(
+    study: Study, sites: Sequence[Site], criteria: Criteria, objective: Objective, year: int
+) -> pd.DataFrame:
+    """Each projected place under its chosen strategy, or under its status quo if it has no costs.
+
+    `p_eot` is by `year`.
+    """
+    options, rows = all_options(study, sites), chosen(study, sites, criteria, objective)
+    if len(usual := options[options["cost"].isna() & options["status_quo"]]):
+        rows = pd.concat([rows, usual.assign(falls_short=False)])
+    rows = rows.assign(objective=objective.name, year=year, p_eot=chance_by(rows, year).round(6))
+    columns = ["place", "coordination", "objective", "strategy", "status_quo", "falls_short"]
+    columns += ["year", "p_eot", "eot_year_median", *SUMMED, "horizon", "discounted"]
+    return rows[[*columns, "converged", "source"]]
+
+
+def waiting(study: Study, sites: Sequence[Site]) -> list[str]:
+    """The places that lack a result which a run would give them."""
+
+    def would_gain(site: Site, projected: bool) -> bool:
+        if projected:
+            return costing_needs(site, strategies_for(study, site)) is None
+        return bool(site.place.release or not site.why_not_fitted("humans"))
+
+    def find() -> list[str]:
+        options = all_options(study, sites)
+        projected, costed = set(options["place"]), set(options["place"][options["cost"].notna()])
+        rest = {site.place.name: site for site in sites if site.place.name not in costed}
+        return [name for name, site in rest.items() if would_gain(site, name in projected)]
+
+    return study.until_changed(("waiting", *(site.place.name for site in sites)), find)
+
+
+def by_area(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """All the rows, and then each coordination's."""
+    if len(rows):
+        yield EVERYWHERE, rows
+    for name, own in rows.groupby("coordination"):
+        if name:
+            yield str(name), own
+
+
+def provenance(rows: pd.DataFrame) -> dict[str, Any]:
+    return {"converged": rows["converged"].all(), "source": ", ".join(sorted(set(rows["source"])))}
+
+
+def headline(picks: pd.DataFrame) -> dict[str, Any]:
+    """What one strategy in each place adds up to, on average."""
+    chances = picks["p_eot_2030"].to_numpy(float)
+    return {
+        "zones": len(picks),
+        "zones_changed": int((~picks["status_quo"].to_numpy(bool)).sum()),
+        "zones_falling_short": int(picks["falls_short"].sum()),
+        "zones_eot_2030": chances.sum(),  # The expected number.
+        "zones_eot_2030_likely": int((chances >= 0.5).sum()),
+        "zones_eot_2030_certain": int((chances >= 0.9 - 1e-6).sum()),
+        "p_all_eot_2030": chances.prod(),  # Places are modelled as independent.
+        **{name: picks[name].to_numpy().sum() for name in (*SUMMED, *ACTIVITIES)},
+    }
+
+
+def _costed(study: Study, site: Site, table: str) -> pd.DataFrame:
+    costing = study.load(costing_recipe(study, site), [table])
+    if costing is None:
+        raise InputError(Message("The study changed while it was being read. Try again."))
+    return costing.tables[table]
+
+
+def yearly_use(study: Study, place: str) -> dict[str, dict[str, Array]]:
+    """For each of a costed place's strategies, each resource's mean in every year."""
+
+    def read() -> dict[str, dict[str, Array]]:
+        table = _costed(study, study.sites[place], "resources")
+        names, columns = table["strategy"].to_numpy(), table.columns[2:]
+        values = table[columns].to_numpy(float)
+        return {
+            name: dict(zip(columns, values[names == name].T, strict=True)) for name in set(names)
+        }
+
+    return study.read_once(("use", place), outcome_keys(study, study.sites[place]), read)
+
+
+def _summed_runs(study: Study, picks: dict[str, pd.DataFrame]) -> dict[tuple[str, str], Array]:
+    """For each objective and area, the sums within each kept run, as [quantity, run]."""
+    sums: dict[tuple[str, str], Any] = defaultdict(float)
+    rows = {
+        name: dict(zip(each["place"], each["row"], strict=True)) for name, each in picks.items()
+    }
+    kept = min(study.settings.kept_runs, study.settings.runs)
+    for name in next(iter(rows.values())):
+        site = study.sites[name]
+        runs = _costed(study, site, "runs").to_numpy(float).T.reshape(len(SUMMED), -1, kept)
+        for objective, row in rows.items():
+            for area in {EVERYWHERE, site.place.coordination}:
+                sums[objective, area] += runs[:, int(row[name])]
+    return sums
+
+
+def totals(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
+    """Means over every run, and 95% intervals of sums within runs."""
+    objectives = [Objective.named("status-quo"), *criteria.objectives]
+    picks = {each.name: chosen(study, sites, criteria, each) for each in objectives}
+    sums, rows = _summed_runs(study, picks), []
+    for objective in criteria.objectives:
+        usual = dict(by_area(picks["status-quo"]))
+        for area, own in by_area(picks[objective.name]):
+            row, base = headline(own), headline(usual[area])
+            row |= {"extra_cost": row["cost"] - base["cost"]}
+            row |= {"dalys_averted": base["dalys"] - row["dalys"]}
+            runs = dict(zip(SUMMED, sums[objective.name, area], strict=True))
+            cost, dalys, *_ = sums["status-quo", area]
+            runs |= {"extra_cost": runs["cost"] - cost, "dalys_averted": dalys - runs["dalys"]}
+            for name, values in runs.items():
+                row[f"{name}_q025"], row[f"{name}_q975"] = quantiles(values, INTERVAL)
+            basis = criteria.model_dump(include={"horizon", "discounted"})
+            rows.append({"area": area, "objective": objective.name} | row | basis | provenance(own))
+    return pd.DataFrame(rows)
+
+
+def strategy_counts(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"area": area, "objective": objective.name, "strategy": name, "zones": len(same)}
+        | provenance(same)
+        for objective in criteria.objectives
+        for area, own in by_area(chosen(study, sites, criteria, objective))
+        for name, same in own.groupby("strategy")
+    )
+
+
+def programme(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
+    """Mean resources, costs and health effects in each year, undiscounted."""
+    picks = {each.name: chosen(study, sites, criteria, each) for each in criteria.objectives}
+    strategies = {
+        name: dict(zip(each["place"], each["strategy"], strict=True))
+        for name, each in picks.items()
+    }
+    sums: dict[tuple[str, str], Any] = defaultdict(float)
+    for name in next(iter(strategies.values())):
+        used = yearly_use(study, name)
+        for objective, strategy in strategies.items():
+            columns, values = zip(*used[strategy[name]].items(), strict=True)
+            for area in {EVERYWHERE, study.sites[name].place.coordination}:
+                sums[objective, area] += np.transpose(values)
+    parts = []
+    for objective, rows in picks.items():
+        for area, own in by_area(rows):
+            means = pd.DataFrame(sums[objective, area], columns=columns)
+            means["cost"] = means[list(ACTIVITIES)].sum(axis=1)
+            years = study.analysis_year + np.arange(len(means))
+            first = pd.DataFrame({"area": area, "objective": objective, "year": years})
+            parts.append(first.join(means.astype(np.float32)).assign(**provenance(own)))
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
