@@ -19,6 +19,7 @@ from ghat_engine.errors import InputError, Message
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.importing.planning_figures import edit_planning, figures_of
 from ghat_engine.study.importing.scenarios import forget_scenario, save_scenario
+from ghat_engine.study.store.source_file import importing
 from ghat_engine.study.store.studies import copy_study, writable_folder
 from ghat_engine.study.tables import national
 
@@ -73,7 +74,8 @@ def _import(view: View, _: str) -> str:
     name = target_study(view, path, importer.makes_study)
     if view.faults:
         return view.link()
-    understand(importer, view, path, name).keep()
+    with importing(path):
+        understand(importer, view, path, name).keep()
     study = context().study(writable_folder(name).name)
     there = {"study": study.name, "place": None, "area": None}
     if not importer.runs:

@@ -8,10 +8,12 @@ from ghat_engine.api import File, Places, log
 from ghat_engine.api.running import analysed
 from ghat_engine.study.analyses.foci import FOCI, FociOptions
 from ghat_engine.study.importing.traps import read_trap_fits, save_trap_fits
+from ghat_engine.study.store.source_file import from_file
 from ghat_engine.study.store.studies import open_study, study_to_change
 from ghat_engine.study.tables.catalogue import result_table
 
 
+@from_file
 def import_traps(file: File, study: str) -> pd.DataFrame:
     """Fit `f_max` and `B_V` to trap catches, for the case fit to use. Returns the `traps` table."""
     study_to_change(study)

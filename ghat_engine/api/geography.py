@@ -9,6 +9,7 @@ from ghat_engine.errors import Message
 from ghat_engine.inputs.atlas import read_localities
 from ghat_engine.study.importing import atlas, shapes
 from ghat_engine.study.importing.cases import add_places
+from ghat_engine.study.store.source_file import from_file
 from ghat_engine.study.store.studies import Study, open_study
 from ghat_engine.study.tables.catalogue import result_table
 
@@ -25,6 +26,7 @@ def _keep(study: str, kind: str, read: shapes.Read) -> Study:
     return saved
 
 
+@from_file
 def import_boundaries(
     file: File, study: str, *, name_column: str | None = None, crs: str | None = None
 ) -> pd.DataFrame:
@@ -33,6 +35,7 @@ def import_boundaries(
     return shapes.matches(_keep(study, "zones", read), read[0])
 
 
+@from_file
 def import_areas(
     file: File, study: str, *, name_column: str | None = None, crs: str | None = None
 ) -> None:
@@ -40,17 +43,20 @@ def import_areas(
     _keep(study, "areas", shapes.read_areas(Path(file), study, name_column, crs))
 
 
+@from_file
 def import_localities(file: File, study: str) -> None:
     """Named points, for placing the records that are imported afterwards."""
     _keep(study, "localities", read_localities(Path(file)))
 
 
+@from_file
 def import_rivers(file: File, study: str, *, crs: str | None = None) -> pd.DataFrame:
     """Plan vector control along these rivers. Returns the `planning` table."""
     saved = _keep(study, "rivers", shapes.read_rivers(Path(file), study, crs))
     return result_table(saved, "planning", saved.select())
 
 
+@from_file
 def import_atlas(
     file: File,
     study: str,
@@ -66,6 +72,7 @@ def import_atlas(
     return atlas.placement_summary(placed)
 
 
+@from_file
 def import_populations(file: File, study: str) -> None:
     """Give places the populations of a table of `place`, `year` and `population`."""
     places, notes = atlas.read_new_populations(Path(file), open_study(study))

@@ -14,6 +14,7 @@ from ghat_engine.study.importing.cases import add_places, read_case_file
 from ghat_engine.study.importing.own_strategies import add_strategy, drop_strategy
 from ghat_engine.study.importing.planning_figures import edit_planning, read_edits
 from ghat_engine.study.store.contents import Contents
+from ghat_engine.study.store.source_file import from_file
 from ghat_engine.study.store.studies import (
     Study,
     change_study,
@@ -25,6 +26,7 @@ from ghat_engine.study.store.studies import (
 from ghat_engine.study.tables import catalogue
 
 
+@from_file
 def import_cases(
     file: File, study: str, profile: File | None = None, coordination: str | None = None
 ) -> pd.DataFrame:
@@ -48,6 +50,7 @@ def import_cases(
     return rows
 
 
+@from_file
 def import_posteriors(folder: File, study: str) -> pd.DataFrame:
     """Add the zones of the Warwick group's release. Returns each with the known zone it matched."""
     from ghat_engine.study.importing.posteriors import import_release
@@ -67,6 +70,7 @@ def import_posteriors(folder: File, study: str) -> pd.DataFrame:
     return pd.DataFrame([{"place": each.name, "zone": each.zone} for each in places])
 
 
+@from_file
 def import_planning(file: File, study: str) -> pd.DataFrame:
     """Change planning figures to a table's. Returns the `planning` table of its places."""
     edits, notes = read_edits(Path(file), open_study(study))
@@ -83,6 +87,7 @@ def set_planning(study: str, place: str, /, **figures: float | str | None) -> pd
     return catalogue.result_table(saved, "planning", saved.select(place))
 
 
+@from_file
 def import_costs(file: File | Mapping[str, Any], study: str) -> None:
     """Use these cost parameters, and the published ones for any that are not given."""
     changes = dict(file) if isinstance(file, Mapping) else read_changes(Path(file))
@@ -96,6 +101,7 @@ def costs(study: str | None = None) -> str:
     return costs_text(open_study(study).contents.costs if study else {})
 
 
+@from_file
 def import_strategy(file: File | Mapping[str, Any], study: str) -> None:
     """Compare this strategy with the standard ones in every place. It replaces one of its name."""
     add_strategy(study, Strategy.given_as(file))

@@ -10,7 +10,8 @@ from ghat_engine.files import DATA
 from ghat_engine.inputs.distributions import Distribution
 from ghat_engine.inputs.forms import DeploymentsPerYear, Form, Year, read_toml, unknown_key
 from ghat_engine.inputs.names import plain_key
-from ghat_engine.inputs.place import Place, Planning
+from ghat_engine.inputs.place import Place
+from ghat_engine.inputs.planning import Planning
 from ghat_engine.model.parameters import (
     FITTED,
     SYMBOLS,

@@ -9,7 +9,8 @@ import numpy as np
 from ghat_engine.errors import Message
 from ghat_engine.files import digest
 from ghat_engine.inference.profile import Rules
-from ghat_engine.inputs.place import PAST_CONTROL, Place, Planning
+from ghat_engine.inputs.place import Place
+from ghat_engine.inputs.planning import PAST_CONTROL, Planning
 from ghat_engine.inputs.scenario import MOST_SCREENINGS
 from ghat_engine.model.parameters import ANIMAL_PARAMETERS, Array, Biology, make_biology
 from ghat_engine.model.timeline import EARLY, NEVER, PERFECT, USUAL, Calendar

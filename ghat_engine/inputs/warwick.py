@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.inputs.place import Planning
+from ghat_engine.inputs.planning import Planning
 from ghat_engine.inputs.tables.reader import capped
 from ghat_engine.inputs.text import read_bytes
 from ghat_engine.model.parameters import check_value, make_biology

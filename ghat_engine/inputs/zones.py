@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ghat_engine.files import DATA
 from ghat_engine.inputs.names import NameIndex
-from ghat_engine.inputs.place import Planning
+from ghat_engine.inputs.planning import Planning
 
 PUBLISHED_UNTIL = 2020  # The last year of the data behind the published screening levels.
 

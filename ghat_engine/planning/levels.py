@@ -3,7 +3,7 @@
 import numpy as np
 
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.place import Planning
+from ghat_engine.inputs.planning import Planning
 from ghat_engine.inputs.zones import PUBLISHED_UNTIL
 from ghat_engine.model.parameters import Array
 

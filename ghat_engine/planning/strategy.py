@@ -6,7 +6,7 @@ from pydantic import Field, StringConstraints, model_validator
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.forms import DeploymentsPerYear, Form, People, Share, Time, Year
-from ghat_engine.inputs.place import Kilometres
+from ghat_engine.inputs.planning import Kilometres
 from ghat_engine.inputs.scenario import MOST_SCREENINGS
 
 LAST_YEAR = 2053  # Of a projection, unless a later one is asked for.

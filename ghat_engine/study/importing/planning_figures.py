@@ -9,7 +9,7 @@ import pandas as pd
 from ghat_engine.economics.activity import costing_needs
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.place import Planning
+from ghat_engine.inputs.planning import Planning
 from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
 from ghat_engine.inputs.tables.cells import Kind
 from ghat_engine.inputs.tables.reader import Column, capped, read_table

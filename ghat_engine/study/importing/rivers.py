@@ -6,7 +6,7 @@ import shapely
 
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.atlas import STAGES
-from ghat_engine.inputs.place import Planning
+from ghat_engine.inputs.planning import Planning
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.levels import RECENT_YEARS, control_coverages
 from ghat_engine.study.store.contents import Contents

@@ -18,11 +18,11 @@ from ghat_engine.files import DATA, digest, workspace, write_atomically
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.names import NameIndex, plain_key
 from ghat_engine.study.store import format_1, index
-from ghat_engine.study.store.contents import FORMAT, Contents, Settings
+from ghat_engine.study.store.contents import FORMAT, Contents
 from ghat_engine.study.store.results import Recipe, Result, read_result, write_result
+from ghat_engine.study.store.settings import Settings
 
 DEMO = "demo"
-PUBLISHED_ANALYSIS_YEAR = 2024
 _FILE = "study.json"
 _COPIED = ("results/*.parquet", "index/[!.]*", "scenarios/*.toml")
 _MOST_KEPT = 64
@@ -62,8 +62,7 @@ class Study:
 
     @cached_property
     def analysis_year(self) -> int:
-        ends = (site.data_end for site in self.sites.values())
-        return self.settings.analysis_year or max([PUBLISHED_ANALYSIS_YEAR, *ends])
+        return self.settings.planning_year(site.data_end for site in self.sites.values())
 
     def with_settings(self, **changes: int | None) -> "Study":
         """The same study under other settings, which are not saved."""
@@ -104,7 +103,7 @@ class Study:
             return [self.sites[name] for name in dict.fromkeys(names or self.sites)]
         known_as: NameIndex[str] = NameIndex()
         for site in self.sites.values():
-            known_as.add(site.place.name, site.place.name, site.place.zone or "")
+            known_as.add(site.place.name, site.place.name, *site.place.spellings)
         if unknown := [name for name in names if known_as.find(name) is None]:
             raise InputError(
                 *(_no_place(self.name, each, known_as.suggest(each)) for each in unknown)
@@ -275,7 +274,9 @@ def writable_folder(name: str) -> Path:
 
 def study_to_change(name: str) -> Contents:
     """Its contents, or none if it is new. Raises if it cannot be changed."""
-    return open_study(name).contents if (writable_folder(name) / _FILE).exists() else Contents()
+    if (writable_folder(name) / _FILE).exists():
+        return open_study(name).contents
+    return Contents(settings=Settings.of_new_study())
 
 
 def copy_study(name: str, new_name: str) -> Study:

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.place import PAST_CONTROL, Planning
+from ghat_engine.inputs.planning import PAST_CONTROL, Planning
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.store.studies import Study
 
