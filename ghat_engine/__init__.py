@@ -14,12 +14,16 @@ from ghat_engine.errors import InputError
 
 if TYPE_CHECKING:
     from ghat_engine.api.analyses import *  # noqa: F403
+    from ghat_engine.api.archives import *  # noqa: F403
     from ghat_engine.api.budget import *  # noqa: F403
     from ghat_engine.api.foci import *  # noqa: F403
     from ghat_engine.api.geography import *  # noqa: F403
+    from ghat_engine.api.history import *  # noqa: F403
     from ghat_engine.api.inputs import *  # noqa: F403
     from ghat_engine.api.interruptions import *  # noqa: F403
     from ghat_engine.api.models import *  # noqa: F403
+    from ghat_engine.api.places import *  # noqa: F403
+    from ghat_engine.api.review import *  # noqa: F403
     from ghat_engine.api.uncertainty import *  # noqa: F403
     from ghat_engine.api.villages import *  # noqa: F403
 
@@ -30,6 +34,10 @@ _NAMES = {
     "villages": ("village_risks", "village_stationary"),
     "models": ("compare_models",),
     "budget": ("budget",),
+    "places": ("match_place", "merge_places", "places", "rename_place"),
+    "history": ("history", "undo"),
+    "archives": ("delete", "deleted", "pack", "rename", "restore", "unpack"),
+    "review": ("adopt", "plans", "review"),
     "uncertainty": ("hindcast", "stopping", "unknowns"),
     "interruptions": ("interruptions",),
     "foci": ("foci", "import_traps"),

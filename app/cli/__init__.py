@@ -8,12 +8,16 @@ import sys
 import typer
 
 from app.cli import (
+    archives,
     budget,
     foci,
     four_models,
+    history,
     imports,
     interruptions,
+    places,
     results,
+    review,
     services,
     studies,
     uncertainty,
@@ -35,7 +39,8 @@ for subject in (results, budget, uncertainty, interruptions, foci):
     cli.add_typer(subject.commands)
 cli.add_typer(villages.commands, name="villages")
 cli.add_typer(four_models.commands, name="models")
-cli.add_typer(studies.commands)
+for subject in (review, studies, places, history, archives):
+    cli.add_typer(subject.commands)
 
 
 def main() -> None:

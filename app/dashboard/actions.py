@@ -5,8 +5,8 @@ from collections.abc import Callable
 from app.context import context
 from app.dashboard import progress
 from app.dashboard.layout import body
-from app.dashboard.pages import foci, hindcast, interruptions, stopping, unknowns
-from app.dashboard.pages.data import planning
+from app.dashboard.pages import foci, hindcast, interruptions, review, stopping, unknowns
+from app.dashboard.pages.data import places, planning, settings
 from app.dashboard.pages.data.importers import target_study, understand
 from app.dashboard.pages.data.map_importers import IMPORTERS
 from app.dashboard.pages.four_models import page as models
@@ -121,6 +121,9 @@ ACTIONS: dict[str, Callable[[View, str], str]] = {
     "save-planning": _save_planning,
     "reset-planning": _reset_planning,
     "copy": _copy,
+    **places.ACTIONS,
+    **settings.ACTIONS,
+    **review.ACTIONS,
     **interruptions.ACTIONS,
     **stopping.ACTIONS,
     **hindcast.ACTIONS,

@@ -15,6 +15,7 @@ from app.dashboard.pages import (
     interruptions,
     methods,
     programme,
+    review,
     stopping,
     unknowns,
 )
@@ -34,6 +35,7 @@ PAGES: dict[str, tuple[str, Callable[[View], Node]]] = {
     "/zone": (marked("Zone"), zone.page),
     "/programme": (marked("Programme"), programme.page),
     "/budget": (marked("Budget"), budget.page),
+    "/review": (marked("Review"), review.page),
     "/what-if": (marked("What if"), what_if.page),
     "/stopping": (marked("Can we stop?"), stopping.page),
     "/hindcast": (marked("Forecast check"), hindcast.page),

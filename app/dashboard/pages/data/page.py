@@ -5,7 +5,7 @@ from dash import dcc, html
 from app.context import READ_ONLY, context
 from app.dashboard import blocks, controls, pickers, progress
 from app.dashboard.controls import Node
-from app.dashboard.pages.data import planning, upload
+from app.dashboard.pages.data import places, planning, settings, upload
 from app.dashboard.pages.data.map_importers import placement_grid
 from app.dashboard.view import View
 from app.language import marked
@@ -135,6 +135,8 @@ TABS = {
     "import": (marked("Import"), upload.tab),
     "run": (marked("Run"), _status),
     "records": (marked("Records"), _records),
+    "places": (marked("Places"), places.tab),
+    "settings": (marked("Settings"), settings.tab),
     "planning": (marked("Planning figures"), _planning),
     "studies": (marked("Studies"), _studies),
 }

@@ -1,0 +1,5 @@
+"""Commands that pack, unpack, rename and delete whole studies."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands that match, merge and rename a study's places."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,1 @@
+"""Functions that pack, unpack, rename and delete whole studies."""

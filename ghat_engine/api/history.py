@@ -1,0 +1,1 @@
+"""Functions that list a study's changes, and take them back."""

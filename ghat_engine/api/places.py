@@ -1,0 +1,1 @@
+"""Functions that match, merge and rename a study's places."""

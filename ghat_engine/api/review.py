@@ -1,0 +1,1 @@
+"""Functions that adopt a plan, and review it against later data."""
