@@ -1,10 +1,11 @@
 """What a request may see and do, which depends on how the server was started."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import quote
 
-from flask import current_app
+from flask import Response, after_this_request, current_app, g
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.study.store.studies import Study, open_study, study_names
@@ -53,3 +54,18 @@ class Context:
 
 def context() -> Context:
     return current_app.extensions["ghat"]
+
+
+def tell(*messages: Message) -> None:
+    """Say what a button has done, over whichever page comes next."""
+    g.setdefault("told", []).extend(messages)
+
+
+def send_what_was_told(translate: Callable[[Message], str]) -> None:
+    """In a header, which `actions.js` shows. Proxies allow a header only a few kilobytes."""
+    if text := " ".join(map(translate, g.pop("told", []))):
+
+        @after_this_request
+        def add(response: Response) -> Response:
+            response.headers["Ghat-Told"] = quote(text[:400] + "…" * (len(text) > 400))
+            return response

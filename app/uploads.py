@@ -32,9 +32,17 @@ def keep_upload(name: str, stream: IO[bytes]) -> str:
             if rank >= _MOST_KEPT or time.time() - when > _KEPT_SECONDS:
                 shutil.rmtree(path, ignore_errors=True)
     (folder / token).mkdir(parents=True)
-    with (folder / token / _safe_name(name)).open("wb") as file:
-        shutil.copyfileobj(stream, file)
+    try:
+        with (folder / token / _safe_name(name)).open("wb") as file:
+            shutil.copyfileobj(stream, file)
+    except Exception:  # It was too large, or was cut short.
+        shutil.rmtree(folder / token, ignore_errors=True)
+        raise
     return token
+
+
+def discard_upload(token: str) -> None:
+    shutil.rmtree(uploaded(token).parent, ignore_errors=True)
 
 
 def uploaded(token: str) -> Path:

@@ -11,6 +11,17 @@
     box.textContent = window.ghat.shown?.troubles[kind] ?? "The server did not answer. Its log may say why.";
   };
 
+  // What a button has done. It stays over the next page, until the reader clicks anywhere.
+  const told = (text) => {
+    document.getElementById("told")?.remove();
+    if (!text) return;
+    const box = Object.assign(document.createElement("div"), { id: "told", className: "notice", role: "status" });
+    document.body.append(box);
+    box.textContent = decodeURIComponent(text);
+  };
+
+  window.addEventListener("click", () => told(null), true);
+
   // While the server is being asked for a page or an action, a bar at the top says so.
   let pending = 0;
   const busy = (change) => document.documentElement.classList.toggle("busy", (pending += change) > 0);
@@ -23,6 +34,7 @@
     try {
       const response = await plainFetch(address, options);
       trouble(response.status === 413 ? "too-large" : response.ok ? null : "broken");
+      if (response.headers.has("Ghat-Told")) told(response.headers.get("Ghat-Told"));
       return response;
     } catch (error) {
       trouble("offline");
@@ -38,18 +50,19 @@
     window.dash_clientside.set_props("pressed", { data });
   };
 
-  const upload = async (file) => {
-    const address = `/uploads?${new URLSearchParams({ name: file.name })}`;
+  const upload = async (file, isArchive) => {
+    const address = `/uploads?${new URLSearchParams({ name: file.name, ...(isArchive && { archive: 1 }) })}`;
     const response = await fetch(address, { method: "POST", body: file });
     if (response.ok) press(`uploaded:${(await response.json()).upload}`);
   };
 
-  document.addEventListener("click", ({ target }) => {
+  document.addEventListener("click", ({ target, detail }) => {
     const button = target.closest("button");
-    if (button?.classList.contains("action")) press(button.name);
+    // The second click of a double click may land on the next page: on the next change's Undo.
+    if (button?.classList.contains("action") && detail < 2) press(button.name);
     if (button?.classList.contains("upload")) {
       const chooser = Object.assign(document.createElement("input"), { type: "file" });
-      chooser.addEventListener("change", () => upload(chooser.files[0]));
+      chooser.addEventListener("change", () => upload(chooser.files[0], button.classList.contains("archive")));
       chooser.click();
     }
     if (target.closest("#flash")) window.dash_clientside.set_props("flash", { children: null });

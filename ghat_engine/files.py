@@ -3,8 +3,12 @@
 import hashlib
 import json
 import os
+import time
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 import platformdirs
 
@@ -13,6 +17,7 @@ _PACKAGE = Path(__file__).parent
 _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 DATA = _ROOT / "data"
 ASSETS = _ROOT / "assets"
+_WAITS = (0.01, 0.05, 0.2, 0.5, 1.0) if os.name == "nt" else ()  # Seconds.
 
 
 def workspace() -> Path:
@@ -26,18 +31,46 @@ def temporary_beside(path: Path) -> Path:
     return path.with_name(f".{path.name}.{uuid.uuid4().hex[:12]}.tmp")
 
 
-def write_atomically(path: Path, content: bytes) -> None:
+def move(source: Path, target: Path) -> None:
+    """One atomic rename. Windows refuses it for as long as a reader has a file open."""
+    for wait in _WAITS:
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            time.sleep(wait)
+    source.replace(target)
+
+
+def sync_folder(folder: Path) -> None:
+    """So that its new files outlast a power cut. Not every system can, Windows among them."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
     """Readers see the old file or the whole new one, whenever the writer is killed."""
-    path.parent.mkdir(parents=True, exist_ok=True)
     temporary = temporary_beside(path)
     try:
         with temporary.open("wb") as file:
-            file.write(content)
+            yield file
             file.flush()
             os.fsync(file.fileno())
-        temporary.replace(path)
+        move(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def write_atomically(path: Path, content: bytes, make_folder: bool = True) -> None:
+    if make_folder:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as file:
+        file.write(content)
 
 
 def digest(content: object) -> str:

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from app.context import context
+from app.context import context, send_what_was_told, tell
 from app.dashboard import progress
 from app.dashboard.layout import body
 from app.dashboard.pages import foci, hindcast, interruptions, review, stopping, unknowns
-from app.dashboard.pages.data import places, planning, settings
+from app.dashboard.pages.data import history, places, planning, settings, studies
 from app.dashboard.pages.data.importers import target_study, understand
 from app.dashboard.pages.data.map_importers import IMPORTERS
 from app.dashboard.pages.four_models import page as models
@@ -20,7 +20,7 @@ from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.importing.planning_figures import edit_planning, figures_of
 from ghat_engine.study.importing.scenarios import forget_scenario, save_scenario
 from ghat_engine.study.store.source_file import importing
-from ghat_engine.study.store.studies import copy_study, writable_folder
+from ghat_engine.study.store.studies import writable_folder
 from ghat_engine.study.tables import national
 
 
@@ -50,19 +50,22 @@ def _what_if(view: View, _: str) -> str:
 
 
 def _save_scenario(view: View, _: str) -> str:
-    if scenario := _scenario(view):
-        save_scenario(view.study, scenario)
+    if (scenario := _scenario(view)) and save_scenario(view.study, scenario):
+        tell(history.SCENARIO_REPLACED)
     return view.link()
 
 
 def _forget_scenario(view: View, key: str) -> str:
     forget_scenario(view.study, key)
+    tell(Message("The scenario is deleted. It can be restored under Data → History."))
     return view.link()
 
 
 def _uploaded(view: View, token: str) -> str:
     if view.path == "/what-if":
         return what_if.opening(view, Strategy.read(uploaded(token)))
+    if view.params.get("tab") == "studies":
+        return view.link(archive=token, called=None)
     return view.link(upload=token, job=None)
 
 
@@ -104,12 +107,6 @@ def _reset_planning(view: View, _: str) -> str:
     return view.link("/data", tab="planning")
 
 
-def _copy(view: View, _: str) -> str:
-    return view.link(
-        "/data", tab="studies", study=copy_study(view.study.name, view.params.get("new", "")).name
-    )
-
-
 ACTIONS: dict[str, Callable[[View, str], str]] = {
     "run": _run,
     "cancel": _cancel,
@@ -120,7 +117,8 @@ ACTIONS: dict[str, Callable[[View, str], str]] = {
     "import": _import,
     "save-planning": _save_planning,
     "reset-planning": _reset_planning,
-    "copy": _copy,
+    **studies.ACTIONS,
+    **history.ACTIONS,
     **places.ACTIONS,
     **settings.ACTIONS,
     **review.ACTIONS,
@@ -139,4 +137,6 @@ def act(view: View, name: str) -> str:
     action, _, argument = name.partition(":")
     if action not in ACTIONS:
         raise InputError(Message("This page is out of date. Reload it."))
-    return ACTIONS[action](view, argument)
+    address = ACTIONS[action](view, argument)
+    send_what_was_told(view.t)
+    return address

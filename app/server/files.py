@@ -1,8 +1,10 @@
-"""Routes that carry files: shapes for the map, uploads, and templates to fill in."""
+"""Routes that carry files: the map's shapes, uploads, packed studies, and templates."""
 
+import tempfile
+from contextlib import ExitStack
 from functools import lru_cache
 
-from flask import Blueprint, Response, request, send_from_directory
+from flask import Blueprint, Response, request, send_file, send_from_directory
 
 from app.context import NotFound, context
 from app.dashboard.pages.what_if.form import read_form
@@ -10,8 +12,9 @@ from app.dashboard.view import View
 from app.uploads import keep_upload
 from ghat_engine.economics.parameters import costs_text
 from ghat_engine.errors import InputError, Message
-from ghat_engine.files import DATA
+from ghat_engine.files import DATA, workspace
 from ghat_engine.inputs.text import MAX_FILE_BYTES
+from ghat_engine.study.store.archives import MOST_BYTES, archive_name, pack_study
 from ghat_engine.study.store.layers import zone_map
 
 routes = Blueprint("files", __name__)
@@ -39,8 +42,26 @@ def geometry(key: str) -> Response:
 @routes.post("/uploads")
 def upload() -> dict[str, str]:
     context().must_write()
-    request.max_content_length = MAX_FILE_BYTES
+    request.max_content_length = MOST_BYTES if "archive" in request.args else MAX_FILE_BYTES
     return {"upload": keep_upload(request.args.get("name", ""), request.stream)}
+
+
+@routes.get("/files/study.ghat")
+def archive() -> Response:
+    """It has more than the pages show, so a public server does not offer it."""
+    context().must_write()
+    name = context().study(request.args.get("study", "")).name
+    workspace().mkdir(parents=True, exist_ok=True)
+    with ExitStack() as unless_sent:
+        file = unless_sent.enter_context(tempfile.TemporaryFile(dir=workspace()))
+        pack_study(name, file)
+        size = file.tell()
+        file.seek(0)
+        response = send_file(file, "application/zip", True, archive_name(name))
+        unless_sent.pop_all()  # The response closes it.
+    response.content_length = size
+    response.headers["Cache-Control"] = "no-store"
+    return response
 
 
 @routes.get("/files/<name>.csv")

@@ -13,7 +13,7 @@ from app.server import api, downloads, files
 from app.server.access import Access
 from app.server.cache import PageCache
 from ghat_engine.errors import InputError, Message
-from ghat_engine.inputs.text import MAX_FILE_BYTES
+from ghat_engine.study.store.archives import MOST_BYTES
 from workers.dispatch import create_runner
 
 log = logging.getLogger("ghat")
@@ -67,9 +67,10 @@ def create_server(access: Access | None = None) -> Flask:
 
 def serve(host: str, port: int, access: Access) -> None:
     server = create_server(access)
+    largest = _MOST_REQUEST_BYTES if access.public else MOST_BYTES  # Waitress spools it to disk.
     try:
         listener = waitress.create_server(
-            server, host=host, port=port, threads=_THREADS, max_request_body_size=MAX_FILE_BYTES
+            server, host=host, port=port, threads=_THREADS, max_request_body_size=largest
         )
     except (OSError, ValueError) as error:
         raise InputError(

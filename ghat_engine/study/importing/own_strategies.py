@@ -26,10 +26,10 @@ def _others(contents: Contents, name: str) -> tuple[Strategy, ...]:
 
 def add_strategy(study: str, strategy: Strategy) -> Study:
     def change(before: Contents) -> Contents:
-        others = _others(before, strategy.name)
-        if len(others) >= _MOST:
+        if len(_others(before, strategy.name)) >= _MOST:
             raise InputError(Message("A study may have {most} strategies of its own.", most=_MOST))
-        return before.model_copy(update={"strategies": (*others, strategy)})
+        named = {each.name: each for each in before.strategies} | {strategy.name: strategy}
+        return before.model_copy(update={"strategies": tuple(named.values())})
 
     check_costable(strategy)
     return change_study(study, change)

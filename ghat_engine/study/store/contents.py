@@ -1,16 +1,21 @@
 """What `study.json` holds: a study's settings, places and own strategies."""
 
+import json
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, TypeAdapter
 
+from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.profile import Profile
 from ghat_engine.inputs.forms import Form
 from ghat_engine.inputs.place import Place, ResultKey
 from ghat_engine.planning.strategy import Strategy
+from ghat_engine.study.store import format_1
 from ghat_engine.study.store.settings import Settings
 
-FORMAT = 1
+FORMAT = 2
+LAST_CHANGE = "last_change"  # Stored beside the contents: where their history starts.
+_CHANGE_KEY: TypeAdapter[str | None] = TypeAdapter(ResultKey | None)
 
 
 class Contents(Form):
@@ -23,9 +28,40 @@ class Contents(Form):
     layers: dict[str, ResultKey] = Field(default_factory=dict)  # Stored boundaries, by kind.
     plans: dict[str, ResultKey] = Field(default_factory=dict)  # Adopted ones, the latest last.
 
-    def to_json(self) -> bytes:
+    def to_json(self, last_change: str | None = None) -> bytes:
         # A profile's groups change only what they state, so what was not stated stays out.
         # Settings are written in full, so that a later default cannot move them.
         settings = Settings.model_validate(self.settings.model_dump())
         stated = self.model_copy(update={"format": FORMAT, "settings": settings})
-        return stated.model_dump_json(exclude_unset=True).encode()
+        values = stated.model_dump(mode="json", exclude_unset=True)
+        values |= {LAST_CHANGE: last_change} if last_change else {}
+        return json.dumps(values, ensure_ascii=False, separators=(",", ":")).encode()
+
+
+def read_contents(text: bytes, where: object) -> Contents:
+    """In any format up to this one. Format 2 only added fields, all of which may be left out."""
+    try:
+        values = json.loads(text)
+        version = int(values["format"])
+        if version == 1:  # It left out the settings that had their defaults.
+            values["settings"] = format_1.SETTINGS | values.get("settings", {})
+        if version <= FORMAT:
+            _CHANGE_KEY.validate_python(values.pop(LAST_CHANGE, None))
+            contents = Contents.model_validate(values)
+            if {place.profile for place in contents.places} <= set(contents.profiles):
+                return contents
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
+        version = FORMAT
+    if version > FORMAT:
+        problem = Message(
+            "This study is in format {found}, and this version of ghat reads up to {known}. "
+            "Upgrade ghat. The study was left as it is.",
+            found=version,
+            known=FORMAT,
+        )
+    else:
+        problem = Message(
+            "This study is damaged, and was left as it is. Restore the file from a copy, or "
+            "import the data under another name."
+        )
+    raise InputError(problem.at(where))

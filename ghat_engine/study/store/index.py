@@ -6,7 +6,7 @@ The folder `index/` has a file for each set of inputs. It lists their results' k
 from collections.abc import Iterable
 from pathlib import Path
 
-from ghat_engine.files import write_atomically
+from ghat_engine.study.store.folders import write_in_study
 from ghat_engine.study.store.results import KEY, Recipe
 
 
@@ -21,7 +21,7 @@ def _listed(folder: Path, name: str) -> list[str]:
 def record(folder: Path, recipe: Recipe) -> None:
     if (name := recipe.user_key) and recipe.saved_as not in (keys := _listed(folder, name))[-1:]:
         keys = [*(key for key in keys if key != recipe.saved_as), recipe.saved_as]
-        write_atomically(folder / "index" / name, "\n".join([*keys, ""]).encode())
+        write_in_study(folder / "index" / name, "\n".join([*keys, ""]).encode())
 
 
 def other_keys(folders: Iterable[Path], recipe: Recipe) -> list[str]:

@@ -16,9 +16,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ghat_engine.files import digest, write_atomically
+from ghat_engine.files import digest
 from ghat_engine.model.parameters import MODEL_VERSION
 from ghat_engine.study.store.contents import FORMAT
+from ghat_engine.study.store.folders import write_in_study
 from ghat_engine.study.store.format_1 import format_1_key
 
 KEY = re.compile(r"[a-z]+-[0-9a-f]+")
@@ -106,7 +107,7 @@ def _sealed(data: bytes) -> bytes:
 
 
 def write_result(folder: Path, recipe: Recipe, result: Result) -> None:
-    write_atomically(folder / f"{recipe.saved_as}.parquet", encode(recipe, result))
+    write_in_study(folder / f"{recipe.saved_as}.parquet", encode(recipe, result))
 
 
 def read_result(path: Path, tables: Sequence[str] | None = None) -> Result | None:

@@ -1,34 +1,39 @@
 """Studies in the workspace: finding, opening and changing them."""
 
-import json
-import re
 import threading
 import time
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
-
 from ghat_engine.errors import InputError, Message
-from ghat_engine.files import DATA, digest, workspace, write_atomically
+from ghat_engine.files import digest, write_atomically
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.names import NameIndex, plain_key
-from ghat_engine.study.store import format_1, index
-from ghat_engine.study.store.contents import FORMAT, Contents
+from ghat_engine.study.store import history, index
+from ghat_engine.study.store.contents import Contents, read_contents
+from ghat_engine.study.store.differences import differences
+from ghat_engine.study.store.folders import DEMO as DEMO
+from ghat_engine.study.store.folders import (
+    STUDY_FILE,
+    arriving,
+    folders_of,
+    free_folder,
+    gone,
+    kept_files,
+    locked,
+    study_file,
+    writable_folder,
+)
+from ghat_engine.study.store.folders import study_names as study_names
 from ghat_engine.study.store.results import Recipe, Result, read_result, write_result
 from ghat_engine.study.store.settings import Settings
 
-DEMO = "demo"
-_FILE = "study.json"
-_COPIED = ("results/*.parquet", "index/[!.]*", "scenarios/*.toml")
 _MOST_KEPT = 64
 _CLOCK_TICK_NS = 20_000_000
-_NAME = re.compile(r"\w([\w .()-]{0,58}[\w)])?")
-_RESERVED_BY_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
 @dataclass
@@ -148,6 +153,8 @@ class Study:
 
     def reusable(self, recipe: Recipe, tables: Sequence[str] | None = None) -> Result | None:
         """What a step need not make again. Until a place is refitted, it keeps what it had."""
+        if not self.folders[-1].exists():  # Or a run would go on, with nowhere to keep its work.
+            raise gone(self.folders[-1])
         return self.load_key(self.key_of(recipe) if recipe.earlier_fits else recipe.key, tables)
 
     def key_of(self, recipe: Recipe) -> str | None:
@@ -180,55 +187,25 @@ def _no_place(study: str, name: str, near: list[str]) -> Message:
     return Message('The study "{study}" has no place "{name}".', study=study, name=name)
 
 
-def _checked(name: str) -> str:
-    name = unicodedata.normalize("NFC", name).strip()
-    if not _NAME.fullmatch(name) or _RESERVED_BY_WINDOWS.fullmatch(name):
-        raise InputError(
-            Message(
-                '"{name}" cannot name a study. Use up to 60 letters, digits, spaces and hyphens.',
-                name=name[:80],
-            )
-        )
-    return DEMO if name.casefold() == DEMO else name
-
-
-def folders_of(name: str) -> tuple[Path, ...]:
-    name = _checked(name)
-    own = workspace() / "studies" / name
-    return (own, DATA / DEMO) if name == DEMO else (own,)
-
-
-def study_names() -> list[str]:
-    """The user's studies, then the demonstration."""
-    own = {path.parent.name for path in (workspace() / "studies").glob(f"*/{_FILE}")} - {DEMO}
-    names = sorted(filter(_NAME.fullmatch, own), key=str.casefold)
-    return names + ([DEMO] if (DATA / DEMO / _FILE).exists() else [])
-
-
 def open_study(name: str) -> Study:
-    folders = folders_of(name)
-    path = folders[-1] / _FILE
-    if not path.exists():
-        raise InputError(
-            Message(
-                'There is no study "{name}". Import data to make it, or choose from: {names}.',
-                name=name,
-                names=", ".join(study_names()) or "-",
-            )
-        )
-    return _opened(folders, path.read_bytes())
+    try:
+        return _opened(folders_of(name), study_file(name).read_bytes())
+    except FileNotFoundError:
+        raise gone(folders_of(name)[0]) from None
 
 
 @lru_cache(maxsize=8)
 def _opened(folders: tuple[Path, ...], text: bytes) -> Study:
     """Kept, with the keys that it has worked out, for as long as its file reads the same."""
-    return Study(folders[0].name, _parse(text, folders[-1] / _FILE), folders)
+    return Study(folders[0].name, read_contents(text, folders[-1] / STUDY_FILE), folders)
 
 
 def revision(name: str) -> str:
     """Changes whenever the study's contents or results do. Cheap enough to ask at every request."""
     paths = [
-        folder / part for folder in folders_of(name) for part in (_FILE, "results", "scenarios")
+        folder / part
+        for folder in folders_of(name)
+        for part in (STUDY_FILE, "results", "scenarios")
     ]
     stats = [(str(path), path.stat()) for path in paths if path.exists()]
     # A second change within one tick of the file system's clock would leave no trace.
@@ -239,62 +216,40 @@ def revision(name: str) -> str:
     )
 
 
-def _parse(text: bytes, path: Path) -> Contents:
-    try:
-        values = json.loads(text)
-        version = int(values["format"])
-        if version <= FORMAT:
-            # Format 1 left out the settings that had their defaults.
-            values["settings"] = format_1.SETTINGS | values.get("settings", {})
-            contents = Contents.model_validate(values)
-            if {place.profile for place in contents.places} <= set(contents.profiles):
-                return contents
-    except (ValueError, LookupError, TypeError):
-        version = FORMAT
-    if version > FORMAT:
-        problem = Message(
-            "This study is in format {found}, and this version of ghat reads up to {known}. "
-            "Upgrade ghat. The study was left as it is.",
-            found=version,
-            known=FORMAT,
-        )
-    else:
-        problem = Message(
-            "This study is damaged, and was left as it is. Restore the file from a copy, or "
-            "import the data under another name."
-        )
-    raise InputError(problem.at(path))
-
-
-def writable_folder(name: str) -> Path:
-    if _checked(name) == DEMO:
-        raise InputError(Message('The study "demo" is read-only. Copy it, or choose another name.'))
-    return folders_of(name)[0]
-
-
 def study_to_change(name: str) -> Contents:
     """Its contents, or none if it is new. Raises if it cannot be changed."""
-    if (writable_folder(name) / _FILE).exists():
+    if (writable_folder(name) / STUDY_FILE).exists():
         return open_study(name).contents
+    free_folder(name)
     return Contents(settings=Settings.of_new_study())
 
 
 def copy_study(name: str, new_name: str) -> Study:
-    source, folder = open_study(name), writable_folder(new_name)
-    if (folder / _FILE).exists():
-        raise InputError(Message('There is already a study "{name}".', name=new_name))
-    for each in source.folders:
-        for path in (path for pattern in _COPIED for path in each.glob(pattern)):
-            write_atomically(folder / path.relative_to(each), path.read_bytes())
-    return change_study(new_name, lambda _: source.contents, create=True)
+    """With its results and its history."""
+    open_study(name)
+    with locked(name, new_name), arriving(new_name) as folder:
+        for path, stored in kept_files(name).items():
+            write_atomically(folder / path, stored.read_bytes())
+    return open_study(new_name)
 
 
 def change_study(name: str, change: Callable[[Contents], Contents], create: bool = False) -> Study:
-    """Apply `change` to the latest contents and save them. If it raises, nothing is changed."""
+    """Apply `change` to the latest contents, save them, and record it so that it can be undone.
+
+    If it raises, or returns the same contents, nothing is changed.
+    """
     folder = writable_folder(name)
-    locks = workspace() / "locks"
-    locks.mkdir(parents=True, exist_ok=True)
-    with FileLock(locks / f"{digest(folder.name.casefold())}.lock"):
+    path = folder / STUDY_FILE
+    with locked(name):
         before = study_to_change(name) if create else open_study(name).contents
-        write_atomically(folder / _FILE, change(before).to_json())
-    return open_study(name)
+        text = path.read_bytes() if path.exists() else b""
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            # Read back, so that nothing is ever saved that would not open.
+            after = read_contents(change(before).to_json(), path)
+            if found := differences(before if text else None, after):
+                history.commit(folder, text, after, found)
+        finally:
+            with suppress(OSError):
+                folder.rmdir()  # Which is empty only if a new study came to nothing.
+        return open_study(name)

@@ -5,52 +5,13 @@ from dash import dcc, html
 from app.context import READ_ONLY, context
 from app.dashboard import blocks, controls, pickers, progress
 from app.dashboard.controls import Node
-from app.dashboard.pages.data import places, planning, settings, upload
+from app.dashboard.pages.data import history, places, planning, settings, studies, upload
 from app.dashboard.pages.data.map_importers import placement_grid
 from app.dashboard.view import View
 from app.language import marked
-from ghat_engine.errors import InputError
-from ghat_engine.study.store.studies import DEMO
 from ghat_engine.study.tables import national
 from ghat_engine.study.tables.catalogue import why_missing
 from ghat_engine.study.tables.versions import made_earlier
-
-_SOURCES = {
-    "observed": marked("Observed"),
-    "published posteriors": marked("Published posteriors"),
-    "simulated": marked("Simulated"),
-}
-
-
-def _study_row(view: View, name: str) -> list[Node]:
-    t = view.t
-    try:
-        places = context().study(name).contents.places
-    except InputError as error:
-        return [name, t(error.problems[0]), ""]
-    sources = t.listed(t(_SOURCES[each]) for each in sorted({place.source for place in places}))
-    title = t("Demonstration") if name == DEMO else name
-    return [
-        dcc.Link(title, href=view.link("/", study=name, place=None, area=None)),
-        sources,
-        t.fixed(len(places)),
-    ]
-
-
-def _studies(view: View) -> Node:
-    t = view.t
-    listed = blocks.grid(
-        [t("Study"), t("Data"), t("Zones")], (_study_row(view, x) for x in view.studies), 2
-    )
-    copying = controls.toolbar(
-        controls.typed(view, "new", t("Name of the copy"), className="control"),
-        controls.action(t("Copy this study"), "copy", disabled=context().read_only),
-    )
-    about = t("A copy has the same results, and can be changed. The demonstration itself cannot.")
-    return blocks.cards(
-        blocks.section(t("Studies"), "", listed, kind=""),
-        blocks.section(t("Copy “{study}”", study=view.study_name), about, copying, kind=""),
-    )
 
 
 def _status(view: View) -> Node:
@@ -138,7 +99,8 @@ TABS = {
     "places": (marked("Places"), places.tab),
     "settings": (marked("Settings"), settings.tab),
     "planning": (marked("Planning figures"), _planning),
-    "studies": (marked("Studies"), _studies),
+    "history": (marked("History"), history.tab),
+    "studies": (marked("Studies"), studies.tab),
 }
 
 
