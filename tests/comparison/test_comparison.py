@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
-from tests.app.test_pages import draw, figures_in, text_of
 
 import ghat_engine as ghat
 from app.server.main import create_server
@@ -21,6 +20,7 @@ from ghat_engine.errors import InputError
 from ghat_engine.study.analyses.four_models import TABLES, Comparison
 from ghat_engine.study.store.studies import open_study
 from tests.app.conftest import NoWorkers
+from tests.app.dashboard.test_pages import draw, figures_in, text_of
 from workers.request import order_for
 
 EXAMPLE = ("--study", "demo", "--coordination", "Bandundu Sud", "--effort", "quick")

@@ -102,13 +102,13 @@ def test_an_analysis_keeps_its_result_and_a_new_one_on_the_old_fit_is_marked(old
 
 def test_a_study_of_this_release_and_its_copy_will_keep_their_results_too(example, upgrade):
     names = ("posterior", "elimination", "decisions", "planning")
-    before = {name: ghat.export(name, example) for name in names}
+    before = {name: ghat.export(name, example, "Kikongo") for name in names}
     ghat.copy(example, "twin")
     with pytest.raises(ghat.InputError, match="no results from an earlier version"):
         ghat.export("decisions", example, earlier=True)
     upgrade()
     for name, then in before.items():
-        now = ghat.export(name, "twin")
+        now = ghat.export(name, "twin", "Kikongo")
         pd.testing.assert_frame_equal(now[list(then)], then)
         assert now["earlier_version"].any()
 

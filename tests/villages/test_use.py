@@ -9,7 +9,6 @@ from concurrent.futures import CancelledError
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
-from tests.app.test_pages import draw, figures_in, text_of
 
 import ghat_engine as ghat
 from app.dashboard.actions import act
@@ -22,6 +21,7 @@ from ghat_engine.study.store.studies import open_study
 from ghat_engine.villages.reading import read_zone
 from ghat_engine.villages.settings import Parameters
 from tests.app.conftest import make_server, server  # noqa: F401
+from tests.app.dashboard.test_pages import draw, figures_in, text_of
 from workers.board import find_job
 from workers.request import order_for
 from workers.task import perform
