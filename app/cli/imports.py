@@ -12,17 +12,28 @@ commands = typer.Typer(help="Bring data into a study.", no_args_is_help=True)
 
 
 Profile = Annotated[
-    str | None, typer.Option(help="drc-2024 (default), drc-2021, civ-2023, or a TOML file.")
+    str | None,
+    typer.Option(
+        help="drc-2024, drc-2021, civ-2023, or a TOML file. By default, the study's or drc-2024."
+    ),
 ]
 Coordination = Annotated[str | None, typer.Option(help="For places that are not known DRC zones.")]
+Replace = Annotated[
+    bool,
+    typer.Option("--replace", help="Drop what the file's places had, instead of adding to it."),
+]
 
 
 @commands.command()
 def cases(
-    file: Path, study: StudyName, profile: Profile = None, coordination: Coordination = None
+    file: Path,
+    study: StudyName,
+    profile: Profile = None,
+    coordination: Coordination = None,
+    replace: Replace = False,
 ) -> None:
-    """Yearly surveillance totals, from CSV or XLSX."""
-    ghat.import_cases(file, study, profile, coordination)
+    """Yearly surveillance totals, from CSV or XLSX. They add to those that the study has."""
+    ghat.import_cases(file, study, profile, coordination, replace=replace)
 
 
 @commands.command()
@@ -32,15 +43,16 @@ def atlas(
     profile: Profile = None,
     coordination: Coordination = None,
     level: Annotated[str, typer.Option(help="Total by health zone or area.")] = "zone",
+    replace: Replace = False,
 ) -> None:
     """Records in the shape of the WHO HAT Atlas. Prints how they were placed."""
-    print_table(ghat.import_atlas(file, study, profile, coordination, level=level))
+    print_table(ghat.import_atlas(file, study, profile, coordination, level=level, replace=replace))
 
 
 @commands.command()
-def posteriors(folder: Path, study: StudyName) -> None:
+def posteriors(folder: Path, study: StudyName, replace: Replace = False) -> None:
     """The Warwick group's release, from its own .mat files."""
-    ghat.import_posteriors(folder, study)
+    ghat.import_posteriors(folder, study, replace=replace)
 
 
 @commands.command()
@@ -86,9 +98,9 @@ def localities(file: Path, study: StudyName) -> None:
 
 
 @commands.command()
-def populations(file: Path, study: StudyName) -> None:
+def populations(file: Path, study: StudyName, replace: Replace = False) -> None:
     """A table of place, year and population."""
-    ghat.import_populations(file, study)
+    ghat.import_populations(file, study, replace=replace)
 
 
 @commands.command()

@@ -1,16 +1,19 @@
 """Importing what is on the ground: boundaries, rivers, and records with their locations."""
 
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from ghat_engine.api import File, log
 from ghat_engine.errors import Message
-from ghat_engine.inputs.atlas import read_localities
+from ghat_engine.inputs.atlas import read_localities, read_populations
 from ghat_engine.study.importing import atlas, shapes
-from ghat_engine.study.importing.cases import add_places
+from ghat_engine.study.importing.cases import ImportOptions, save_import
+from ghat_engine.study.importing.changes import changed_notes, years_summary
+from ghat_engine.study.importing.populations import save_populations
 from ghat_engine.study.store.source_file import from_file
-from ghat_engine.study.store.studies import Study, open_study
+from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.catalogue import result_table
 
 
@@ -64,17 +67,24 @@ def import_atlas(
     coordination: str | None = None,
     *,
     level: str = "zone",
+    replace: bool = False,
 ) -> pd.DataFrame:
-    """Place records, and total them by `zone` or `area` and year. Returns the `placement` table."""
-    imported, placed = atlas.read_atlas(Path(file), study, level, profile, coordination)
-    add_places(study, imported.profile, imported.places, {"records": placed})
-    _tell(imported.notes)
-    return atlas.placement_summary(placed)
+    """Place records, and total them by `zone` or `area` and year. Returns their `placement`.
+
+    With `replace`, the study loses its earlier records, and the file's places their earlier years.
+    """
+    options = ImportOptions.given(profile, coordination, replace)
+    read = atlas.read_atlas(Path(file), study, level)
+    _, imported = save_import(study, partial(atlas.atlas_import, read, options))
+    _tell([*imported.notes, *changed_notes(imported.changes), read.summary])
+    log.info(years_summary(imported.changes))
+    return atlas.placement_summary(read.placed)
 
 
 @from_file
-def import_populations(file: File, study: str) -> None:
-    """Give places the populations of a table of `place`, `year` and `population`."""
-    places, notes = atlas.read_new_populations(Path(file), open_study(study))
-    atlas.save_populations(study, places)
-    _tell(notes)
+def import_populations(file: File, study: str, *, replace: bool = False) -> None:
+    """Give places the populations of a table of `place`, `year` and `population`.
+
+    With `replace`, they lose those of other years.
+    """
+    _tell(save_populations(study, read_populations(Path(file)), replace))

@@ -1,6 +1,7 @@
 """Making studies, and changing what goes into them."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,10 @@ import pandas as pd
 from ghat_engine.api import File, log
 from ghat_engine.economics.parameters import costs_text, costs_with, read_changes
 from ghat_engine.errors import Message
+from ghat_engine.inputs.cases import scan_cases
 from ghat_engine.planning.strategy import Strategy
-from ghat_engine.study.importing.cases import add_places, read_case_file
+from ghat_engine.study.importing.cases import ImportOptions, case_import, save_import
+from ghat_engine.study.importing.changes import changed_notes, years_summary
 from ghat_engine.study.importing.own_strategies import add_strategy, drop_strategy
 from ghat_engine.study.importing.planning_figures import edit_planning, read_edits
 from ghat_engine.study.store.contents import Contents
@@ -28,34 +31,43 @@ from ghat_engine.study.tables import catalogue
 
 @from_file
 def import_cases(
-    file: File, study: str, profile: File | None = None, coordination: str | None = None
+    file: File,
+    study: str,
+    profile: File | None = None,
+    coordination: str | None = None,
+    *,
+    replace: bool = False,
 ) -> pd.DataFrame:
-    """Add a file's yearly totals to a study, making it if need be. Returns what was read."""
+    """Add a file's yearly totals to a study, making it if need be. Returns its places' `cases`.
+
+    With `replace`, those places lose all that the file does not give.
+    """
     study_to_change(study)
-    imported = read_case_file(Path(file), profile, coordination)
-    saved = add_places(study, imported.profile, imported.places)
-    for note in imported.notes:
+    options = ImportOptions.given(profile, coordination, replace)
+    saved, imported = save_import(study, partial(case_import, scan_cases(Path(file)), options))
+    for note in imported.notes + changed_notes(imported.changes):
         log.warning(note)
-    rows = catalogue.result_table(
-        saved, "cases", saved.select(each.name for each in imported.places)
-    )
     log.info(
         Message(
             'Read {cases:,} cases in {places} places into the study "{study}".',
-            cases=int(rows[["active", "passive"]].sum().sum()),
+            cases=imported.count,
             places=len(imported.places),
             study=saved.name,
         )
     )
-    return rows
+    log.info(years_summary(imported.changes))
+    return catalogue.result_table(saved, "cases", saved.select(x.name for x in imported.places))
 
 
 @from_file
-def import_posteriors(folder: File, study: str) -> pd.DataFrame:
-    """Add the zones of the Warwick group's release. Returns each with the known zone it matched."""
+def import_posteriors(folder: File, study: str, *, replace: bool = False) -> pd.DataFrame:
+    """Add the zones of the Warwick group's release. Returns each with the known zone it matched.
+
+    A place that has case data is left as it is, unless `replace` is given.
+    """
     from ghat_engine.study.importing.posteriors import import_release
 
-    saved, places, notes = import_release(Path(folder), study)
+    saved, places, notes = import_release(Path(folder), study, replace)
     for note in notes:
         log.warning(note)
     log.info(
@@ -64,10 +76,10 @@ def import_posteriors(folder: File, study: str) -> pd.DataFrame:
             "and need planning figures before they can be costed.",
             places=len(places),
             study=saved.name,
-            unmatched=len(notes),
+            unmatched=sum(each.zone is None for each in places),
         )
     )
-    return pd.DataFrame([{"place": each.name, "zone": each.zone} for each in places])
+    return pd.DataFrame([(each.name, each.zone) for each in places], columns=["place", "zone"])
 
 
 @from_file

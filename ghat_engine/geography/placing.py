@@ -9,6 +9,7 @@ import shapely
 
 from ghat_engine.geography.locating import containing, km_between, km_to, within_km
 from ghat_engine.inputs.names import NameIndex, name_key
+from ghat_engine.inputs.provinces import ZoneIndex, region
 from ghat_engine.model.parameters import Array
 
 NONE = -1
@@ -18,7 +19,7 @@ _NEAR_KM, _SAME_LOCALITY_KM = 5, 10
 
 class Gazetteer(NamedTuple):
     zones: pd.DataFrame  # `name` and `province`, and `shape` if there are boundaries.
-    zone_names: NameIndex[int]
+    zone_names: ZoneIndex[int]
     areas: pd.DataFrame  # `name`, `shape`, and the `zone_row` of each.
     localities: pd.DataFrame
 
@@ -129,7 +130,8 @@ def _nearest_areas(points: Array, zone: Array, asked: Array, areas: pd.DataFrame
 def place_records(rows: pd.DataFrame, known: Gazetteer) -> pd.DataFrame:
     """Each record's `zone` and `area`, as rows of the gazetteer or -1, and the deciding `step`."""
     zone = _each_distinct(
-        rows[["health_zone", "province"]], lambda *names: _found(known.zone_names.find(*names))
+        rows[["health_zone", "province", "country"]],
+        lambda name, *where: _found(known.zone_names.find(name, region(*where))),
     )
     area, lone_area = _recorded_areas(rows, zone, known)
     here, listed = _locate(rows, known), _locate(known.localities, known)

@@ -22,7 +22,7 @@ from ghat_engine.inputs.tables.reader import (
 )
 
 STAGES = ("stage1", "stage2", "stage_unknown")
-WHERE = ("province", "health_zone", "health_area", "location", "territory")
+WHERE = ("country", "province", "health_zone", "health_area", "location", "territory")
 
 _CASE = {column.name: column for column in case_columns.COLUMNS}
 _LOCATION = ("village", "locality", "localité", "lieu", "location name")
@@ -30,6 +30,7 @@ _TERRITORY = Column("territory", "text", ("territoire",))
 _LATITUDE, _LONGITUDE = ("lat", "y"), ("lon", "long", "lng", "x")
 _RECORDS = (
     _CASE["year"],
+    _CASE["country"],
     Column("province", "text"),
     Column("health_zone", "text", ("zone", "HZ", "zone de santé", "ZS"), label=True),
     Column("health_area", "text", ("area", "HA", "aire", "aire de santé", "AS")),
@@ -77,7 +78,7 @@ def _year_problems(table: Table) -> list[Message]:
 
 
 def read_records(path: Path) -> tuple[pd.DataFrame, list[Message]]:
-    """Every record, with its `sheet` and `row`. A blank count is NaN, and a blank name empty."""
+    """Every record, with its `file`, `sheet` and `row`. A blank count is NaN, a name empty."""
     table = scan_table(path, _RECORDS)
     rows, problems = table.rows, table.problems
     for sheet, found in table.sheets:
@@ -110,10 +111,10 @@ def read_records(path: Path) -> tuple[pd.DataFrame, list[Message]]:
     rows = rows.assign(**absent, screening_type=types.astype("str"), year=rows["year"].astype(int))
     simulated = any(map(says_simulated, rows["source"].unique()))
     origins = {"sheet": table.sheet_names, "row": table.origins["row"] + 1}
-    columns = [*origins, *(column.name for column in _RECORDS)]
-    return rows.assign(**origins, source="simulated" if simulated else "observed")[
-        columns
-    ], table.notes
+    rows = rows.assign(**origins, file=path.name, source="simulated" if simulated else "observed")
+    # Columns that were added later come last, so that the others keep their positions.
+    names = [column.name for column in _RECORDS if column.name != "country"]
+    return rows[[*origins, *names, "country", "file"]], table.notes
 
 
 def read_localities(path: Path) -> tuple[pd.DataFrame, list[Message]]:
@@ -137,12 +138,15 @@ def read_populations(path: Path) -> Table:
     columns = [
         replace(_CASE[name], required=True, filled=True) for name in ("place", "year", "population")
     ]
-    table = read_table(path, columns)
+    table = read_table(path, [*columns, _CASE["province"], _CASE["country"]])
+    table.rows = table.rows.reindex(
+        columns=["place", "province", "country", "year", "population"], fill_value=""
+    )
     rows, problems = table.rows, _year_problems(table)
     faults = {
         Message("Expected at least {limit}.", limit=1).at("population"): rows["population"] < 1,
         Message("This place is in an earlier row too. Remove one."): rows.duplicated(
-            ["place", "year"]
+            ["place", "province", "country", "year"]
         ),
     }
     problems += [

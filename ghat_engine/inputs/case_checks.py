@@ -1,10 +1,10 @@
 """What makes yearly case totals impossible, or doubtful.
 
 The rows are indexed as in the table that they came from, and `headcount` is each row's
-population, given or estimated.
+population, given or estimated. `earlier` has the years that the study holds for their places.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import pandas as pd
 
@@ -29,12 +29,13 @@ def stage_columns(detection: str) -> list[str]:
     return [f"{detection}_{stage}" for stage in ("stage1", "stage2", "stage_unknown")]
 
 
-def problems(rows: pd.DataFrame, table: Table) -> list[Message]:
-    faults = [*_years(rows, table), *_populations(rows, table), *_screening(rows), *_cases(rows)]
+def problems(rows: pd.DataFrame, table: Table, earlier: pd.DataFrame) -> list[Message]:
+    faults = [*_years(rows, table, earlier), *_populations(rows, table, earlier)]
+    faults += [*_screening(rows), *_cases(rows)]
     return [problem.at(table.where(i)) for i, problem in sorted(faults, key=lambda f: f[0])]
 
 
-def _years(rows: pd.DataFrame, table: Table) -> Faults:
+def _years(rows: pd.DataFrame, table: Table, earlier: pd.DataFrame) -> Faults:
     possible = rows["year"].between(FIRST_YEAR, LAST_YEAR)
     for i, year in rows["year"][~possible].dropna().items():
         problem = Message(
@@ -55,25 +56,32 @@ def _years(rows: pd.DataFrame, table: Table) -> Faults:
                 first=table.where(first),
             )
             yield i, problem
-    for _, years in dated.groupby("place")["year"]:
-        if years.max() - years.min() > MAX_SPAN_YEARS:
-            problem = Message(
-                '"year" runs from {first} to {last}, which is over {limit} years. Correct the '
-                "year, or remove the earliest rows.",
-                first=int(years.min()),
-                last=int(years.max()),
-                limit=MAX_SPAN_YEARS,
-            )
-            yield years.idxmin(), problem
+    stored = {place: years.tolist() for place, years in earlier.groupby("place")["year"]}
+    for place, years in dated.groupby("place")["year"]:
+        if too_long := span_problem([*years, *stored.get(place, ())]):
+            yield years.idxmin(), too_long
 
 
-def _populations(rows: pd.DataFrame, table: Table) -> Faults:
+def span_problem(years: Collection[float]) -> Message | None:
+    if max(years) - min(years) <= MAX_SPAN_YEARS:
+        return None
+    return Message(
+        '"year" runs from {first} to {last}, which is over {limit} years. Correct the '
+        "year, or remove the earliest rows.",
+        first=int(min(years)),
+        last=int(max(years)),
+        limit=MAX_SPAN_YEARS,
+    )
+
+
+def _populations(rows: pd.DataFrame, table: Table, earlier: pd.DataFrame) -> Faults:
     for i in rows.index[rows["population"] == 0]:
         yield i, Message('"population" is 0. Expected a number above 0, or a blank if unknown.')
     if "population" in table.unreadable:
         return
+    peopled = set(earlier["place"][earlier["population"] > 0])
     for place, given in rows.groupby("place")["population"]:
-        if place and given.isna().all():
+        if place and place not in peopled and given.isna().all():
             problem = Message('"population" is blank in every year. Give it for at least one.')
             yield given.index[0], problem
 
@@ -116,6 +124,12 @@ def _cases(rows: pd.DataFrame) -> Faults:
                 total=int(rows.at[i, detection]),
                 staged=int(staged[i]),
             )
+            if rows.at[i, f"{detection}_from_study"]:
+                problem = Message(
+                    '"{column}" is {total}, but with those that the study has, its stages add up '
+                    "to {staged}. Give the total and both stages in this row.",
+                    **problem.values,
+                )
             yield i, problem
     for i in rows.index[cases > rows["headcount"]]:
         problem = Message(
@@ -129,13 +143,14 @@ def _cases(rows: pd.DataFrame) -> Faults:
 
 def doubtful_zeros(rows: pd.DataFrame) -> tuple[int, int] | None:
     """The years in which cases stop everywhere at once, as when 0 was typed for missing years."""
-    yearly = rows.groupby("year")[["active", "passive", "screened"]].sum(min_count=1)
-    cases = yearly[["active", "passive"]].sum(axis=1, min_count=1).dropna()
-    if rows["place"].nunique() < 2 or not cases.any():
-        return None
-    last = cases[cases > 0].index[-1]
-    zero_years = cases.index[cases.index > last]
-    before = cases.loc[:last].tail(3).mean()
-    if before < _MANY_CASES or yearly.loc[zero_years, "screened"].sum() == 0:
-        return None
-    return int(zero_years[0]), int(zero_years[-1])
+    rows = rows.assign(cases=rows[list(DETECTIONS)].sum(axis=1, min_count=1)).dropna(subset="cases")
+    cases = rows.groupby("year")["cases"].sum()
+    runs = cases.index.to_series()[cases == 0].groupby((cases > 0).cumsum())
+    for _, years in reversed(list(runs)):
+        # Only places that report those years count: the others may not have been entered yet.
+        during = rows[rows["year"].isin(years)]
+        before = rows[rows["place"].isin(during["place"]) & (rows["year"] < years.min())]
+        many = before.groupby("year")["cases"].sum().tail(3).mean() >= _MANY_CASES
+        if many and during["place"].nunique() > 1 and during["screened"].sum() > 0:
+            return int(years.min()), int(years.max())
+    return None

@@ -57,7 +57,6 @@ COLUMNS = (
         "population",
         "count",
         ("pop", "total population", "inhabitants", "population totale", "habitants"),
-        required=True,
     ),
     Column(
         "screened",
@@ -81,5 +80,6 @@ COLUMNS = (
     *_case_columns("passive"),
     Column("coordination", "text", ("health district", "district sanitaire")),
     Column("province", "text"),
+    Column("country", "text", ("pays",)),
     Column("source", "text"),
 )

@@ -1,7 +1,10 @@
 """Yearly surveillance totals: one long table, or a sheet for each place."""
 
+import dataclasses
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +13,9 @@ import pandas as pd
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs import case_checks
 from ghat_engine.inputs.case_columns import COLUMNS, DETECTIONS
-from ghat_engine.inputs.names import plain_key, words
-from ghat_engine.inputs.place import COUNT_COLUMNS, zeros_warning
+from ghat_engine.inputs.identity import Identity, Register
+from ghat_engine.inputs.names import words
+from ghat_engine.inputs.place import COUNT_COLUMNS, Mention, Place
 from ghat_engine.inputs.tables.cells import shown
 from ghat_engine.inputs.tables.reader import Table, capped, missing_column, scan_table
 
@@ -23,42 +27,104 @@ _SIMULATED = {"simulated", "simule", "simulee", "simules", "simulees"}
 
 
 @dataclass(frozen=True)
+class CaseFile:
+    """A file whose cells were read. What they mean depends on the study that they go into."""
+
+    path: Path
+    table: Table
+
+
+@dataclass(frozen=True)
 class Cases:
     """A row for each place and year, with NaN for unknown, and what the user should be told."""
 
     rows: pd.DataFrame
     notes: list[Message]
-    doubtful_zeros: tuple[int, int] | None = None
+    identities: dict[str, Identity]
+    count: int  # Of the cases that the file itself gives.
+    observed: frozenset[str] = frozenset()  # Places whose rows all come whole from a real source.
+
+    @cached_property
+    def simulated(self) -> frozenset[str]:
+        return frozenset(self.rows["place"][self.rows["simulated"]])
+
+
+def scan_cases(path: Path) -> CaseFile:
+    return CaseFile(path, scan_table(path, COLUMNS))
 
 
 def read_cases(path: Path) -> Cases:
     """Read a file in the format of docs/data.md. Raises InputError with every problem found."""
-    table = scan_table(path, COLUMNS)
-    missing = _missing_columns(table)
-    if missing or any(c.required and c.name not in t for c in COLUMNS for _, t in table.sheets):
-        raise InputError(*capped(missing + table.problems))
+    return checked_cases(scan_cases(path), Register())
 
-    rows = table.rows.copy()
+
+def checked_cases(file: CaseFile, register: Register, replace: bool = False) -> Cases:
+    """Unless they replace them, the rows are completed from the counts of the register's places."""
+    path, table, rows = file.path, file.table, file.table.rows.copy()
     for column in COLUMNS:
         if column.name not in rows:
             rows[column.name] = "" if column.kind == "text" else np.nan
-    notes = [*_name_places(rows, table, path), *_merge_spellings(rows)]
-    rows["headcount"] = _headcount(rows)
-    notes += _screened_from_coverage(rows)
+    notes = _name_places(rows, table, path)
+    labelled = _labelled(table, rows)
+    try:
+        identities, spellings = _identify(rows, register)
+    except InputError as error:
+        raise InputError(*capped(table.problems), *error.at(path.name).problems) from None
+    earlier = stored_rows(
+        each.stored
+        for each in identities.values()
+        if each.stored and not replace and not each.stored.release
+    )
+    stored = (
+        rows[["place", "year"]].merge(earlier, how="left", indicator="found").set_axis(rows.index)
+    )
+    missing = _missing_columns(
+        table, rows["place"].isin(earlier["place"]), stored["found"] == "both"
+    )
+    if missing or any("year" not in found for _, found in table.sheets):
+        raise InputError(*capped(missing + table.problems))
+
+    count = sum(
+        rows[x].fillna(rows[case_checks.stage_columns(x)].sum(axis=1)).sum() for x in DETECTIONS
+    )
+    inherits = (rows[list(COUNT_COLUMNS)].isna() & stored[list(COUNT_COLUMNS)].notna()).any(axis=1)
+    rows["population"] = rows["population"].fillna(stored["population"])
+    rows["headcount"] = _headcount(rows, earlier)
+    notes += spellings + _screened_from_coverage(rows)
+    rows["screened"] = rows["screened"].fillna(stored["screened"])
     for detection in DETECTIONS:
-        notes += _total_from_stages(rows, detection)
-    if problems := table.problems + case_checks.problems(rows, _labelled(table, rows)):
+        notes += _total_from_stages(rows, stored, detection)
+    if problems := table.problems + case_checks.problems(rows, labelled, earlier):
         raise InputError(*capped(problems))
 
-    zeros = case_checks.doubtful_zeros(rows)
-    notes = ([zeros_warning(zeros)] if zeros else []) + capped(notes)
-    return Cases(_tidy(rows), table.notes + [note.at(path.name) for note in notes], zeros)
+    tidy = _tidy(rows)
+    unsourced = {
+        *rows["place"][(rows["source"] == "") | inherits],
+        *tidy["place"][tidy["simulated"]],
+    }
+    notes = table.notes + [note.at(path.name) for note in capped(notes)]
+    return Cases(tidy, notes, identities, int(count), frozenset(identities.keys() - unsourced))
 
 
-def _missing_columns(table: Table) -> list[Message]:
-    """The problems of sheets that give screening or cases in none of the accepted forms."""
+def stored_rows(places: Iterable[Place]) -> pd.DataFrame:
+    """A row for each of these places' years."""
+    rows = [{"place": p.name, "year": y, **x} for p in places for y, x in p.by_year.items()]
+    kinds = {"place": "str", **dict.fromkeys(("year", *COUNT_COLUMNS), "float64")}
+    return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
+
+
+def _missing_columns(table: Table, known_place: pd.Series, known_year: pd.Series) -> list[Message]:
+    """The problems of sheets that give screening or cases in none of the accepted forms.
+
+    A sheet that only corrects years that the study has may leave out what it does not correct.
+    """
     problems = []
-    for sheet, found in table.sheets:
+    for number, (sheet, found) in enumerate(table.sheets):
+        own = (table.origins["sheet"] == number).to_numpy()
+        if known_year[own].all() and own.any() and found.keys() & {*COUNT_COLUMNS, "coverage"}:
+            continue
+        if "population" not in found and not known_place[own].any():
+            problems.append(missing_column("population").at(sheet.where()))
         if "screened" not in found and "coverage" not in found:
             problems.append(missing_column("screened", "coverage").at(sheet.where()))
         for detection in DETECTIONS:
@@ -92,28 +158,27 @@ def _labelled(table: Table, rows: pd.DataFrame) -> Table:
     """The table, with messages that name the place wherever the sheet's name does not."""
     places = rows["place"].to_numpy(object)
     labels = np.where(places == table.sheet_names.to_numpy(object), "", places)
-    return replace(table, origins=table.origins.assign(label=labels))
+    return dataclasses.replace(table, origins=table.origins.assign(label=labels))
 
 
-def _merge_spellings(rows: pd.DataFrame) -> list[Message]:
-    first: dict[str, str] = {}
-    names = {
-        place: first.setdefault(plain_key(place) or place, place)
-        for place in rows["place"].unique()
-    }
-    rows["place"] = rows["place"].map(names)
-    return [
-        Message('"{spelling}" was read as the same place as "{place}".', spelling=old, place=new)
-        for old, new in names.items()
-        if old != new
-    ]
+def _identify(rows: pd.DataFrame, register: Register) -> tuple[dict[str, Identity], list[Message]]:
+    """Give each row the name that its place has in the study."""
+    written = rows[["place", "province", "country"]]
+    mentions = list(map(Mention._make, written.drop_duplicates().to_numpy().tolist()))
+    found, notes = register.identify(each for each in mentions if each.name)
+    names = pd.Series([found[each].name if each.name else "" for each in mentions], dtype="str")
+    rows["place"] = names.take(written.groupby(list(written), sort=False).ngroup()).set_axis(
+        rows.index
+    )
+    return {each.name: each for each in found.values()}, notes
 
 
-def _headcount(rows: pd.DataFrame) -> pd.Series:
+def _headcount(rows: pd.DataFrame, earlier: pd.DataFrame) -> pd.Series:
     """Each row's population or, if that is blank, its place's nearest one grown to that year."""
     dated = rows[rows["year"].between(case_checks.FIRST_YEAR, case_checks.LAST_YEAR)]
-    dated = dated.sort_values("year")
-    given = dated.loc[dated["population"] > 0, ["place", "year", "population"]]
+    dated = dated.astype({"year": float}).sort_values("year")
+    given = pd.concat([dated, earlier])[["place", "year", "population"]].query("population > 0")
+    given = given.drop_duplicates(["place", "year"]).sort_values("year")
     nearest = pd.merge_asof(
         dated[["place", "year"]],
         given.assign(given_in=given["year"]),
@@ -140,12 +205,20 @@ def _screened_from_coverage(rows: pd.DataFrame) -> list[Message]:
     ]
 
 
-def _total_from_stages(rows: pd.DataFrame, detection: str) -> list[Message]:
-    stages = rows[case_checks.stage_columns(detection)]
-    stage1, stage2, unstaged = (stages[name].notna() for name in stages)
+def _total_from_stages(rows: pd.DataFrame, stored: pd.DataFrame, detection: str) -> list[Message]:
+    """Fill blanks from the study, and a blank total from its stages."""
+    columns = case_checks.stage_columns(detection)
+    restaged, staged = rows[columns].notna().any(axis=1), columns[:2]
+    rows[f"{detection}_from_study"] = (rows[staged].isna() & (stored[staged] > 0)).any(axis=1)
+    rows[staged] = rows[staged].fillna(stored[staged])
+    stage1, stage2, unstaged = (rows[name].notna() for name in columns)
     # With one stage given and the other blank, the sum is only a lower bound.
     complete = (stage1 & stage2) | (unstaged & ~stage1 & ~stage2)
-    rows[detection] = rows[detection].fillna(stages.sum(axis=1).where(complete))
+    total, earlier = rows[columns].sum(axis=1), stored[detection]
+    # A stored total that includes cases of unknown stage is not lowered by staging some of them.
+    stands = (earlier != stored[staged].sum(axis=1)) & (earlier >= total) & ~unstaged
+    follows = complete & restaged & ~stands
+    rows[detection] = rows[detection].fillna(total.where(follows)).fillna(earlier)
     return [
         Message(
             '{place} has only one stage of "{column}" in {years}, so the total is unknown. Write '

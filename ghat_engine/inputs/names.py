@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Generic, TypeVar
@@ -56,7 +56,6 @@ _STRICT_TO_LOOSE: tuple[Callable[[str], str], ...] = (_exact_key, plain_key, nam
 class _Entry(Generic[T]):
     item: T
     name: str
-    province: str
 
 
 class NameIndex(Generic[T]):
@@ -67,24 +66,24 @@ class NameIndex(Generic[T]):
             key: defaultdict(list) for key in _STRICT_TO_LOOSE
         }
 
-    def add(self, item: T, name: str, *aliases: str, province: str | None = None) -> None:
-        entry = _Entry(item, name, name_key(province or ""))
+    def add(self, item: T, name: str, *aliases: str) -> None:
+        entry = _Entry(item, name)
         for key, entries in self._entries.items():
             for spelling in filter(None, dict.fromkeys(map(key, (name, *aliases)))):
                 entries[spelling].append(entry)
 
-    def find(self, name: str, province: str | None = None) -> T | None:
-        """The item with the closest kind of match, or None if there is none or several.
-
-        The province only breaks ties, since sources disagree on provinces (the DRC's were split
-        in 2015).
-        """
+    def matches(self, name: str) -> Iterator[list[T]]:
+        """The items that it may mean, closest kind of match first, and own names before aliases."""
         for key, entries in self._entries.items():
-            if matches := entries.get(key(name)):
-                if len(matches) > 1 and province:
-                    matches = [entry for entry in matches if entry.province == name_key(province)]
-                return matches[0].item if len(matches) == 1 else None
-        return None
+            found = entries.get(key(name), [])
+            for own in (True, False):
+                if items := [x.item for x in found if (key(x.name) == key(name)) == own]:
+                    yield items
+
+    def find(self, name: str) -> T | None:
+        """The item with the closest kind of match, or None if there is none or several."""
+        closest = next(self.matches(name), [])
+        return closest[0] if len(closest) == 1 else None
 
     def suggest(self, name: str) -> list[str]:
         """The names of up to three items that are spelt nearly like this, nearest first."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,8 +23,17 @@ COUNT_COLUMNS = (
     "passive_stage1",
     "passive_stage2",
 )
+ByYear = dict[int, dict[str, float]]
 Source = Literal["observed", "published posteriors", "simulated"]
 ResultKey = Annotated[str, Field(pattern=r"^[a-z]+-[0-9a-f]+$")]
+
+
+class Mention(NamedTuple):
+    """A place as a file names it. A blank is not stated."""
+
+    name: str
+    province: str = ""
+    country: str = ""
 
 
 class Release(Form):
@@ -51,7 +60,10 @@ class Place(Form):
     profile: str
     coordination: str = ""
     province: str = ""
+    country: str = ""
     zone: str | None = None  # Its name among the known DRC zones, if it is one.
+    zone_is_chosen: bool = False  # By the user, so that no import changes it.
+    aliases: tuple[Mention, ...] = ()  # Its former names, and other spellings that files have had.
     years: tuple[int, ...]
     counts: dict[str, tuple[float | None, ...]]  # By column of the case file. None is unknown.
     doubtful_zeros: tuple[int, int] | None = None  # Years in which no place reported a case.
@@ -64,27 +76,47 @@ class Place(Form):
     @property
     def spellings(self) -> tuple[str, ...]:
         """The other names by which a user may mean this place."""
-        return (self.zone or "",)
+        names = (*(each.name for each in self.aliases), self.zone)
+        return tuple(dict.fromkeys(name for name in names if name and name != self.name))
+
+    @property
+    def mention(self) -> Mention:
+        return Mention(self.name, self.province, self.country)
+
+    def changed(self, **values: object) -> "Place":
+        """Only what differs is set, so that what was never stated stays out of the study's file."""
+        return self.model_copy(update={k: v for k, v in values.items() if getattr(self, k) != v})
 
     def column(self, name: str, years: Array | None = None) -> Array:
         """A column's values in the given years, or in the place's own. NaN is unknown."""
         known = dict(zip(self.years, self.counts.get(name, ()), strict=False))
         return np.array([known.get(y) for y in (self.years if years is None else years)], float)
 
-    def with_population(self, people: Mapping[int, float]) -> "Place":
-        """With these years' populations in place of any that it had."""
-        years = np.array(sorted({*self.years, *people}))
-        rows = pd.DataFrame({name: self.column(name, years) for name in self.counts})
-        rows["population"] = [people.get(year, np.nan) for year in years]
-        return self.model_copy(update={"years": tuple(years.tolist()), "counts": counts_of(rows)})
+    @property
+    def by_year(self) -> ByYear:
+        """Each year's known counts."""
+        return {
+            year: {name: x for name, column in self.counts.items() if (x := column[n]) is not None}
+            for n, year in enumerate(self.years)
+        }
+
+    def with_years(self, by_year: ByYear) -> "Place":
+        """With these years and counts in place of those that it had."""
+        years = tuple(sorted(by_year))
+        columns = {x: np.array([by_year[y].get(x) for y in years], float) for x in COUNT_COLUMNS}
+        return self.changed(years=years, counts=counts_of(columns))
+
+    @property
+    def reported_years(self) -> list[int]:
+        """Those that have any surveillance figure."""
+        figures = np.array([self.column(name) for name in ("screened", "active", "passive")])
+        return [int(year) for year in np.array(self.years)[np.isfinite(figures).any(axis=0)]]
 
     @property
     def data_years(self) -> range:
         """From the first year to the last that has any surveillance figure."""
-        figures = np.array([self.column(name) for name in ("screened", "active", "passive")])
-        years = np.array(self.years)[np.isfinite(figures).any(axis=0)]
-        years = years if len(years) else np.array(self.years)
-        return range(int(years[0]), int(years[-1]) + 1)
+        years = self.reported_years or self.years
+        return range(years[0], years[-1] + 1)
 
 
 def zeros_warning(years: tuple[int, int]) -> Message:

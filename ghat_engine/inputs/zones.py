@@ -1,12 +1,12 @@
 """The DRC health zones that Antillon et al. analysed, with their published planning figures."""
 
-import csv
 from functools import cache
 from typing import NamedTuple
 
-from ghat_engine.files import DATA
-from ghat_engine.inputs.names import NameIndex
+from ghat_engine.inputs.place import Mention
 from ghat_engine.inputs.planning import Planning
+from ghat_engine.inputs.provinces import ZoneIndex, is_abroad
+from ghat_engine.inputs.published import published_rows
 
 PUBLISHED_UNTIL = 2020  # The last year of the data behind the published screening levels.
 
@@ -18,11 +18,6 @@ class Zone(NamedTuple):
     population_2023: int
     planning: Planning
     aliases: tuple[str, ...]
-
-
-def published_rows(name: str) -> list[dict[str, str]]:
-    with (DATA / "drc" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def _planning(row: dict[str, str]) -> Planning:
@@ -54,8 +49,28 @@ def coordination_planning(coordination: str) -> Planning:
 
 
 @cache
-def zone_index() -> NameIndex[Zone]:
-    index: NameIndex[Zone] = NameIndex()
+def _provinces_by_name() -> dict[str, str]:
+    """Of all the DRC's zones, whether analysed or not."""
+    return {row["zone"]: row["province"] for row in published_rows("zone_centres")}
+
+
+def own_spellings(zone: Zone) -> list[str]:
+    """Those that no zone of another province has, as Tshopo has "Lubunga"."""
+    spellings = (zone.name, *zone.aliases)
+    return [x for x in spellings if _provinces_by_name().get(x, zone.province) == zone.province]
+
+
+@cache
+def zone_index() -> ZoneIndex[Zone]:
+    index: ZoneIndex[Zone] = ZoneIndex()
     for zone in known_zones():
-        index.add(zone, zone.name, *zone.aliases, province=zone.province)
+        index.add(
+            zone, *own_spellings(zone), province=zone.province, coordination=zone.coordination
+        )
+        index.add(zone, zone.name, *zone.aliases, province=zone.province, needs_province=True)
     return index
+
+
+def find_zone(mention: Mention) -> Zone | None:
+    """The known zone of that name, unless the stated province or country contradicts it."""
+    return None if is_abroad(mention.country) else zone_index().find(mention.name, mention.province)

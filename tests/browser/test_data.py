@@ -3,11 +3,12 @@ import re
 import pandas as pd
 from playwright.sync_api import expect
 
+import ghat_engine as ghat
 from tests.browser.actions import choose, follow, press, send, traces
 
 
 def test_the_equateur_workbook_is_uploaded_and_reaches_a_recommendation(page, external):
-    page.goto("/data")
+    page.goto("/data?study=demo")
     send(page, "Choose a file", external / "equateur_2000_2012.xlsx")
     expect(page.locator("main")).to_contain_text("Understood: 16,545 cases in 26 places.")
     expect(page.locator("main")).to_contain_text("every place reports exactly 0 cases from 2007")
@@ -30,7 +31,7 @@ def test_a_bad_file_lists_its_problems_and_makes_no_study(page, tmp_path, served
     (tmp_path / "bad.csv").write_text(
         "place,year,population,screened,active,passive\nA,2001,9,1,x,-1"
     )
-    page.goto("/data")
+    page.goto("/data?study=demo")
     send(page, "Choose a file", tmp_path / "bad.csv")
     expect(page.get_by_role("alert").locator("li")).to_have_count(2)
     expect(page.get_by_role("alert")).to_contain_text('bad.csv, row 2 (A): "active" is "x"')
@@ -42,7 +43,7 @@ def test_a_name_that_looks_like_markup_stays_text(page, tmp_path, case_file):
     pd.read_csv(case_file).query("place == 'Sparse'").assign(place=name).to_csv(
         tmp_path / "odd.csv"
     )
-    page.goto("/data")
+    page.goto("/data?study=demo")
     send(page, "Choose a file", tmp_path / "odd.csv")
     press(page, "Import and run")
     follow(page, name)
@@ -77,3 +78,37 @@ def test_imported_boundaries_replace_the_schematic_map(page, external):
     press(page, "Import")
     assert traces(page, "map")[1]["geojson"].startswith("/geometry/layer-")
     expect(page.locator("#block-map .note")).not_to_contain_text("schematic")
+
+
+def test_a_year_adds_to_the_study_being_viewed_and_its_places_are_then_tidied(
+    page, tmp_path, served_home, monkeypatch
+):
+    monkeypatch.setenv("GHAT_HOME", str(served_home))
+    header, file = "place,year,population,screened,active,passive\n", tmp_path / "c.csv"
+    file.write_text(
+        header
+        + "Bagatta,2019,900,90,1,0\nBagatta,2020,900,90,2,0\nBgt,2020,,,5,0\nBgt,2018,900,9,1,0"
+    )
+    ghat.import_cases(file, "yearly")
+    file.write_text(header + "Bagatta,2020,,,3,\nBagatta,2021,,90,1,0")
+    page.goto("/data?study=yearly")
+    send(page, "Choose a file", file)
+    main = page.locator("main")
+    expect(main).to_contain_text("Years: 1 new, 1 changed, 1 kept.")
+    expect(main.locator("tbody tr").first.locator("td")).to_have_text(["2020", "active", "2", "3"])
+    press(page, "Import and run")
+    expect(main).to_contain_text("Results of “yearly”")
+    follow(page, "Places")
+    follow(page, "Match to Bagata")
+    press(page, "Match")
+    expect(page.get_by_role("link", name="Match to Bagata")).to_have_count(0)
+    follow(page, "Bgt")
+    choose(page, "Merge it into", "Bagatta")
+    expect(main).to_contain_text("have different counts in 2020")
+    choose(page, "Where they differ, prefer", "Bagatta")
+    press(page, "Merge")
+    expect(page.locator("#block-places tbody tr")).to_have_count(1)
+    page.get_by_label("New name of the place").fill("Bagata")
+    press(page, "Rename the place")
+    expect(page.locator("#block-places tbody th")).to_have_text("Bagata")
+    assert ghat.export("cases", "yearly")["active"].tolist() == [1, 1, 3, 1]

@@ -96,7 +96,7 @@ record = st.fixed_dictionaries(
 @given(records=st.lists(record, max_size=25), level=st.sampled_from(["zone", "area"]))
 def test_placed_plus_unplaced_equals_the_input(records, level, ground, tmp_path):
     records = pd.DataFrame([RECORD | {"health_zone": "East"}, *(RECORD | each for each in records)])
-    summary = imported(records, tmp_path, level=level)
+    summary = imported(records, tmp_path, level=level, replace=True)
     placed = set(ghat.export("records", ground)["place"]) - {""}
     totals, lost = ghat.export("cases", ground, placed), ghat.export("unplaced", ground)
     cases, screened = records.filter(STAGES).sum().sum(), records["people_screened"]

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from ghat_engine.errors import InputError
+from ghat_engine.inputs.case_checks import doubtful_zeros
 from ghat_engine.inputs.cases import COUNT_COLUMNS, read_cases
 
 TEMPLATE = Path(__file__).parents[2] / "data" / "examples" / "cases-template.csv"
@@ -51,7 +52,7 @@ def test_the_equateur_workbook_has_26_places_and_16545_cases(external):
     cases = read_cases(external / "equateur_2000_2012.xlsx")
     assert cases.rows["place"].nunique() == 26
     assert cases.rows[["active", "passive"]].sum().sum() == 16_545
-    assert "exactly 0 cases from 2007 to 2012" in notes(cases)
+    assert doubtful_zeros(cases.rows) == (2007, 2012)
 
 
 def test_french_headers_over_two_rows_are_understood(read):
@@ -169,4 +170,4 @@ def test_bad_cells_and_impossible_rows_are_reported_together(read):
 )
 def test_zeros_everywhere_after_many_cases_draw_a_warning(read, cases_before, last_year, warned):
     lines = (f"{p},2001,900,500,{cases_before},0\n{p},2002,900,{last_year}\n" for p in "AB")
-    assert ("exactly 0 cases" in notes(read(HEADER + "".join(lines)))) == warned
+    assert doubtful_zeros(read(HEADER + "".join(lines)).rows) == ((2002, 2002) if warned else None)

@@ -43,8 +43,8 @@ def index():
     index = NameIndex()
     index.add(1, "Bulu")
     index.add(2, "Ngbulu")
-    index.add(3, "Bili", province="Nord-Ubangi")
-    index.add(4, "Bili", province="Bas-Uele")
+    index.add(3, "Bili")
+    index.add(4, "Bili")
     index.add(5, "Muanda", "Moanda", "MUANDA", "")
     index.add(6, "Kasaï")
     index.add(7, "Kasai")
@@ -59,10 +59,9 @@ def test_an_ambiguous_name_finds_nothing(index):
     assert [index.find(name) for name in ("Gbulu", "Bili", "KASAI")] == [None] * 3
 
 
-def test_the_province_only_breaks_ties(index):
-    assert index.find("Bili", "Bas Uélé") == 4
-    assert index.find("Bili", "Kwilu") is None
-    assert index.find("Muanda", "Bas-Congo") == 5
+def test_an_own_name_comes_before_another_items_alias(index):
+    index.add(8, "Moanda")
+    assert index.find("moanda") == 8
 
 
 def test_aliases_find_the_item_and_a_blank_does_not(index):

@@ -1,7 +1,7 @@
-"""Bringing Atlas records and populations into a study. No record is ever dropped."""
+"""Bringing Atlas records into a study. None is dropped for want of a place."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,25 +10,37 @@ import pandas as pd
 from ghat_engine.errors import InputError, Message
 from ghat_engine.geography.placing import NONE, UNPLACED, Gazetteer, place_records
 from ghat_engine.geography.schematic import schematic_zones
-from ghat_engine.inference.profile import Profile
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.atlas import STAGES, WHERE, read_populations, read_records
-from ghat_engine.inputs.cases import POPULATION_GROWTH, Cases
-from ghat_engine.inputs.names import plain_key
-from ghat_engine.inputs.place import Place
-from ghat_engine.inputs.tables.reader import capped
+from ghat_engine.inputs.atlas import STAGES, WHERE, read_records
+from ghat_engine.inputs.case_checks import span_problem
+from ghat_engine.inputs.cases import Cases
+from ghat_engine.inputs.identity import Identity
+from ghat_engine.inputs.place import Mention
+from ghat_engine.inputs.provinces import region
 from ghat_engine.inputs.zones import zone_index
-from ghat_engine.study.importing.cases import CaseImport, places_from
+from ghat_engine.study.importing.cases import CaseImport, ImportOptions, merged
+from ghat_engine.study.importing.changes import spans
+from ghat_engine.study.importing.populations import published_population
+from ghat_engine.study.importing.records import among, merge_records, stored_records, yearly_totals
 from ghat_engine.study.store.contents import Contents
-from ghat_engine.study.store.layers import area_place, load_layer, zones_index
-from ghat_engine.study.store.studies import Study, change_study, folders_of, study_to_change
+from ghat_engine.study.store.layers import area_place, congolese, load_layer, rows_of, zones_index
+from ghat_engine.study.store.studies import Study, folders_of, study_to_change
 
 LEVELS = ("zone", "area")
-_PUBLISHED_POPULATION_YEAR = 2023
 _NO_AREAS = pd.DataFrame({"name": [], "shape": [], "zone_row": []}).astype(
     {"name": "str", "zone_row": int}
 )
 _NO_LOCALITIES = pd.DataFrame({"longitude": [], "latitude": []})
+
+
+def _shapes_of(contents: Contents, zones: pd.DataFrame) -> dict[str, int]:
+    return rows_of(contents.places if "zones" in contents.layers else congolese(contents), zones)
+
+
+def _zone_labels(zones: pd.DataFrame) -> pd.Series:
+    """Zones of one name in different provinces stay apart."""
+    names = zones["name"].replace("", "(unnamed)")
+    return names.where(~names.duplicated(keep=False), names + " (" + zones["province"] + ")")
 
 
 def gazetteer(study: Study) -> Gazetteer:
@@ -43,6 +55,12 @@ def gazetteer(study: Study) -> Gazetteer:
         areas = (
             areas.assign(zone_row=rows).dropna().astype({"zone_row": int}).reset_index(drop=True)
         )
+    for name, row in _shapes_of(study.contents, zones).items():
+        place = study.sites[name].place
+        for each in (place.mention, *place.aliases):
+            where = region(each.province or place.province, each.country)
+            if index.find(each.name, where) is None:
+                index.add(row, each.name, province=where)
     return Gazetteer(
         zones,
         index,
@@ -58,9 +76,7 @@ def audit(records: pd.DataFrame, known: Gazetteer, level: str) -> pd.DataFrame:
     distinct = records[where].iloc[np.unique(codes, return_index=True)[1]].reset_index(drop=True)
     placed = place_records(distinct, known)
 
-    # Zones of one name in different provinces stay apart.
-    names, provinces = known.zones["name"].replace("", "(unnamed)"), known.zones["province"]
-    names = names.where(~names.duplicated(keep=False), names + " (" + provinces + ")")
+    names, provinces = _zone_labels(known.zones), known.zones["province"]
     zone, area = (
         np.append(x.to_numpy(object), "")[placed[c]]
         for c, x in (("zone", names), ("area", known.areas["name"]))
@@ -85,19 +101,6 @@ def audit(records: pd.DataFrame, known: Gazetteer, level: str) -> pd.DataFrame:
     return records.join(pd.DataFrame(columns, dtype="str").iloc[codes].reset_index(drop=True))
 
 
-def yearly_totals(placed: pd.DataFrame) -> pd.DataFrame:
-    """As a case table. A year without a record had no screening and no case."""
-    active, cases = placed["screening_type"] == "active", placed[list(STAGES)].sum(axis=1)
-    counts = {"screened": placed["people_screened"] * active}
-    for name, own in (("active", active), ("passive", ~active)):
-        counts |= {name: cases * own} | {f"{name}_{s}": placed[s] * own for s in STAGES[:2]}
-    totals = pd.DataFrame(counts).groupby([placed["place"], placed["year"]]).sum()
-    names = [name for name in totals.index.unique("place") if name]
-    years = range(placed["year"].min(), placed["year"].max() + 1)
-    every = pd.MultiIndex.from_product([names, years], names=["place", "year"])
-    return totals.reindex(every, fill_value=0.0).reset_index()
-
-
 def placement_summary(placed: pd.DataFrame) -> pd.DataFrame:
     counts = placed.assign(records=1, cases=placed[list(STAGES)].sum(axis=1))
     columns = ["records", "cases", "people_screened"]
@@ -106,36 +109,26 @@ def placement_summary(placed: pd.DataFrame) -> pd.DataFrame:
     return rows.iloc[order][["step", *columns, "source"]]
 
 
-def _populations(rows: pd.DataFrame, study: Study, level: str) -> pd.DataFrame:
-    """The rows with those that the study has for their places, or else the published ones."""
-    own, parts = {plain_key(name): site for name, site in study.sites.items()}, []
-    for (name, province), years in rows.groupby(["place", "province"], sort=False)["year"]:
-        site, zone = own.get(plain_key(name)), zone_index().find(name, province)
-        if site and "population" in site.place.counts:
-            parts.append(site.population(years.to_numpy()))
-        else:
-            people = zone.population_2023 if zone and level == "zone" else np.nan
-            parts.append(
-                people * (1 + POPULATION_GROWTH) ** (years.to_numpy() - _PUBLISHED_POPULATION_YEAR)
-            )
-    return rows.assign(population=np.round(np.concatenate(parts)))
+@dataclass(frozen=True)
+class AtlasFile:
+    """Records that were placed on a study's map. Which places they add to is settled on saving."""
+
+    study: str
+    placed: pd.DataFrame
+    zones: pd.DataFrame
+    level: str
+    notes: list[Message]
+    summary: Message
 
 
-def read_atlas(
-    path: Path,
-    name: str,
-    level: str,
-    profile: str | Path | Profile | None,
-    coordination: str | None,
-) -> tuple[CaseImport, pd.DataFrame]:
-    """The places that the records add up to, and the audit of every record."""
+def read_atlas(path: Path, name: str, level: str) -> AtlasFile:
     study = Study(name, study_to_change(name), folders_of(name))
     if level not in LEVELS:
         raise InputError(Message("Expected {choices}.", choices=", ".join(LEVELS)).at("level"))
     if level == "area" and "areas" not in study.contents.layers:
         raise InputError(Message("Import the boundaries of the health areas first."))
-    records, notes = read_records(path)
-    placed = audit(records, gazetteer(study), level)
+    (records, notes), known = read_records(path), gazetteer(study)
+    placed = audit(records, known, level).assign(level=level)
     if "zones" not in study.contents.layers:
         notes.append(
             Message(
@@ -143,44 +136,24 @@ def read_atlas(
             )
         )
     lost = placed[placed["step"] == UNPLACED]
+    if named := [x for x in lost["health_zone"].unique() if known.zone_names.find(x) is not None]:
+        notes.append(
+            Message(
+                "Not placed, as their province or country is not that of the zone: records "
+                "of {names}.",
+                names=", ".join(named[:10]) + ", …" * (len(named) > 10),
+            )
+        )
     if len(lost) == len(placed):
         raise InputError(*notes, Message("No record could be placed in a zone.").at(path.name))
-
-    firsts = placed.drop_duplicates("place").set_index("place")
-    zones = (
-        zone_index().find(*names) for names in firsts[["placed_zone", "placed_province"]].to_numpy()
-    )
-    about = pd.DataFrame(
-        {
-            "province": firsts["placed_province"],
-            "coordination": [z.coordination if z else "" for z in zones],
-        }
-    )
-    rows = (
-        yearly_totals(placed)
-        .join(about, "place")
-        .assign(simulated=records["source"].iat[0] == "simulated")
-    )
-    # A place that the study has under another spelling is the same place.
-    spelt = {site.place.zone: name for name, site in study.sites.items() if site.place.zone}
-    found = {
-        name: zone_index().find(name, province) for name, province in about["province"].items()
-    }
-    renamed = {name: spelt[z.name] for name, z in found.items() if z and z.name in spelt}
-    renamed = {old: new for old, new in renamed.items() if old != new}
-    for each in (rows, placed):
-        each["place"] = each["place"].replace(renamed)
-    imported = places_from(Cases(_populations(rows, study, level), notes), profile, coordination)
-
     unknown = (placed["screening_type"] == "active") & placed["people_screened"].isna()
     if unknown.any():
-        notes = [
+        notes.append(
             Message(
                 "Active records with no number screened, counted as 0: {count}.",
                 count=int(unknown.sum()),
             )
-        ]
-        imported = replace(imported, notes=notes + imported.notes)
+        )
     summary = Message(
         "Placed {placed:,} of {records:,} records. The table “unplaced” keeps the other {lost:,}, "
         "with {cases:,} cases and {screened:,} people screened.",
@@ -190,7 +163,101 @@ def read_atlas(
         cases=int(lost[list(STAGES)].sum().sum()),
         screened=int(lost["people_screened"].sum()),
     )
-    return replace(imported, notes=[*imported.notes, summary]), placed
+    return AtlasFile(name, placed, known.zones, level, notes, summary)
+
+
+def _mentions(file: AtlasFile, study: Study) -> dict[str, Mention]:
+    """By the audit's name for each place. A shape that is one of the study's places means that."""
+    labels, placed = _zone_labels(file.zones), file.placed[file.placed["place"] != ""]
+    owners = {
+        labels.iat[row]: study.sites[name].place.mention
+        for name, row in reversed(_shapes_of(study.contents, file.zones).items())
+    }
+    # Of the countries that a shape's records state, the commonest.
+    counted = placed.value_counts(["place", "placed_province", "country"]).reset_index()
+    counted = counted.sort_values("country", key=lambda x: x == "", kind="stable")
+    found = counted.drop_duplicates("place").sort_values("place").iloc[:, :3].to_numpy().tolist()
+    return {each[0]: owners.get(each[0], Mention(*each)) for each in found}
+
+
+def _populations(
+    rows: pd.DataFrame, identities: dict[str, Identity], study: Study, options: ImportOptions
+) -> pd.Series:
+    """A place keeps its own. A known zone that has none gets the published one."""
+    people = pd.Series(np.nan, rows.index)
+    for name, years in rows.groupby("place")["year"]:
+        site, zone = study.sites.get(str(name)), zone_index().find(identities[str(name)].zone or "")
+        if site is None or "population" not in site.place.counts:
+            people[years.index] = published_population(zone, years.to_numpy())
+        elif options.replace or site.place.release:
+            people[years.index] = np.round(site.population(years.to_numpy()))
+    return people
+
+
+def atlas_import(file: AtlasFile, options: ImportOptions, before: Contents) -> CaseImport:
+    """The study with these records, and with the totals of the places and years that they cover."""
+    study = Study(file.study, before, folders_of(file.study))
+    mentions = _mentions(file, study)
+    found, notes = options.register(before).identify(mentions.values())
+    names = {label: found[mention].name for label, mention in mentions.items()} | {"": ""}
+    new = file.placed.assign(place=file.placed["place"].map(names).astype("str"))
+    earlier = _readable_records(study) if options.replace else stored_records(study)
+    records, replaced = merge_records(earlier, new, options.replace)
+
+    kept = [] if options.replace else [each for each in before.places if not each.release]
+    had = {each.name: set(each.reported_years) for each in kept}
+    # Records that now fall in another place no longer count in their old one.
+    moved = replaced[replaced["place"].isin(had) & (replaced["level"] == file.level)]
+    rows = yearly_totals(records, new, moved[~among(moved, new, ["place", "year"])], had)
+    identities = {x.name: Identity.of(x) for x in kept} | {x.name: x for x in found.values()}
+    for name, years in rows.groupby("place")["year"]:
+        if too_long := span_problem([*years, *had.get(str(name), ())]):
+            raise InputError(too_long.at(name))
+    rows = rows.assign(
+        population=_populations(rows, identities, study, options),
+        coordination="",
+        simulated=new["source"].iat[0] == "simulated",
+    )
+    notes = file.notes + notes + _merging_notes(records, replaced, new)
+    count = int(new.loc[new["place"] != "", list(STAGES)].sum().sum())
+    imported = merged(Cases(rows, notes, identities, count), options, before)
+    return replace(imported, layers={"records": records})
+
+
+def _readable_records(study: Study) -> pd.DataFrame | None:
+    """Damaged records can still be replaced."""
+    try:
+        return stored_records(study)
+    except InputError:
+        return None
+
+
+def _merging_notes(
+    records: pd.DataFrame, replaced: pd.DataFrame, new: pd.DataFrame
+) -> list[Message]:
+    notes, kept = [], records.iloc[: len(records) - len(new)]
+    if len(replaced) or len(kept):
+        notes.append(
+            Message(
+                "Earlier records: {kept:,} kept, and {replaced:,} replaced, with {cases:,} cases.",
+                kept=len(kept),
+                replaced=len(replaced),
+                cases=int(replaced[list(STAGES)].sum().sum()),
+            )
+        )
+    absent = sorted(
+        set(kept["place"][kept["level"] == new["level"].iat[0]]) - set(new["place"]) - {""}
+    )
+    if absent and (years := set(new["year"]) - set(kept["year"])):
+        notes.append(
+            Message(
+                "Places with earlier records and none in this file: {count}. Nothing is assumed "
+                "of them in {years}. Import 0 for those that had no screening and no case.",
+                count=len(absent),
+                years=spans(years),
+            )
+        )
+    return notes
 
 
 def records_table(table: str, study: Study, sites: Sequence[Site]) -> pd.DataFrame:
@@ -203,33 +270,3 @@ def records_table(table: str, study: Study, sites: Sequence[Site]) -> pd.DataFra
     if len(sites) < len(study.sites):
         placed = placed[placed["place"].isin([site.place.name for site in sites])]
     return placed if table == "records" else placement_summary(placed)
-
-
-def read_new_populations(path: Path, study: Study) -> tuple[list[Place], list[Message]]:
-    table, people, problems = read_populations(path), dict[str, dict[int, float]](), list[Message]()
-    for name, rows in table.rows.groupby("place", sort=False):
-        try:
-            (site,) = study.select(str(name))
-            if site.place.release:
-                raise InputError(Message("A published posterior keeps its own population."))
-            people.setdefault(site.place.name, {}).update(
-                zip(rows["year"].astype(int), rows["population"], strict=True)
-            )
-        except InputError as error:
-            problems += error.at(table.where(rows.index[0])).problems
-    if problems:
-        raise InputError(*capped(problems))
-    places = [study.sites[name].place.with_population(years) for name, years in people.items()]
-    return places, [
-        *table.notes,
-        Message("Places with a new population: {count}.", count=len(places)),
-    ]
-
-
-def save_populations(study: str, places: Sequence[Place]) -> Study:
-    def change(before: Contents) -> Contents:
-        new = {each.name: each.model_dump(include={"years", "counts"}) for each in places}
-        changed = tuple(each.model_copy(update=new.get(each.name, {})) for each in before.places)
-        return before.model_copy(update={"places": changed})
-
-    return change_study(study, change)

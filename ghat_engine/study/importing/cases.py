@@ -1,51 +1,200 @@
-"""Bringing case data into a study."""
+"""Bringing case data into a study. An import adds to what is there, unless it is to replace it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.files import digest
 from ghat_engine.inference.profile import DEFAULT_PROFILE, Profile, load_profile
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.cases import Cases, read_cases
+from ghat_engine.inputs.case_checks import doubtful_zeros
+from ghat_engine.inputs.cases import CaseFile, Cases, checked_cases, scan_cases, stored_rows
+from ghat_engine.inputs.identity import Identity, Register
 from ghat_engine.inputs.names import NameIndex, plain_key
-from ghat_engine.inputs.place import COUNT_COLUMNS, Place, counts_of
+from ghat_engine.inputs.place import COUNT_COLUMNS, Place, zeros_warning
+from ghat_engine.inputs.planning import Planning
 from ghat_engine.inputs.tables.reader import capped
-from ghat_engine.inputs.zones import coordination_planning, zone_index
+from ghat_engine.inputs.zones import find_zone
 from ghat_engine.model.parameters import Array
+from ghat_engine.study.importing.changes import YearChanges, dropped_notes, spans
 from ghat_engine.study.importing.rivers import replanned
+from ghat_engine.study.importing.zone_matches import as_zone, unmatched
+from ghat_engine.study.importing.zone_matches import with_known_figures as with_known_figures
 from ghat_engine.study.store.contents import Contents
 from ghat_engine.study.store.layers import with_layers
 from ghat_engine.study.store.studies import Study, change_study
 
 
 @dataclass(frozen=True)
+class ImportOptions:
+    """What the user says beside the file. What is None leaves each place as it is."""
+
+    profile: Profile | None = None
+    coordination: str | None = None
+    replace: bool = False
+
+    @classmethod
+    def given(
+        cls, profile: str | Path | None, coordination: str | None, replace: bool = False
+    ) -> "ImportOptions":
+        return cls(load_profile(profile) if profile else None, coordination, replace)
+
+    def new_profile(self, before: Contents) -> Profile:
+        """A new place gets the one that was given, or that the study's other places all have."""
+        used = {each.profile for each in before.places if not each.release}
+        if self.profile is None and len(used) == 1 and not self.replace:
+            return before.profiles[used.pop()]
+        return self.profile or load_profile(DEFAULT_PROFILE)
+
+    def register(self, before: Contents) -> Register:
+        return Register(before.places, self.new_profile(before).drc_zones)
+
+
+@dataclass(frozen=True)
 class CaseImport:
-    """Places that were read and checked, and what the user should be told. Nothing is saved yet."""
+    """A study as a file would leave it, and what the user should be told. Nothing is saved yet."""
 
-    profile: Profile
-    places: list[Place]
+    contents: Contents
+    profile: Profile  # Of new places.
+    places: list[Place]  # Those of the file, with their whole histories.
+    changes: list[YearChanges]
+    count: int  # Of the file's cases.
     notes: list[Message]
+    layers: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
 
-def read_case_file(
-    path: Path, profile: str | Path | Profile | None = None, coordination: str | None = None
-) -> CaseImport:
-    return places_from(read_cases(path), profile, coordination)
+Importing = Callable[[Contents], CaseImport]  # A file that was read, and awaits a study.
 
 
-def places_from(
-    cases: Cases, profile: str | Path | Profile | None, coordination: str | None
-) -> CaseImport:
-    if not isinstance(profile, Profile):
-        profile = load_profile(profile or DEFAULT_PROFILE)
+def case_import(file: CaseFile, options: ImportOptions, before: Contents) -> CaseImport:
+    cases = checked_cases(file, options.register(before), options.replace)
+    return merged(cases, options, before)
+
+
+def read_case_file(path: Path) -> CaseImport:
+    """As it would go into a new study."""
+    return case_import(scan_cases(path), ImportOptions(), Contents())
+
+
+def save_import(study: str, importing: Importing) -> tuple[Study, CaseImport]:
+    """Merged under the study's lock, so that nothing that arrived meanwhile is lost."""
+    done: list[CaseImport] = []
+
+    def change(before: Contents) -> Contents:
+        done.append(imported := importing(before))
+        after = with_layers(study, imported.contents, imported.layers)
+        mapped = set() if imported.layers else {(x.name, x.zone, x.province) for x in before.places}
+        moved = {x.name for x in imported.places if (x.name, x.zone, x.province) not in mapped}
+        return replanned(study, after, moved) if moved else after
+
+    return change_study(study, change, create=True), done[-1]
+
+
+def with_profile(contents: Contents, profile: Profile) -> tuple[dict[str, Profile], str]:
+    """The study's profiles with this one, and its key among them.
+
+    Places imported earlier keep their profile, even if a different one now has its name.
+    """
+    same = (key for key, x in contents.profiles.items() if x.model_dump() == profile.model_dump())
+    if key := next(same, None):
+        return contents.profiles, key
+    key = profile.name
+    if key in contents.profiles:
+        key = f"{key} {digest(profile.model_dump_json(exclude_unset=True))[:6]}"
+    return contents.profiles | {key: profile}, key
+
+
+def with_places(
+    contents: Contents, profiles: Mapping[str, Profile], places: Sequence[Place]
+) -> Contents:
+    """A place takes the position of the one of its name, and new ones come last."""
+    every = tuple({each.name: each for each in (*contents.places, *places)}.values())
+    used = {key: x for key, x in profiles.items() if any(each.profile == key for each in every)}
+    return contents.model_copy(update={"profiles": used, "places": every})
+
+
+def starting_place(identity: Identity, profile: str, afresh: bool) -> Place:
+    """The study's place. Begun `afresh`, it keeps only who it is, its edits, rivers and traps."""
+    place, stored = Place(name=identity.name, profile=profile, years=(), counts={}), identity.stored
+    if stored and afresh:
+        kept = ["edited", "from_rivers", "traps"]
+        kept += ["zone_is_chosen", "zone", "coordination", "published"] * stored.zone_is_chosen
+        place = place.changed(**{name: getattr(stored, name) for name in kept})
+    elif stored:
+        place = stored
+    return place.changed(
+        province=identity.province, country=identity.country, aliases=tuple(identity.aliases)
+    )
+
+
+def merged(cases: Cases, options: ImportOptions, before: Contents) -> CaseImport:
+    """The study with these rows. A blank in them leaves the count that it had."""
+    usual = options.new_profile(before)
+    _check_coordination(options.coordination, usual)
+    profiles, key = with_profile(before, usual)
+    zones = {each.zone: each.name for each in cases.identities.values()}
+    zones |= {each.zone: each.name for each in before.places}
+    places = []
+    # Slicing arrays is far quicker than slicing a table, place after place.
+    columns = {name: cases.rows[name].to_numpy() for name in cases.rows}
+    for name, rows in cases.rows.groupby("place", sort=False).indices.items():
+        own, identity = (
+            {x: values[rows] for x, values in columns.items()},
+            cases.identities[str(name)],
+        )
+        afresh = options.replace or bool(identity.stored and identity.stored.release)
+        start = starting_place(identity, key, afresh)
+        place = _with_counts(start, own, name in cases.observed)
+        place = place.changed(profile=key) if options.profile else place
+        profile = profiles[place.profile]
+        stated = _last(own["coordination"]) or options.coordination or ""
+        places.append(
+            _matched(place, identity, profile, _coordination(stated, profile) or stated, zones)
+        )
+    after = _with_doubts(with_places(before, profiles, places), {x.name for x in places})
+    by_name, earlier = ({x.name: x for x in each.places} for each in (after, before))
+    places = [by_name[each.name] for each in places]
+    changes = [YearChanges.between(earlier.get(each.name), each) for each in places]
+
+    notes = [zeros_warning(x) for x in sorted(filter(None, {x.doubtful_zeros for x in places}))]
+    notes += cases.notes + dropped_notes(changes)
+    if not options.profile and usual.name != DEFAULT_PROFILE and by_name.keys() - earlier.keys():
+        notes.append(
+            Message('New places get the profile "{name}", like the others.', name=usual.name)
+        )
+    altered = [
+        note.at(each.name)
+        for each in places
+        if each.name in earlier
+        for note in altered_notes(earlier[each.name], each)
+    ]
+    notes += capped(altered) + capped(
+        [
+            note.at(each.name)
+            for each in places
+            for note in _notes_on(each, earlier.get(each.name), profiles[each.profile], cases)
+        ]
+    )
+    return CaseImport(after, usual, places, changes, cases.count, notes)
+
+
+def _last(texts: Array) -> str:
+    return next((text for text in reversed(texts.tolist()) if text), "")
+
+
+def _coordination(stated: str, profile: Profile) -> str | None:
     index: NameIndex[str] = NameIndex()
-    for name in profile.coordinations:
+    for name in profile.coordinations if stated else ():
         index.add(name, name)
-    if coordination and profile.coordinations and index.find(coordination) is None:
+    return index.find(stated)
+
+
+def _check_coordination(coordination: str | None, profile: Profile) -> None:
+    if coordination and profile.coordinations and _coordination(coordination, profile) is None:
         raise InputError(
             Message(
                 'The profile "{profile}" has no coordination "{name}". Expected one of: {known}.',
@@ -54,89 +203,105 @@ def places_from(
                 known=", ".join(profile.coordinations),
             )
         )
-    places, notes = [], []
-    # Slicing arrays is far quicker than slicing a table, place after place.
-    columns = {name: cases.rows[name].to_numpy() for name in cases.rows}
-    for name, rows in cases.rows.groupby("place", sort=False).indices.items():
-        own = {column: values[rows] for column, values in columns.items()}
-        stated = _last(own["coordination"]) or coordination or ""
-        place = Place(
-            name=str(name),
-            source="simulated" if own["simulated"].any() else "observed",
-            profile=profile.name,
-            coordination=index.find(stated) or stated,
-            province=_last(own["province"]),
-            years=tuple(own["year"].tolist()),
-            counts=counts_of({column: own[column] for column in COUNT_COLUMNS}),
-            doubtful_zeros=cases.doubtful_zeros,
+
+
+def _with_counts(place: Place, own: Mapping[str, Array], observed: bool) -> Place:
+    """It stays simulated unless the file calls itself real, and gives every one of its counts."""
+    by_year, years = place.by_year, own["year"].tolist()
+    superseded = observed and by_year.keys() <= set(years) and not place.traps
+    simulated = own["simulated"].any() or (place.source == "simulated" and not superseded)
+    for n, year in enumerate(years):
+        given = {x: float(own[x][n]) for x in COUNT_COLUMNS if not np.isnan(own[x][n])}
+        by_year[year] = by_year.get(year, {}) | given
+    return place.with_years(by_year).changed(source="simulated" if simulated else "observed")
+
+
+def _matched(
+    place: Place,
+    identity: Identity,
+    profile: Profile,
+    coordination: str,
+    zones: dict[str | None, str],
+) -> Place:
+    """`zones` says which place each known zone is, and learns of this one."""
+    if place.zone and (profile.drc_zones or place.zone_is_chosen):
+        return place
+    zone = None
+    if profile.drc_zones and not place.zone_is_chosen:
+        names = (identity.zone, *(each.name for each in identity.written))
+        found = (find_zone(place.mention._replace(name=name)) for name in names if name)
+        zone = next(
+            (x for x in found if x and zones.setdefault(x.name, place.name) == place.name), None
         )
-        places.append(with_known_figures(place) if profile.drc_zones else place)
-        notes += notes_on(Site(places[-1], profile.rules_for(places[-1])), profile)
-    return CaseImport(profile, places, cases.notes + capped(notes))
+    place = place.changed(coordination=coordination or place.coordination)
+    return (
+        as_zone(place, zone)
+        if profile.drc_zones
+        else place.changed(zone=None, published=Planning())
+    )
 
 
-def _last(texts: Array) -> str:
-    return next((text for text in reversed(texts.tolist()) if text), "")
+def _with_doubts(contents: Contents, imported: set[str]) -> Contents:
+    """Zeros are judged on whole histories: of the file's places, of all, and of those doubted."""
+    places = contents.places
+    groups = [[x for x in places if x.name in imported], list(places)]
+    groups += (
+        [x for x in places if x.doubtful_zeros == years and _has_no_cases(x, years)]
+        for years in sorted(filter(None, {x.doubtful_zeros for x in places}))
+    )
+    doubts: dict[str, tuple[int, int]] = {}
+    for group in groups:
+        if years := doubtful_zeros(stored_rows(group)):
+            doubts = {x.name: years for x in group if _has_no_cases(x, years)} | doubts
+    judged = tuple(each.changed(doubtful_zeros=doubts.get(each.name)) for each in places)
+    return contents.model_copy(update={"places": judged})
 
 
-def with_known_figures(place: Place) -> Place:
-    """A known DRC zone gets its own coordination and figures, and any other its coordination's."""
-    zone = zone_index().find(place.name, place.province)
-    if zone is None:
-        return place.model_copy(update={"published": coordination_planning(place.coordination)})
-    known = {"zone": zone.name, "coordination": zone.coordination, "province": zone.province}
-    return place.model_copy(update=known | {"published": zone.planning})
+def _has_no_cases(place: Place, years: tuple[int, int]) -> bool:
+    during = np.arange(years[0], years[1] + 1)
+    cases = np.array([place.column(name, during) for name in ("active", "passive")])
+    return bool((cases == 0).any() and not (cases > 0).any())
 
 
-def unmatched(name: str) -> Message:
-    if near := zone_index().suggest(name):
-        return Message("This is not a known zone. Near spellings: {near}.", near=", ".join(near))
-    return Message("This is not a known zone.")
+def altered_notes(before: Place, after: Place) -> list[Message]:
+    """What has changed about a place, other than its counts."""
+    if before.release and not after.release:
+        return [Message("Its published posterior gives way to these data.")]
+    return [
+        Message('"{column}" changes from "{old}" to "{new}".', column=name, old=old, new=new or "")
+        for name in ("profile", "coordination", "province", "zone", "source")
+        if (old := getattr(before, name)) and old != (new := getattr(after, name))
+    ]
 
 
-def notes_on(site: Site, profile: Profile) -> list[Message]:
-    place, notes = site.place, []
+def _notes_on(place: Place, before: Place | None, profile: Profile, cases: Cases) -> list[Message]:
+    site, notes = Site(place, profile.rules_for(place)), []
     if profile.drc_zones and place.zone is None:
-        notes.append(unmatched(place.name))
+        notes += [] if place.zone_is_chosen else [unmatched(place)]
         if profile.coordinations and place.coordination not in profile.coordinations:
             notes.append(
                 Message("With no known coordination, it gets the profile's general priors.")
             )
-    elif place.zone and plain_key(place.zone) != plain_key(place.name):
+    elif place.zone and plain_key(place.zone) != plain_key(
+        (before.zone or "") if before else place.name
+    ):
         notes.append(Message('Matched to the known zone "{zone}".', zone=place.zone))
+    if place.source == "simulated" and place.name not in cases.simulated:
+        notes.append(
+            Message(
+                "It stays labelled simulated, as its earlier data were. Replace them to end that."
+            )
+        )
+    if missing := set(place.data_years) - set(place.reported_years):
+        notes.append(
+            Message(
+                "Missing years: {years}. They count as unknown. Enter 0 if nobody was screened.",
+                years=spans(missing),
+            )
+        )
     if site.imputed_years:
         years = ", ".join(map(str, site.imputed_years))
         notes.append(Message("The number screened will be imputed for {years}.", years=years))
     if reason := site.why_not_fitted("humans"):
         notes.append(reason)
-    return [note.at(place.name) for note in notes]
-
-
-def add_places(
-    study: str,
-    profile: Profile,
-    places: Sequence[Place],
-    layers: Mapping[str, pd.DataFrame] | None = None,
-) -> Study:
-    """New places join the study. One already there gets the new data, and keeps its edits."""
-
-    def change(before: Contents) -> Contents:
-        # Places imported earlier keep their profile, even if a different one now has its name.
-        text, key = profile.model_dump_json(exclude_unset=True), profile.name
-        if key in before.profiles and before.profiles[key].model_dump() != profile.model_dump():
-            key = f"{key} {digest(text)[:6]}"
-        merged = {plain_key(place.name) or place.name: place for place in before.places}
-        for place in places:
-            same = plain_key(place.name) or place.name
-            kept = {
-                x: getattr(merged[same], x)
-                for x in ("edited", "from_rivers", "traps")
-                if same in merged
-            }
-            merged[same] = place.model_copy(update={"profile": key, **kept})
-        used = {place.profile for place in merged.values()}
-        profiles = {k: v for k, v in (before.profiles | {key: profile}).items() if k in used}
-        after = before.model_copy(update={"profiles": profiles, "places": tuple(merged.values())})
-        return replanned(study, with_layers(study, after, layers)) if layers else after
-
-    return change_study(study, change, create=True)
+    return notes

@@ -10,14 +10,20 @@ from ghat_engine.errors import InputError, Message
 from ghat_engine.files import digest, write_atomically
 from ghat_engine.inference.profile import Profile, load_profile
 from ghat_engine.inference.site import Site
+from ghat_engine.inputs.identity import Register
 from ghat_engine.inputs.place import Place, Release
+from ghat_engine.inputs.tables.reader import capped
 from ghat_engine.inputs.warwick import INFECTED_FLIES, PEOPLE, ReleasedZone, WarwickRelease
+from ghat_engine.inputs.zones import zone_index
 from ghat_engine.model.parameters import make_draws
 from ghat_engine.model.timeline import ANIMALS, FLIES, STATE_SIZE, TsetseTotals
 from ghat_engine.planning.initial_conditions import InitialConditions
-from ghat_engine.study.importing.cases import add_places, unmatched, with_known_figures
+from ghat_engine.study.importing.cases import starting_place, with_places, with_profile
+from ghat_engine.study.importing.changes import YearChanges, dropped_notes
+from ghat_engine.study.importing.zone_matches import as_zone, unmatched
+from ghat_engine.study.store.contents import Contents
 from ghat_engine.study.store.results import Recipe, Result, write_result
-from ghat_engine.study.store.studies import Study, study_to_change, writable_folder
+from ghat_engine.study.store.studies import Study, change_study, study_to_change, writable_folder
 
 _PROFILE = "warwick-release"
 
@@ -35,21 +41,46 @@ def _stored(zone: ReleasedZone) -> tuple[Recipe, Result]:
 
 def _place(zone: ReleasedZone, key: str) -> Place:
     given = {"mean_screened": zone.mean_screened, "most_screened": zone.most_screened}
-    place = with_known_figures(
-        Place(
-            name=zone.name,
-            source="published posteriors",
-            profile=_PROFILE,
-            province=zone.province,
-            years=(zone.population_year,),
-            counts={"population": (zone.population,)},
-            release=Release.check({"key": key, "year": zone.year, **given}),
-        )
+    return Place(
+        name=zone.name,
+        source="published posteriors",
+        profile=_PROFILE,
+        province=zone.province,
+        years=(zone.population_year,),
+        counts={"population": (zone.population,)},
+        release=Release.check({"key": key, "year": zone.year, **given}),
+        published=zone.planning,
     )
-    return place.model_copy(update={"published": zone.planning.over(place.published)})
 
 
-def import_release(folder: Path, study: str) -> tuple[Study, list[Place], list[Message]]:
+def _joined(
+    released: list[Place], profile: Profile, before: Contents, replace: bool
+) -> tuple[Contents, list[Place], list[Message]]:
+    """A place that has case data keeps them, unless they are to be replaced."""
+    found, _ = Register(before.places, drc_zones=True).identify(each.mention for each in released)
+    (profiles, key), places, notes = with_profile(before, profile), [], []
+    for each in released:
+        identity = found[each.mention]
+        if identity.stored and not identity.stored.release:
+            if not replace:
+                note = Message(
+                    "It keeps its case data. Import with --replace to use the published "
+                    "posterior instead."
+                )
+                notes.append(note.at(identity.name))
+                continue
+            emptied = identity.stored.changed(years=(), counts={})
+            notes += dropped_notes([YearChanges.between(identity.stored, emptied)])
+        own = {x: getattr(each, x) for x in ("source", "years", "counts", "release", "published")}
+        place = starting_place(identity, key, afresh=True).changed(**own, zone=None)
+        places.append(as_zone(place, zone_index().find(identity.zone or "")))
+    lost = [unmatched(x).at(x.name) for x in places if x.zone is None and not x.zone_is_chosen]
+    return with_places(before, profiles, places), places, capped(notes) + lost
+
+
+def import_release(
+    folder: Path, study: str, replace: bool = False
+) -> tuple[Study, list[Place], list[Message]]:
     """Every file is read and checked before the study is touched."""
     study_to_change(study)
     release = WarwickRelease(folder)
@@ -70,8 +101,13 @@ def import_release(folder: Path, study: str) -> tuple[Study, list[Place], list[M
         profile = Profile.check(base | changes | {"reference_year": places[0].years[0]})
         for path in Path(staging).iterdir():
             write_atomically(writable_folder(study) / "results" / path.name, path.read_bytes())
-    notes = [unmatched(place.name).at(place.name) for place in places if place.zone is None]
-    return add_places(study, profile, places), places, notes
+    notes: list[Message] = []
+
+    def change(before: Contents) -> Contents:
+        after, places[:], notes[:] = _joined(places, profile, before, replace)
+        return after
+
+    return change_study(study, change, create=True), places, notes
 
 
 def released_conditions(study: Study, site: Site) -> InitialConditions:

@@ -1,5 +1,7 @@
 """Vector control planned from a study's rivers, boundaries and located cases."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -24,8 +26,10 @@ def located_cases(study: Study) -> dict[str, Array]:
         return {}
     records, found = records.assign(cases=records[list(STAGES)].sum(axis=1)), {}
     for name, own in records[records["place"].isin(study.sites)].groupby("place"):
+        site = study.sites[str(name)]
+        # Another place's newer records do not move this one's years.
         last = min(
-            records["year"].max(), (study.sites[str(name)].rules.passive_years or [9999])[-1]
+            records["year"].max(), site.data_end - 1, (site.rules.passive_years or [9999])[-1]
         )
         # Steps 9 and 10 went by names, since the position was missing or could not be right.
         recent = own["year"].between(last - RECENT_YEARS + 1, last) & ~own["step"].str.match("9|10")
@@ -56,8 +60,8 @@ def _figures(
     )
 
 
-def replanned(name: str, contents: Contents) -> Contents:
-    """With each place's lengths and coverages worked out afresh, if the study has rivers."""
+def replanned(name: str, contents: Contents, only: Collection[str] | None = None) -> Contents:
+    """With all or `only` some places' lengths and coverages worked out afresh from the rivers."""
     study = Study(name, contents, folders_of(name))
     rivers = load_layer(study, "rivers")
     zones = None if rivers is None else load_layer(study, "zones")
@@ -66,8 +70,13 @@ def replanned(name: str, contents: Contents) -> Contents:
     from ghat_engine.geography.rivers import plan_zone
 
     rows, cases = rows_of(contents.places, zones), located_cases(study)
+    earlier = None if only is None else load_layer(study, "stretches")
     places, parts = [], []
     for place in contents.places:
+        if only is not None and place.name not in only:
+            places.append(place)
+            parts += [] if earlier is None else [earlier[earlier["place"] == place.name]]
+            continue
         figures = Planning()
         if place.name in rows:
             own = cases.get(place.name, np.zeros((0, 3)))

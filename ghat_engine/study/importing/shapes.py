@@ -43,7 +43,7 @@ def read_zones(path: Path, study: str, asked: str | None = None, crs: str | None
     shapes, notes = read_shapes(path, [AREAS], crs)
     own: NameIndex[bool] = NameIndex()
     for place in places:
-        own.add(True, place.name)
+        own.add(True, place.name, *place.spellings)
 
     def is_known(name: str) -> bool:
         return bool(own.find(name) or zone_index().find(name))

@@ -81,6 +81,8 @@ def read_trap_fits(path: Path, study: Study) -> tuple[list[Fitted], list[Message
         except InputError as error:
             problems += error.at(table.where(rows.index[0])).problems
         else:
+            if site.place.traps and site.place.traps != fits[-1][0].traps:
+                notes.append(Message("These catches replace those imported before.").at(name))
             if fits[-1][2].tables["traps"]["dispersion"].iloc[0] > _OVERDISPERSED:
                 notes.append(
                     Message(
@@ -95,14 +97,13 @@ def read_trap_fits(path: Path, study: Study) -> tuple[list[Fitted], list[Message
 
 def save_trap_fits(study: str, fits: Sequence[Fitted]) -> Study:
     def change(before: Contents) -> Contents:
-        for _, recipe, result in fits:
-            open_study(study).save(recipe, result)
-        new = {place.name: {"traps": place.traps, "source": place.source} for place, _, _ in fits}
-        places = tuple(
-            each.model_copy(update=new[each.name]) if each.name in new else each
-            for each in before.places
-        )
-        return before.model_copy(update={"places": places})
+        current, places = open_study(study), {each.name: each for each in before.places}
+        for fitted, recipe, result in fits:
+            place = current.select(fitted.name)[0].place
+            source = "simulated" if fitted.source == "simulated" else place.source
+            places[place.name] = place.changed(traps=fitted.traps, source=source)
+            current.save(recipe, result)
+        return before.model_copy(update={"places": tuple(places.values())})
 
     return change_study(study, change)
 

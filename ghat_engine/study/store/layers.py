@@ -1,6 +1,7 @@
 """A study's geography: stored shapes, and which of them is each place's."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -8,15 +9,16 @@ import shapely
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.files import digest
-from ghat_engine.inputs.names import NameIndex
 from ghat_engine.inputs.place import Place
-from ghat_engine.inputs.zones import zone_index
+from ghat_engine.inputs.provinces import ZoneIndex, provinces_meant, region
+from ghat_engine.inputs.zones import own_spellings, zone_index
 from ghat_engine.model.parameters import Array
 from ghat_engine.study.store.contents import Contents
 from ghat_engine.study.store.results import Recipe, Result, write_result
 from ghat_engine.study.store.studies import Study, writable_folder
 
 SCHEMATIC = "schematic"
+_NUMBERED = re.compile(r"(.+) (?:II|2)")
 _SHAPES = ("shape", "drawn")  # In full, and simplified for the map.
 
 
@@ -63,19 +65,41 @@ def load_layer(study: Study, kind: str) -> pd.DataFrame | None:
     return layer.assign(**{c: shapely.from_wkb(layer[c].to_numpy()) for c in _SHAPES if c in layer})
 
 
-def zones_index(zones: pd.DataFrame) -> NameIndex[int]:
+def zones_index(zones: pd.DataFrame) -> ZoneIndex[int]:
     """Shapes by name, and by every known spelling of the zone that they are."""
-    index: NameIndex[int] = NameIndex()
+    index: ZoneIndex[int] = ZoneIndex()
+    names = set(zones["name"])
     for row, (name, province) in enumerate(zip(zones["name"], zones["province"], strict=True)):
-        known = zone_index().find(name, province)
-        index.add(row, name, *((known.name, *known.aliases) if known else ()), province=province)
+        # A map's "province" may be any division, so only one of the DRC's says which zone it is.
+        known = zone_index().find(name, province if provinces_meant(province) else "")
+        spellings, coordination = (own_spellings(known), known.coordination) if known else ([], "")
+        index.add(row, name, *spellings, province=province, coordination=coordination)
+        # Maps tell "Bili II" from "Bili" by a numeral, and tables by the province.
+        if (numbered := _NUMBERED.fullmatch(name)) and numbered[1] in names:
+            index.add(row, name, numbered[1], province=province, needs_province=True)
     return index
 
 
-def rows_of(places: tuple[Place, ...], zones: pd.DataFrame) -> dict[str, int]:
-    index = zones_index(zones)
-    found = {each.name: index.find(each.zone or each.name, each.province) for each in places}
-    return {name: row for name, row in found.items() if row is not None}
+def rows_of(places: Sequence[Place], zones: pd.DataFrame) -> dict[str, int]:
+    """Each place's shape: that of its known zone, or of its name, or of a former name."""
+    index, rows = zones_index(zones), {}
+    for place in places:
+        where = region(place.province, place.country)
+        names = [(name, where) for name in (place.zone, place.name, *place.spellings) if name]
+        names += [(each.name, region(*each[1:])) for each in place.aliases if region(*each[1:])]
+        found = (index.find(*each) for each in names)
+        if (row := next((each for each in found if each is not None), None)) is not None:
+            rows[place.name] = row
+    return rows
+
+
+def congolese(contents: Contents) -> tuple[Place, ...]:
+    """The places that may be on the schematic map of the DRC."""
+    return tuple(
+        each
+        for each in contents.places
+        if each.zone or (contents.profiles[each.profile].drc_zones and not each.zone_is_chosen)
+    )
 
 
 def zone_map(study: Study) -> ZoneMap:
@@ -87,17 +111,19 @@ def zone_map(study: Study) -> ZoneMap:
         contents = study.contents
         if (areas := load_layer(study, "areas")) is not None:
             areas["name"] = list(map(area_place, areas["zone"], areas["name"]))
-            if areas["name"].isin(study.sites).any():
-                return ZoneMap.of(
-                    contents.layers["areas"], areas.assign(province=areas["zone"]), contents.places
+            if (
+                areas["name"]
+                .isin([x for p in contents.places for x in (p.name, *p.spellings)])
+                .any()
+            ):
+                drawn = ZoneMap.of(
+                    contents.layers["areas"], areas.assign(province=areas["zone"]), ()
                 )
+                return drawn._replace(rows=rows_of(contents.places, areas.assign(province="")))
         if (zones := load_layer(study, "zones")) is not None:
             return ZoneMap.of(
                 contents.layers["zones"], zones[["name", "province", "drawn"]], contents.places
             )
-        congolese = tuple(
-            each for each in contents.places if contents.profiles[each.profile].drc_zones
-        )
-        return ZoneMap.of(SCHEMATIC, schematic_zones(), congolese)
+        return ZoneMap.of(SCHEMATIC, schematic_zones(), congolese(contents))
 
     return study.remember("map", make)

@@ -25,7 +25,7 @@ def test_a_second_file_adds_its_places_and_keeps_the_others(case_file, tmp_path)
     pd.concat([rows.assign(place="KIKONGO"), rows.assign(place="New")]).to_csv(tmp_path / "b.csv")
     ghat.import_cases(tmp_path / "b.csv", "s")
     years = ghat.export("cases", "s").groupby("place").size().to_dict()
-    assert years == {"KIKONGO": 3, "Elsewhere": 16, "Sparse": 3, "New": 3}
+    assert years == {"Kikongo": 16, "Elsewhere": 16, "Sparse": 3, "New": 3}
 
 
 def test_an_edited_profile_leaves_earlier_places_with_theirs(case_file, tmp_path):

@@ -63,6 +63,15 @@ def test_kwamouth_is_within_3_percent_of_the_releases_own_code(release, external
         assert ((ours - theirs).abs() <= 0.03 * (theirs + 1)).all(axis=None)
 
 
+def test_a_release_takes_the_place_of_case_data_only_when_told_to(one_province, command, add):
+    add("Kabalo,2020,9000,900,3,1")
+    importing = ("import", "posteriors", one_province, "--study", "s")
+    assert "Kabalo: It keeps its case data" in command(*importing).err
+    assert ghat.export("cases", "s")["active"].tolist() == [3]
+    assert "2020, with 4 cases" in command(*importing, "--replace").err
+    assert set(ghat.places("s")["source"]) == {"published posteriors"}
+
+
 def test_released_zones_are_costed_like_fitted_ones(one_province, command):
     assert command("import", "posteriors", one_province, "--study", "k").code == 0
     ghat.settings("k", runs=200)

@@ -1,11 +1,13 @@
 """Each kind of file that the Data page takes: how it is read, shown and kept."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from dash import html
 
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
@@ -14,13 +16,22 @@ from app.language import marked
 from ghat_engine.api.inputs import import_costs
 from ghat_engine.economics.parameters import read_changes
 from ghat_engine.errors import InputError, Message
-from ghat_engine.inference.profile import DEFAULT_PROFILE, built_in_profiles, load_profile
+from ghat_engine.inference.profile import built_in_profiles
 from ghat_engine.inference.site import Site
+from ghat_engine.inputs.cases import scan_cases
 from ghat_engine.inputs.names import words
 from ghat_engine.planning.strategy import Strategy
-from ghat_engine.study.importing.cases import CaseImport, add_places, read_case_file
+from ghat_engine.study.importing.cases import (
+    CaseImport,
+    Importing,
+    ImportOptions,
+    case_import,
+    save_import,
+)
+from ghat_engine.study.importing.changes import years_summary
 from ghat_engine.study.importing.own_strategies import add_strategy, check_costable
 from ghat_engine.study.importing.planning_figures import edit_planning, read_edits
+from ghat_engine.study.store.contents import Contents
 from ghat_engine.study.store.studies import DEMO, revision, study_to_change
 
 _PROFILES = {
@@ -29,7 +40,8 @@ _PROFILES = {
     "civ-2023": marked("Côte d'Ivoire (Kaba et al. 2023)"),
 }
 _MOST_ROWS = 300
-_OPTIONS = ("profile", "coordination", "level", "column", "crs")
+_OPTIONS = ("profile", "coordination", "level", "column", "crs", "replace")
+_AS_IT_IS = "-"
 
 
 class Understood(NamedTuple):
@@ -43,7 +55,7 @@ class Importer(NamedTuple):
     label: str
     about: str
     read: Callable[[View, Path, str], Understood]
-    options: Callable[[View], list[Node]] = lambda view: []
+    options: Callable[[View, str], list[Node]] = lambda view, study: []
     template: Callable[[View], str] | None = None
     makes_study: bool = False
     runs: bool = True  # Whether it makes results out of date.
@@ -53,13 +65,12 @@ _last_read: dict[object, Understood] = {}
 
 
 def target_study(view: View, path: Path, makes_study: bool) -> str:
-    """The study being viewed, or one that the user names. Yearly cases default to a new one."""
+    """The study being viewed, or one that the user names. For the demonstration, a new one."""
     if not makes_study:
         study_to_change(view.study.name)
         return view.study.name
     name = view.params.get("into", "").strip()
-    adds_to_it = view.params.get("kind", "cases") != "cases" and view.study_name != DEMO
-    if not name and adds_to_it:
+    if not name and view.study_name != DEMO:
         name = view.study_name
     if not name:
         stem = "-".join(words(path.stem))[:50] or "study"
@@ -84,64 +95,110 @@ def understand(importer: Importer, view: View, path: Path, study: str) -> Unders
     return found
 
 
-def case_settings(view: View) -> tuple[str, str | None]:
-    """Only built-in profiles: an address must not be able to name a file."""
-    profile = view.choice("profile", built_in_profiles(), DEFAULT_PROFILE)
-    coordination = view.choice("coordination", ["-", *load_profile(profile).coordinations])
-    return profile, None if coordination == "-" else coordination
+def replaces(view: View) -> bool:
+    return view.params.get("replace") == "yes"
 
 
-def case_options(view: View) -> list[Node]:
-    t, (profile, coordination) = view.t, case_settings(view)
-    known = {"-": t("None")} | {name: name for name in load_profile(profile).coordinations}
+def replace_options(view: View, study: str) -> list[Node]:
+    t = view.t
+    if study not in view.studies:
+        return []
+    ways = {"no": t("Add to them"), "yes": t("Replace them")}
     return [
+        controls.segments(view, "replace", t("Earlier data"), ways, view.choice("replace", ways))
+    ]
+
+
+def case_settings(view: View, study: str) -> ImportOptions:
+    """Only built-in profiles: an address must not be able to name a file."""
+    profile = view.choice("profile", built_in_profiles(), _AS_IT_IS)
+    options = ImportOptions.given(None if profile == _AS_IT_IS else profile, None, replaces(view))
+    coordination = view.choice("coordination", _coordinations(view, options, study), _AS_IT_IS)
+    return replace(options, coordination=None if coordination == _AS_IT_IS else coordination)
+
+
+def _coordinations(view: View, options: ImportOptions, study: str) -> list[str]:
+    before = Contents() if "into" in view.faults else study_to_change(study)
+    return options.new_profile(before).coordinations
+
+
+def case_options(view: View, study: str) -> list[Node]:
+    t, options = view.t, case_settings(view, study)
+    keeps = study in view.studies and not options.replace
+    profiles = {_AS_IT_IS: t("As in the study")} if keeps else {}
+    profiles |= {name: t(text) for name, text in _PROFILES.items()}
+    known = {_AS_IT_IS: t("As in the study") if keeps else t("None")}
+    known |= {name: name for name in _coordinations(view, options, study)}
+    return [
+        *replace_options(view, study),
+        controls.select(view, "profile", t("Priors"), profiles, view.choice("profile", profiles)),
         controls.select(
-            view, "profile", t("Priors"), {k: t(text) for k, text in _PROFILES.items()}, profile
-        ),
-        controls.select(
-            view, "coordination", t("Coordination of unknown zones"), known, coordination or "-"
+            view,
+            "coordination",
+            t("Coordination of unknown zones"),
+            known,
+            options.coordination or _AS_IT_IS,
         ),
     ]
 
 
-def understood_places(view: View, imported: CaseImport, study: str) -> Understood:
-    t, body, cases = view.t, [], 0.0
-    for place in imported.places:
-        site, years = Site(place, imported.profile.rules_for(place)), place.data_years
-        active, passive, screened = (
-            np.nansum(place.column(x)) for x in ("active", "passive", "screened")
-        )
-        cases += active + passive
+def _changed_counts(view: View, imported: CaseImport) -> Node:
+    t = view.t
+    counts = [(own.place, each) for own in imported.changes for each in own.counts]
+    body = [
+        [
+            place,
+            str(x.year),
+            x.column,
+            *(t("unknown") if n is None else t.fixed(n) for n in (x.old, x.new)),
+        ]
+        for place, x in counts[:_MOST_ROWS]
+    ]
+    head = [t("Place"), t("Year"), t("Figure"), t("Old value"), t("New value")]
+    title = html.H4(t("Figures that will change: {count}.", count=len(counts)))
+    more = t("… and {count} more.", count=len(counts) - len(body))
+    return (
+        [title, blocks.grid(head, body, 3), html.P(more) if counts[_MOST_ROWS:] else None]
+        if body
+        else None
+    )
+
+
+def understood_places(view: View, importing: Importing, study: str) -> Understood:
+    """Each place as the import would leave it."""
+    t, body, imported = view.t, [], importing(study_to_change(study))
+    for place, own in zip(imported.places, imported.changes, strict=True):
+        site = Site(place, imported.contents.profiles[place.profile].rules_for(place))
+        totals = [np.nansum(place.column(x)) for x in ("screened", "active", "passive")]
+        figures = map(t.fixed, (len(own.new), len(own.changed), len(own.kept), *totals))
         fit = t("No") if site.why_not_fitted("humans") else t("Yes")
-        span = f"{years[0]}–{years[-1]}"
-        body.append(
-            [place.name, place.zone or "–", span, *map(t.fixed, (screened, active, passive)), fit]
-        )
+        span = f"{place.data_years[0]}–{place.data_years[-1]}"
+        body.append([place.name, place.zone or "–", span, *figures, fit])
     head = [
-        t("Place"),
-        t("Known zone"),
-        t("Years"),
-        t("People screened"),
-        t("Active cases"),
-        t("Passive cases"),
-        t("Enough to fit"),
+        *(t("Place"), t("Known zone"), t("Years")),
+        *(t("New years"), t("Changed years"), t("Kept years")),
+        *(t("People screened"), t("Active cases"), t("Passive cases"), t("Enough to fit")),
     ]
-    summary = t(
-        "Understood: {cases} cases in {places} places.", cases=t.fixed(cases), places=len(body)
+    read = t(
+        "Understood: {cases} cases in {places} places.",
+        cases=t.fixed(imported.count),
+        places=len(body),
     )
     notes = list(imported.notes)
     if any(place.source == "simulated" for place in imported.places):
-        notes.insert(
-            0, Message("The file says that its data are simulated. Results will say so too.")
-        )
-    if again := {p.name for p in study_to_change(study).places} & {p.name for p in imported.places}:
-        notes.insert(0, Message("Places whose data this will replace: {count}.", count=len(again)))
-    keep = partial(add_places, study, imported.profile, imported.places)
-    return Understood(summary, notes, blocks.grid(head, body[:_MOST_ROWS], 3), keep)
+        notes.insert(0, Message("Some of these data are simulated. Results will say so too."))
+    shown = [
+        _changed_counts(view, imported),
+        html.H4(t("The places after the import")),
+        blocks.grid(head, body[:_MOST_ROWS], 3),
+    ]
+    summary = f"{read} {t(years_summary(imported.changes))}"
+    return Understood(summary, notes, shown, partial(save_import, study, importing))
 
 
 def _cases(view: View, path: Path, study: str) -> Understood:
-    return understood_places(view, read_case_file(path, *case_settings(view)), study)
+    importing = partial(case_import, scan_cases(path), case_settings(view, study))
+    return understood_places(view, importing, study)
 
 
 def _planning(view: View, path: Path, study: str) -> Understood:

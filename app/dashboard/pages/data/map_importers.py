@@ -14,13 +14,15 @@ from app.dashboard.pages.data.importers import (
     Understood,
     case_options,
     case_settings,
+    replace_options,
+    replaces,
     understood_places,
 )
 from app.dashboard.view import View
 from app.language import marked
-from ghat_engine.inputs.atlas import read_localities
+from ghat_engine.inputs.atlas import read_localities, read_populations
 from ghat_engine.study.importing import atlas, shapes
-from ghat_engine.study.importing.cases import add_places
+from ghat_engine.study.importing.populations import save_populations, with_populations
 from ghat_engine.study.importing.traps import read_trap_fits, save_trap_fits
 
 _STEPS = {
@@ -47,24 +49,26 @@ def placement_grid(view: View, summary: pd.DataFrame) -> Node:
     )
 
 
-def _atlas_options(view: View) -> list[Node]:
+def _atlas_options(view: View, study: str) -> list[Node]:
     levels = {"zone": view.t("Health zone"), "area": view.t("Health area")}
     level = controls.select(view, "level", view.t("Total by"), levels, view.choice("level", levels))
-    return [*case_options(view), level]
+    return [*case_options(view, study), level]
 
 
 def _atlas(view: View, path: Path, study: str) -> Understood:
-    level = view.choice("level", atlas.LEVELS)
-    imported, placed = atlas.read_atlas(path, study, level, *case_settings(view))
-    places = understood_places(view, imported, study)
-    keep = partial(add_places, study, imported.profile, imported.places, {"records": placed})
-    shown = [placement_grid(view, atlas.placement_summary(placed)), places.shown]
-    return Understood(view.t(places.notes[-1]), places.notes[:-1], shown, keep)
+    read = atlas.read_atlas(path, study, view.choice("level", atlas.LEVELS))
+    importing = partial(atlas.atlas_import, read, case_settings(view, study))
+    places = understood_places(view, importing, study)
+    shown = [placement_grid(view, atlas.placement_summary(read.placed)), places.shown]
+    return places._replace(summary=f"{view.t(read.summary)} {places.summary}", shown=shown)
 
 
 def _populations(view: View, path: Path, study: str) -> Understood:
-    places, (*notes, summary) = atlas.read_new_populations(path, view.study)
-    return Understood(view.t(summary), notes, None, partial(atlas.save_populations, study, places))
+    table, replace = read_populations(path), replaces(view)
+    *notes, summary = with_populations(table, view.study, replace).notes
+    return Understood(
+        view.t(summary), notes, None, partial(save_populations, study, table, replace)
+    )
 
 
 def _traps(view: View, path: Path, study: str) -> Understood:
@@ -83,7 +87,7 @@ def _traps(view: View, path: Path, study: str) -> Understood:
     return Understood(t(summary), notes, shown, partial(save_trap_fits, study, fits))
 
 
-def _system(view: View) -> list[Node]:
+def _system(view: View, study: str) -> list[Node]:
     t = view.t
     return [
         controls.typed(
@@ -92,13 +96,13 @@ def _system(view: View) -> list[Node]:
     ]
 
 
-def _shape_options(view: View) -> list[Node]:
+def _shape_options(view: View, study: str) -> list[Node]:
     t = view.t
     return [
         controls.typed(
             view, "column", t("Column with the names"), t("Find it"), className="control"
         ),
-        *_system(view),
+        *_system(view, study),
     ]
 
 
@@ -155,6 +159,7 @@ IMPORTERS = TABLE_IMPORTERS | {
         marked("Populations"),
         marked("A table of place, year and population. One year for each place is enough."),
         _populations,
+        replace_options,
     ),
     "traps": Importer(
         marked("Tsetse trap catches"),

@@ -16,10 +16,17 @@ def _preview(view: View, kind: str) -> Node:
     t, importer = view.t, IMPORTERS[kind]
     path = uploaded(view.params["upload"])
     target = target_study(view, path, importer.makes_study)
-    options = importer.options(view)
+    options = importer.options(view, target)
     if importer.makes_study:
+        exists = target in view.studies
+        hint = (
+            t("Type another name to make a new study.") if exists else t("This makes a new study.")
+        )
         options.insert(
-            0, controls.typed(view, "into", t("Into the study"), target, className="control filled")
+            0,
+            controls.typed(
+                view, "into", t("Into the study"), target, hint, className="control filled"
+            ),
         )
     body: list[Node] = [html.Div(options, className="toolbar top")] if options else []
     try:
