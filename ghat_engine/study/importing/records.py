@@ -80,4 +80,6 @@ def yearly_totals(
     for kind in {"active", "passive"} - set(new["screening_type"]):
         columns = [x for x in totals if x.startswith(kind) or (x, kind) == ("screened", "active")]
         totals.loc[stored, columns] = np.nan
+    given = records[active].groupby(_REPORT)["people_screened"].count()
+    totals.loc[stored & (given.reindex(every) == 0).to_numpy(), "screened"] = np.nan
     return totals.reset_index()

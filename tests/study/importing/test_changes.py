@@ -4,11 +4,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
+import shapely
 
 import ghat_engine as ghat
 from ghat_engine.inference.site import VARIANTS
 from ghat_engine.study.store.recipes import fit_recipe, outcome_keys
 from ghat_engine.study.store.studies import open_study
+from tests.geography.drawn import in_degrees, position, saved
 
 STAGED = "place,year,population,screened,passive,active,active_stage1,active_stage2"
 RECORDS = "health_zone,year,screening_type,people_screened,stage1"
@@ -213,6 +215,22 @@ def test_records_replace_those_of_their_place_and_year_alone(records):
     assert column("active", "Kiri") == {2019: 0, 2020: 1, 2021: 1}
     assert ghat.export("placement", "s")["cases"].sum() == 6 + 2 + 1 + 1 + 4
     assert '"active" from 3 to 6' in report
+
+
+def test_records_without_a_number_screened_leave_the_stored_one(records):
+    records("Boto,2019,active,,6")
+    assert (column("screened", "Boto")[2019], column("active", "Boto")[2019]) == (100, 6)
+
+
+def test_a_record_that_new_boundaries_place_elsewhere_is_counted_once(add, tmp_path):
+    at = position(20, 20)
+    record = f"Boto,2019,active,100,3,{at['latitude']},{at['longitude']}"
+    add(record, header=f"{RECORDS},latitude,longitude", kind="atlas")
+    zones = in_degrees([shapely.box(0, 0, 50, 50)], name=["Alto"])
+    ghat.import_boundaries(saved(zones, tmp_path / "z.json"), "s")
+    add(record, header=f"{RECORDS},latitude,longitude", kind="atlas")
+    assert (column("active", "Boto"), column("active")) == ({2019: 0}, {2019: 3})
+    assert len(ghat.export("records", "s")) == 1
 
 
 def test_a_record_whose_name_was_corrected_is_no_longer_unplaced(records):

@@ -155,7 +155,7 @@ def _changed_counts(view: View, imported: CaseImport) -> Node:
         for place, x in counts[:_MOST_ROWS]
     ]
     head = [t("Place"), t("Year"), t("Figure"), t("Old value"), t("New value")]
-    title = html.H4(t("Figures that will change: {count}.", count=len(counts)))
+    title = html.H3(t("Figures that will change: {count}.", count=len(counts)))
     more = t("… and {count} more.", count=len(counts) - len(body))
     return (
         [title, blocks.grid(head, body, 3), html.P(more) if counts[_MOST_ROWS:] else None]
@@ -172,7 +172,8 @@ def understood_places(view: View, importing: Importing, study: str) -> Understoo
         totals = [np.nansum(place.column(x)) for x in ("screened", "active", "passive")]
         figures = map(t.fixed, (len(own.new), len(own.changed), len(own.kept), *totals))
         fit = t("No") if site.why_not_fitted("humans") else t("Yes")
-        span = f"{place.data_years[0]}–{place.data_years[-1]}"
+        years = place.data_years
+        span = html.Span(f"{years[0]}–{years[-1]}", style={"whiteSpace": "nowrap"})
         body.append([place.name, place.zone or "–", span, *figures, fit])
     head = [
         *(t("Place"), t("Known zone"), t("Years")),
@@ -189,7 +190,7 @@ def understood_places(view: View, importing: Importing, study: str) -> Understoo
         notes.insert(0, Message("Some of these data are simulated. Results will say so too."))
     shown = [
         _changed_counts(view, imported),
-        html.H4(t("The places after the import")),
+        html.H3(t("The places after the import")),
         blocks.grid(head, body[:_MOST_ROWS], 3),
     ]
     summary = f"{read} {t(years_summary(imported.changes))}"
