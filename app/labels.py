@@ -6,7 +6,6 @@ from zlib import crc32
 
 from app.language import UNKNOWN, Translator, marked
 from ghat_engine.economics.objectives import Objective
-from ghat_engine.planning.strategy import LAST_YEAR
 from ghat_engine.study.tables.criteria import EVERYWHERE
 
 INK, MUTED, GRID, LEFT_OUT = "#1d2b36", "#5b6b78", "#e6eaee", "#dcdfe3"
@@ -24,13 +23,22 @@ STRATEGIES = {
     "int-as+full-vc": (marked("Intensified screening + full vector control"), "#5e2a6b"),
     "no-activity": (marked("No activity"), "#555555"),
     "restart-ps": (marked("Restart clinics"), "#8fd3be"),
+    "restart-ps+mean-as": (marked("Restart clinics + mean screening"), "#44aa99"),
     "restart-ps+int-as": (marked("Restart clinics + screening"), "#00856a"),
     "restart-ps+targeted-vc": (marked("Restart clinics + targeted vector control"), "#cfc46a"),
+    "restart-ps+mean-as+targeted-vc": (
+        marked("Restart clinics + mean screening + targeted vector control"),
+        "#a39633",
+    ),
     "restart-ps+int-as+targeted-vc": (
         marked("Restart clinics + screening + targeted vector control"),
         "#77660f",
     ),
     "restart-ps+full-vc": (marked("Restart clinics + full vector control"), "#9b93d6"),
+    "restart-ps+mean-as+full-vc": (
+        marked("Restart clinics + mean screening + full vector control"),
+        "#5a54a8",
+    ),
     "restart-ps+int-as+full-vc": (
         marked("Restart clinics + screening + full vector control"),
         "#1c1a5e",
@@ -123,11 +131,11 @@ def parameter_name(t: Translator, parameter: str) -> str:
     return t("People screened in {year}", year=parameter.rpartition("_")[2])
 
 
-def year_name(t: Translator, year: float) -> str:
+def year_name(t: Translator, year: float, last_year: int) -> str:
     """Of an elimination, which may come after the projection ends."""
     if not math.isfinite(year):
         return UNKNOWN
-    return t("after {year}", year=LAST_YEAR) if year > LAST_YEAR else str(int(year))
+    return t("after {year}", year=last_year) if year > last_year else str(int(year))
 
 
 def in_usual_order(strategies: Iterable[str]) -> list[str]:

@@ -9,6 +9,7 @@ import ghat_engine as ghat
 from benchmarks.common import machine, peak_megabytes, scratch_home, seconds
 from ghat_engine.study.analyses.budget import Constraints, allocator
 from ghat_engine.study.steps.warm_up import run_everything_once
+from ghat_engine.study.store.settings import PUBLISHED_YEARS
 from ghat_engine.study.store.studies import open_study
 from ghat_engine.study.tables.criteria import Criteria
 
@@ -19,6 +20,7 @@ def zone_answers() -> None:
     with scratch_home() as home:
         ghat.export("cases", "demo", ZONES).to_csv(home / "cases.csv", index=False)
         ghat.import_cases(home / "cases.csv", "s")
+        ghat.settings("s", **PUBLISHED_YEARS)
         ordinary = {zone: seconds(partial(ghat.run, "s", zone)) for zone in ZONES}
         print("Fit, projection and costing: " + ", ".join(f"{x:.1f} s" for x in ordinary.values()))
         ghat.copy("s", "kept")

@@ -7,6 +7,7 @@ from unittest import mock
 import ghat_engine as ghat
 from benchmarks.common import machine, peak_megabytes, scratch_home
 from ghat_engine.study.steps.warm_up import run_everything_once
+from ghat_engine.study.store.settings import PUBLISHED_YEARS
 
 
 def whole_country(threads: int) -> float:
@@ -14,7 +15,8 @@ def whole_country(threads: int) -> float:
     with scratch_home() as home, mock.patch.dict(os.environ, GHAT_THREADS=str(threads)):
         ghat.export("cases", "demo").to_csv(home / "cases.csv", index=False)
         start = time.perf_counter()
-        code = f"g.import_cases({str(home / 'cases.csv')!r}, 's'); g.run('s')"
+        code = f"g.import_cases({str(home / 'cases.csv')!r}, 's'); "
+        code += f"g.settings('s', **{PUBLISHED_YEARS}); g.run('s')"
         peak = peak_megabytes(f"import ghat_engine as g; {code}")
         minutes, fits = (time.perf_counter() - start) / 60, ghat.export("fits", "s")["status"]
         zones = ghat.export("cost-effectiveness", "s")["place"].nunique()

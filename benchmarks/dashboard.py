@@ -10,7 +10,7 @@ from playwright.sync_api import Request, sync_playwright
 
 from benchmarks.browsing import Answer, Reader
 from benchmarks.common import machine, scratch_home, until_idle
-from ghat_engine.economics.objectives import STANDARD_OBJECTIVES
+from ghat_engine.economics.objectives import standard_objectives
 from ghat_engine.inputs.zones import known_zones
 from tests.browser.actions import CHROMIUM_FLAGS, press
 from tests.processes import serving
@@ -28,7 +28,7 @@ def milliseconds(answers: Iterable[Answer]) -> float:
 def callbacks(reader: Reader) -> None:
     empty = milliseconds(reader.empty_callback() for _ in range(300))
     print(f"An empty callback: {empty:.1f} ms")
-    maps = [f"/?study=demo&objective={name}" for name in STANDARD_OBJECTIVES]
+    maps = [f"/?study=demo&objective={name}" for name in standard_objectives()]
     maps += [f"{each}&{more}" for each in maps for more in ("horizon=2050", "show=chance")]
     others = [f"/?study=demo&objective=wtp&wtp={amount}" for amount in range(110, 130)]
     zones = [f"/zone?study=demo&place={name}" for name in ZONES[::4]]

@@ -16,7 +16,7 @@ import ghat_engine as ghat
 from app.dashboard.pages.national_map.measures import MEASURES
 from benchmarks.browsing import Answer, Reader
 from benchmarks.common import machine, scratch_home, until_idle
-from ghat_engine.economics.objectives import STANDARD_OBJECTIVES
+from ghat_engine.economics.objectives import standard_objectives
 from ghat_engine.inputs.zones import known_zones
 from tests.processes import ask, serving
 
@@ -26,7 +26,7 @@ ZONES = [zone.name for zone in known_zones()]
 
 
 def some_page(rng: random.Random) -> str:
-    objective = rng.choice(STANDARD_OBJECTIVES)
+    objective = rng.choice(standard_objectives())
     tab = rng.choice(["fit", "projections", "eot", "costs"])
     pages = {
         f"/?objective={objective}&show={rng.choice(list(MEASURES))}": 10,

@@ -11,6 +11,7 @@ import ghat_engine as ghat
 from benchmarks.common import COORDINATION, external_folder, machine, scratch_home, seconds
 from ghat_engine.comparison.design import FITS, MODEL_NAMES, UNSTAGED, Options
 from ghat_engine.study.analyses.four_models import Comparison, fit_cautions
+from ghat_engine.study.store.settings import PUBLISHED_YEARS
 from ghat_engine.study.store.studies import DEMO, open_study
 
 
@@ -22,6 +23,7 @@ def main() -> None:
         if not coordination:
             workbook = external_folder() / "equateur_2000_2012.xlsx"
             ghat.import_cases(workbook, "equateur", coordination=COORDINATION)
+            ghat.settings("equateur", **PUBLISHED_YEARS)
         study = open_study(DEMO if coordination else "equateur")
         sites = study.select(coordination=coordination)
         for model in MODEL_NAMES:  # Compiles whatever is not yet cached.

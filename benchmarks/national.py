@@ -9,6 +9,7 @@ import pandas as pd
 
 import ghat_engine as ghat
 from benchmarks.common import external_folder, scratch_home
+from ghat_engine.study.store.settings import PUBLISHED_YEARS
 
 # Zones that reach EoT by 2030, of 166, and the total cost in millions of dollars.
 PUBLISHED = {"status-quo": (117, 159), "wtp-500": (130, 175), "eot-2030": (138, 206)}
@@ -28,6 +29,7 @@ def comparison(study: str) -> pd.DataFrame:
 def main() -> None:
     with scratch_home():
         ghat.import_posteriors(external_folder() / "warwick-release", "release")
+        ghat.settings("release", **PUBLISHED_YEARS)
         start = time.process_time()
         ghat.run("release")
         print(f"ghat run: {time.process_time() - start:.0f} s of processor time")

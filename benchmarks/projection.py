@@ -17,6 +17,7 @@ from ghat_engine.planning.simulate import simulate_scenario, timeline_of
 from ghat_engine.planning.strategy import LAST_YEAR
 from ghat_engine.study.steps import pipeline
 from ghat_engine.study.store.recipes import strategies_for
+from ghat_engine.study.store.settings import PUBLISHED_YEARS
 from ghat_engine.study.store.studies import open_study
 from tests.twins import tau_leap
 
@@ -73,6 +74,7 @@ def main() -> None:
         names = list(
             ghat.import_posteriors(external_folder() / "warwick-release", "release")["place"]
         )
+        ghat.settings("release", **PUBLISHED_YEARS)
         print("Kikongo, six strategies with costing:", zone_ratio("Kikongo"))
         shutil.copytree(home / "studies" / "release", home / "studies" / "fresh", ignore=_MADE)
         peak = peak_megabytes("import ghat_engine as g; g.run('fresh', 'Kikongo')")

@@ -17,6 +17,8 @@ from ghat_engine.files import DATA
 os.environ["PYTHONPATH"] = str(Path(__file__).parents[1])
 for name in ("GHAT_REDIS_URL", "GHAT_PASSWORD", "GHAT_THREADS"):
     os.environ.pop(name, None)
+# Nor today's date: a new study plans from 2024, as published. The `clock` fixture moves it.
+os.environ["GHAT_THIS_YEAR"] = "2023"
 
 
 @pytest.hookimpl(wrapper=True)
@@ -47,6 +49,12 @@ def home(tmp_path, monkeypatch):
     """An empty workspace, so that no test sees the user's studies."""
     monkeypatch.setenv("GHAT_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Set the calendar year, here and in the processes that the test starts."""
+    return lambda year: monkeypatch.setenv("GHAT_THIS_YEAR", str(year))
 
 
 @pytest.fixture(scope="session")

@@ -44,12 +44,14 @@ def budget(
     places: Places = None,
     coordination: Coordination = None,
     goal: Annotated[str, typer.Option(help="dalys, or eot for the most zones.")] = "dalys",
-    by: Annotated[int, typer.Option(help="The year by which transmission should end.")] = 2030,
+    by: Annotated[
+        int | None, typer.Option(help="When transmission should end. Default: the goal year.")
+    ] = None,
     yearly: Annotated[float | None, typer.Option(help="The most dollars in any year.")] = None,
     teams: Annotated[float | None, typer.Option(help="The most screening teams.")] = None,
     km: Annotated[float | None, typer.Option(help="The most river bank with targets.")] = None,
     pin: Annotated[list[str] | None, typer.Option(help="PLACE=STRATEGY. May be repeated.")] = None,
-    horizon: Horizon = 2040,
+    horizon: Horizon = None,
     discounted: Discounted = True,
     conditioned: Conditioned = False,
     table: Annotated[str, typer.Option(help="plan, summary or curve.")] = "plan",

@@ -27,7 +27,7 @@ def interruptions(
     ] = None,
     stochastic: Annotated[bool, typer.Option("--stochastic")] = False,
     conditioned: Conditioned = False,
-    horizon: Horizon = 2030,
+    horizon: Horizon = None,
     table: Annotated[str, typer.Option(help="summary, totals, yearly or tsetse.")] = "summary",
 ) -> None:
     """What the six published interruptions, or your own, would do."""

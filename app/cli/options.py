@@ -17,7 +17,7 @@ Coordination = Annotated[str | None, typer.Option(help="Only the places of this 
 Conditioned = Annotated[
     bool, typer.Option("--conditioned", help="Condition the runs on the reported cases, this once.")
 ]
-Horizon = Annotated[int, typer.Option(help="2030, 2040 or 2050.")]
+Horizon = Annotated[int | None, typer.Option(help="One of the study's. See `ghat settings`.")]
 Discounted = Annotated[bool, typer.Option("--discounted/--undiscounted")]
 
 

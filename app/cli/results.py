@@ -50,7 +50,9 @@ def project(
     deterministic: Annotated[
         bool, typer.Option("--deterministic", help="One run per draw, without cessation.")
     ] = False,
-    until: Annotated[int | None, typer.Option(help="The last year shown. Default: 2053.")] = None,
+    until: Annotated[
+        int | None, typer.Option(help="The last year shown. Default: the study's.")
+    ] = None,
     table: Annotated[str, typer.Option(help="elimination, yearly or draws.")] = "elimination",
     runs: Annotated[int | None, typer.Option(help="In place of the study's, this once.")] = None,
     conditioned: Conditioned = False,
@@ -76,7 +78,7 @@ def what_if(
     places: Places = None,
     coordination: Coordination = None,
     table: Annotated[str, typer.Option(help="totals or yearly.")] = "totals",
-    horizon: Horizon = 2040,
+    horizon: Horizon = None,
     discounted: Discounted = True,
     conditioned: Conditioned = False,
 ) -> None:
@@ -106,7 +108,7 @@ def export(
     table: str,
     study: StudyName,
     places: Places = None,
-    horizon: Horizon = 2040,
+    horizon: Horizon = None,
     discounted: Discounted = True,
     objective: Annotated[
         str | None, typer.Option(help="status-quo, min-cost, wtp-500, eot-2030, eot-2030-80…")

@@ -1,6 +1,6 @@
 """Commands that show and change what goes into a study."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -15,6 +15,11 @@ commands = typer.Typer()
 def settings(
     study: StudyName,
     analysis_year: Annotated[int | None, typer.Option(help="When strategies start.")] = None,
+    goal_year: Annotated[int | None, typer.Option(help="By which transmission should end.")] = None,
+    horizons: Annotated[
+        str | None, typer.Option(help="To which costs are added up, as 2030,2040,2050.")
+    ] = None,
+    last_year: Annotated[int | None, typer.Option(help="The last year simulated.")] = None,
     runs: Annotated[int | None, typer.Option(help="Stochastic runs of each strategy.")] = None,
     draws: Annotated[int | None, typer.Option(help="Draws kept from each posterior.")] = None,
     kept_runs: Annotated[int | None, typer.Option(help="Runs kept for totals' intervals.")] = None,
@@ -25,15 +30,25 @@ def settings(
     ] = None,
 ) -> None:
     """Show or change a study's settings."""
-    values = ghat.settings(
-        study,
-        analysis_year=analysis_year,
-        runs=runs,
-        draws=draws,
-        kept_runs=kept_runs,
-        seed=seed,
-        conditioned=conditioned,
-    )
+    from ghat_engine.api import log
+    from ghat_engine.study.store.studies import open_study
+    from ghat_engine.study.tables.year_cautions import settings_cautions
+
+    changes: dict[str, Any] = {
+        "analysis_year": analysis_year,
+        "goal_year": goal_year,
+        "horizons": horizons,
+        "last_year": last_year,
+        "runs": runs,
+        "draws": draws,
+        "kept_runs": kept_runs,
+        "seed": seed,
+        "conditioned": conditioned,
+    }
+    values: dict[str, Any] = ghat.settings(study, **changes)
+    values["horizons"] = " ".join(map(str, values["horizons"]))
+    for caution in settings_cautions(open_study(study)):
+        log.warning(caution)
     print("setting,value", *(f"{name},{value}" for name, value in values.items()), sep="\n")
 
 
@@ -60,6 +75,11 @@ def set_figures(
     if wrong := [name for name, sign, _ in parts if not sign]:
         raise InputError(Message("Expected a name and a value, as in clinics=3.").at(wrong[0]))
     print_table(ghat.set_planning(study, place, **{name: text or None for name, _, text in parts}))
+    if any(name.startswith("vc_") for name, *_ in parts):
+        from ghat_engine.api.running import warn_of_years
+        from ghat_engine.study.store.studies import open_study
+
+        warn_of_years(opened := open_study(study), opened.select(place))
 
 
 @commands.command()

@@ -54,7 +54,7 @@ def unknowns(
     places: Places = None,
     coordination: Coordination = None,
     wtp: Annotated[float, typer.Option(help="US dollars per DALY averted.")] = 500,
-    horizon: Horizon = 2040,
+    horizon: Horizon = None,
     discounted: Discounted = True,
     table: Annotated[str, typer.Option(help="zones, totals, tornado or swings.")] = "zones",
 ) -> None:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -31,9 +32,9 @@ from app.dashboard.pages.national_map.measures import MEASURES
 from app.dashboard.view import View
 from app.language import LANGUAGES
 from ghat_engine import files
-from ghat_engine.economics.appraisal import HORIZONS
-from ghat_engine.economics.objectives import STANDARD_OBJECTIVES
+from ghat_engine.economics.objectives import standard_objectives
 from ghat_engine.errors import InputError, Message
+from ghat_engine.study.store.clock import this_year
 from ghat_engine.study.store.studies import revision
 
 Cached = Callable[[str, Callable[[], Node]], Node]
@@ -73,18 +74,21 @@ def _drawer(cached: Cached) -> Callable[[View], Node]:
             return whole_page(view)
         params = view.params | {"study": view.study_name}
         state = [version, revision(view.study_name), view.studies, context().read_only]
-        return cached(files.digest([view.path, params, state]), lambda: whole_page(view))
+        return cached(
+            files.digest([view.path, params, state, this_year()]), lambda: whole_page(view)
+        )
 
     return draw
 
 
 def prepare_first_pages(server: Flask) -> None:
     """Draw the map's usual views, likeliest first, so that recolouring it only reads the cache."""
-    objectives = [{"objective": each} for each in STANDARD_OBJECTIVES]
-    changes = [{"show": each} for each in list(MEASURES)[1:]]
-    changes += [{"horizon": str(year), "discount": d} for year in HORIZONS for d in ("yes", "no")]
     languages = [{"lang": each} for each in LANGUAGES]
-    with server.app_context():
+    with server.app_context(), suppress(InputError):  # There may be no study that can be shown.
+        first = View.at("/", "")
+        objectives = [{"objective": each} for each in standard_objectives(first.goal_year)]
+        changes = [{"show": each} for each in list(MEASURES)[1:]] + [{"discount": "no"}]
+        changes += [{"horizon": x, "discount": d} for x in first.horizons for d in ("yes", "no")]
         for change in ({}, *languages, *changes):
             for objective in ({}, *objectives):
                 start = time.monotonic()

@@ -1,16 +1,19 @@
 """What a reader must know before relying on a page's results."""
 
 import pandas as pd
-from dash import html
+from dash import dcc, html
 
 from app.context import context
 from app.dashboard import blocks, controls, progress
 from app.dashboard.controls import Node
 from app.dashboard.view import View
 from ghat_engine.errors import Message
+from ghat_engine.inference.site import Site
 from ghat_engine.study.store.recipes import degenerate_warning, degenerated, earlier_fits
+from ghat_engine.study.store.studies import DEMO
 from ghat_engine.study.tables.fits import poor_fit_warning, poor_fits
 from ghat_engine.study.tables.versions import EARLIER_WARNING
+from ghat_engine.study.tables.year_cautions import year_cautions
 
 
 def fit_cautions(view: View, rows: pd.DataFrame) -> Node:
@@ -26,6 +29,34 @@ def fit_cautions(view: View, rows: pd.DataFrame) -> Node:
     if rough := degenerated(view.study, view.sites):
         texts.append(degenerate_warning(rough))
     return blocks.problems(view, texts, "warning") if texts else None
+
+
+def year_notice(view: View) -> Node:
+    """For a page about plans. Call it once the page's places are known."""
+    view.year_cautions = year_cautions(view.study, view.sites)
+    if not view.year_cautions:
+        return None
+    link = dcc.Link(view.t("Settings"), href=view.link("/data", tab="settings"))
+    *first, last = map(view.t, view.year_cautions)
+    lines = [*map(html.P, first), html.P([last, " ", link])]
+    return blocks.notice(lines, "info" if view.study.name == DEMO else "warning")
+
+
+def history_notice(view: View, site: Site) -> Node:
+    """What was read into a place's data, beyond what they state."""
+    t, past, texts = view.t, site.screening, []
+    if past.unknown:
+        text = t(
+            "The number screened is unknown in {years}. The model takes it from the nearest known "
+            "years, and leaves those years out of mean screening.",
+            years=t.listed(map(str, past.unknown)),
+        )
+        texts.append(text)
+    if past.resumed_in:
+        texts.append(t("Its data show that screening resumed in {year}.", year=past.resumed_in))
+        if site.rules.passive_years and not past.clinics_reopened_in:
+            texts.append(t("With no passive case since, its clinics are taken to be closed."))
+    return blocks.notice(" ".join(texts)) if texts else None
 
 
 def version_notice(view: View) -> Node:

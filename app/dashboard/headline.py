@@ -15,8 +15,9 @@ Totals = Mapping[str, Any]  # As `national.headline` gives them, perhaps with in
 def sentence(view: View, chosen: Totals, usual: Totals) -> Node:
     t = view.t
     ends = t(
-        "Transmission is expected to end by 2030 in {count} of {zones} zones.",
-        count=t.fixed(chosen["zones_eot_2030"]),
+        "Transmission is expected to end by {year} in {count} of {zones} zones.",
+        year=view.goal_year,
+        count=t.fixed(chosen["zones_eot_goal"]),
         zones=chosen["zones"],
     )
     if not chosen["zones_changed"]:
@@ -45,7 +46,7 @@ def trade(view: View, extra_cost: float, averted: float) -> str:
 def tiles(view: View, chosen: Totals, usual: Totals) -> Node:
     t, period = view.t, pickers.period(view)
     measures = {
-        "zones_eot_2030": (t("Zones ending transmission by 2030"), t.fixed),
+        "zones_eot_goal": (t("Zones ending transmission by {year}", year=view.goal_year), t.fixed),
         "cost": (t("Cost, {period}", period=period), t.money),
         "dalys": (t("DALYs, {period}", period=period), t.count),
         "deaths": (t("Deaths, {period}", period=period), t.count),

@@ -3,21 +3,24 @@
 from app import labels
 from app.dashboard import controls
 from app.dashboard.controls import Node
-from app.dashboard.view import OBJECTIVES, View
-from ghat_engine.economics.objectives import Objective
+from app.dashboard.view import View
+from ghat_engine.study.tables.criteria import objective_in
 
 
 def objective_controls(view: View) -> list[Node]:
     t, kind = view.t, view.objective_kind
     own = {"wtp": t("Best value at another amount…"), "eot": t("End transmission by another year…")}
-    names = {x: own.get(x) or labels.objective_name(t, Objective.named(x)) for x in OBJECTIVES}
+    names = {
+        x: own.get(x) or labels.objective_name(t, objective_in(view.study, x))
+        for x in view.objectives
+    }
     found = [
         controls.select(view, "objective", t("Objective"), names, kind, className="control broad")
     ]
     if view.objective and kind == "wtp":
         found.append(controls.typed(view, "wtp", t("US$ per DALY averted"), "500"))
     if kind == "eot":
-        found.append(controls.typed(view, "by", t("By the year"), "2030"))
+        found.append(controls.typed(view, "by", t("By the year"), str(view.goal_year)))
         found.append(controls.typed(view, "sure", t("Certainty, %"), "90"))
     return found
 

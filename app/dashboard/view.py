@@ -11,16 +11,20 @@ import pandas as pd
 from app import labels
 from app.context import context
 from app.language import LANGUAGES, Translator, translator_for
-from ghat_engine.economics.appraisal import HORIZONS
-from ghat_engine.economics.objectives import Objective
+from ghat_engine.economics.objectives import Objective, standard_objectives
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.tables.cells import readings
-from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
 from ghat_engine.study.store.recipes import is_conditioned
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.catalogue import result_table
-from ghat_engine.study.tables.criteria import EVERYWHERE, Criteria
+from ghat_engine.study.tables.criteria import (
+    EVERYWHERE,
+    Criteria,
+    horizons_of,
+    objective_in,
+    usual_horizon,
+)
 from ghat_engine.study.tables.versions import made_earlier
 
 # What the reader has chosen on one page still holds on the next.
@@ -38,22 +42,10 @@ _CARRIED = (
     "runs",
     "version",
 )
-OBJECTIVES = (
-    "status-quo",
-    "min-cost",
-    "wtp-250",
-    "wtp-500",
-    "wtp-1000",
-    "wtp-1500",
-    "wtp",
-    "eot-2030",
-    "eot",
-)
 _USUAL_OBJECTIVE = "wtp-500"
 _DEFAULTS = {
     "lang": "en",
     "objective": _USUAL_OBJECTIVE,
-    "horizon": "2040",
     "discount": "yes",
     "runs": "free",
 }
@@ -80,6 +72,7 @@ class View:
     # For a page of an analysis: whether an earlier version made it, and the action that redoes it.
     analysis_is_earlier: bool | None = None
     rerun: str = "run"
+    year_cautions: list[Message] = field(default_factory=list)  # Those that the page shows.
 
     @classmethod
     def at(cls, path: str | None, query: str | None) -> "View":
@@ -148,9 +141,27 @@ class View:
             )
         return None
 
+    @property
+    def goal_year(self) -> int:
+        return self.study.settings.goal_year
+
+    @property
+    def last_year(self) -> int:
+        return self.study.settings.last_year
+
+    def year_name(self, year: float) -> str:
+        return labels.year_name(self.t, year, self.last_year)
+
+    @cached_property
+    def objectives(self) -> list[str]:
+        """Those on offer. An address from before the goal year moved keeps its own."""
+        *undated, goal = standard_objectives(self.goal_year)
+        dated = {f"eot-{year}" for year in range(2000, self.last_year + 1)}
+        return [*undated, "wtp", *sorted({goal, self.params.get("objective", goal)} & dated), "eot"]
+
     @cached_property
     def objective_kind(self) -> str:
-        return self.choice("objective", OBJECTIVES, _USUAL_OBJECTIVE)
+        return self.choice("objective", self.objectives, _USUAL_OBJECTIVE)
 
     @cached_property
     def objective(self) -> Objective:
@@ -159,17 +170,20 @@ class View:
             wtp = self.number("wtp", 0, 1e6, whole=True)
             name = _USUAL_OBJECTIVE if wtp is None else f"wtp-{wtp:.0f}"
         elif name == "eot":
-            year, sure = self.number("by", 2020, LAST_YEAR, True), self.number("sure", 1, 100, True)
-            name = f"eot-{year or GOAL_YEAR:.0f}-{sure or 90:.0f}"
-        return Objective.named(name)
+            year, sure = (
+                self.number("by", 2020, self.last_year, True),
+                self.number("sure", 1, 100, True),
+            )
+            name = f"eot-{year or self.goal_year:.0f}-{sure or 90:.0f}"
+        return objective_in(self.study, name)
 
     @cached_property
     def horizons(self) -> list[str]:
-        return [str(year) for year in HORIZONS if year >= self.study.analysis_year]
+        return list(map(str, horizons_of(self.study)))
 
     @cached_property
     def criteria(self) -> Criteria:
-        horizon = self.choice("horizon", self.horizons, self.horizons[-2:][0])
+        horizon = self.choice("horizon", self.horizons, str(usual_horizon(self.study)))
         discounted = self.choice("discount", ("yes", "no")) == "yes"
         return Criteria.check(
             {"horizon": horizon, "discounted": discounted, "objective": self.objective.name}

@@ -12,10 +12,11 @@ from app.context import Forbidden, NotFound, context
 from app.server.openapi import TableQuery, description
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.forms import unknown_key
-from ghat_engine.study.tables.catalogue import TABLES, missing_from, result_table
+from ghat_engine.study.tables.catalogue import TABLES, is_of_plans, missing_from, result_table
 from ghat_engine.study.tables.criteria import Criteria
 from ghat_engine.study.tables.exports import to_csv, to_records
 from ghat_engine.study.tables.versions import EARLIER_WARNING, has_earlier
+from ghat_engine.study.tables.year_cautions import year_cautions
 from workers.board import BoardFull, Job
 from workers.request import JobRequest
 
@@ -85,7 +86,8 @@ def table(name: str, table: str) -> Response:
     opened = opened.as_it_was(asked.earlier)
     sites = opened.select(request.args.getlist("place"))
     rows = result_table(opened, table, sites, asked)
-    return _answer(rows, missing_from(opened, table, sites, rows))
+    cautions = year_cautions(opened, sites) if is_of_plans(table) else []
+    return _answer(rows, missing_from(opened, table, sites, rows) + cautions)
 
 
 def _job(job_id: str) -> Job:

@@ -31,6 +31,8 @@ def download(page: str, block: str, kind: str) -> Response:
         about = {"title": title, "source": view.source_line, "page": view.link()}
         about |= {"ghat": __version__, "model_version": str(MODEL_VERSION)}
         settings = view.study.settings.given() | {"analysis_year": view.study.analysis_year}
+        if view.year_cautions:
+            about["cautions"] = " ".join(map(view.t, view.year_cautions))
         response = Response(to_xlsx(table, about | settings), mimetype=_XLSX)
     name = f"ghat-{block}{'-simulated' * view.simulated}.{kind}"
     response.headers.set("Content-Disposition", "attachment", filename=name)

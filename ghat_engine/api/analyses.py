@@ -16,6 +16,7 @@ from ghat_engine.api.running import (
     report_missing,
     told,
     warn_of_filters,
+    warn_of_years,
 )
 from ghat_engine.economics.frontier import read_strategies, with_icers
 from ghat_engine.errors import InputError, Message
@@ -23,7 +24,7 @@ from ghat_engine.inference.site import VARIANTS, Site
 from ghat_engine.inputs.forms import Form
 from ghat_engine.inputs.scenario import Scenario
 from ghat_engine.planning.catalogue import in_place
-from ghat_engine.planning.strategy import LAST_YEAR, Strategy
+from ghat_engine.planning.strategy import LAST_YEAR, LATEST_YEAR, Strategy
 from ghat_engine.study.analyses.what_if import WHAT_IF, WhatIfOptions
 from ghat_engine.study.importing.own_strategies import check_costable
 from ghat_engine.study.steps.batch import for_each
@@ -35,7 +36,7 @@ from ghat_engine.study.store.recipes import (
 )
 from ghat_engine.study.store.studies import Study, open_study
 from ghat_engine.study.tables import catalogue
-from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.criteria import USUAL_HORIZON, Criteria, check_horizon, is_stated
 from ghat_engine.study.tables.fits import poor_fit_warning, poor_fits
 from ghat_engine.study.tables.versions import EARLIER_WARNING, made_earlier, marked_earlier
 
@@ -43,7 +44,7 @@ from ghat_engine.study.tables.versions import EARLIER_WARNING, made_earlier, mar
 class _Options(Form):
     runs: int = Field(0, ge=0, le=1_000_000)
     seed: int = Field(0, ge=0)
-    until: int = Field(LAST_YEAR, ge=1950, le=2100)
+    until: int = Field(LAST_YEAR, ge=1950, le=LATEST_YEAR)
     variant: Literal["humans", "animals", "both"] = "both"
     table: Literal["elimination", "yearly", "draws"] = "elimination"
 
@@ -107,19 +108,23 @@ def projected(
     table: str,
 ) -> Iterator[pd.DataFrame]:
     """The same in parts, since `draws` can be larger than memory."""
-    shown = _Options.check({"table": table, "until": LAST_YEAR if until is None else until}).until
+    end = study.settings.last_year
+    shown = _Options.check({"table": table, "until": end if until is None else until}).until
     if deterministic and study.settings.conditioned:
         log.warning(Message("Only stochastic runs are conditioned on the data."))
     given = None if strategy is None else Strategy.given_as(strategy)
     sites = ready(study, study.select(places))
-    last_year = max(shown, LAST_YEAR)  # A shorter view would mistake a lull for elimination.
+    warn_of_years(study, sites)
+    last_year = max(shown, end)  # A shorter view would mistake a lull for elimination.
     if table != "elimination" and shown < min(site.data_end for site in sites):
         raise InputError(Message("The projection begins after {year}.", year=shown).at("until"))
     from ghat_engine.planning.summaries import draws_table
     from ghat_engine.study.steps import pipeline
 
     def strategies(site: Site) -> list[Strategy]:
-        return strategies_for(study, site) if given is None else [in_place(given, site)]
+        if given is None:
+            return strategies_for(study, site)
+        return [in_place(given, site, study.analysis_year)]
 
     def trimmed(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
         rows = catalogue.labelled(site, rows[rows["year"] <= shown] if "year" in rows else rows)
@@ -142,7 +147,7 @@ def projected(
         result = pipeline.project(
             study, site, strategies(site), deterministic, last_year, checkpoint
         )
-        return catalogue.flagged(result, table)
+        return catalogue.projected_table(study, result, table)
 
     for done, (site, rows) in enumerate(for_each(sites, step), 1):
         log.info(f"[{done}/{len(sites)}] {site.place.name}: projected.")
@@ -171,8 +176,8 @@ def run(study: str, places: Places = None, *, conditioned: bool = False) -> pd.D
     warn_of_filters(opened, sites)
     if poor := poor_fits(opened, sites):
         log.warning(poor_fit_warning(poor))
-    criteria = Criteria(horizon=2040 if opened.analysis_year <= 2040 else 2050)
-    return catalogue.result_table(opened, "cost-effectiveness", sites, criteria)
+    warn_of_years(opened, sites)
+    return catalogue.result_table(opened, "cost-effectiveness", sites)
 
 
 def what_if(
@@ -182,7 +187,7 @@ def what_if(
     *,
     coordination: str | None = None,
     table: str = "totals",
-    horizon: int = 2040,
+    horizon: int | None = USUAL_HORIZON,
     discounted: bool = True,
     conditioned: bool = False,
 ) -> pd.DataFrame:
@@ -190,8 +195,9 @@ def what_if(
     criteria = Criteria.check({"horizon": horizon, "discounted": discounted})
     given, opened = Strategy.given_as(strategy), open_study(study).conditioned(conditioned)
     check_costable(given)
-    asked = WhatIfOptions(strategies=(given,), **criteria.given())
-    return analysed(WHAT_IF, opened, opened.select(places, coordination), asked, table)
+    asked = WhatIfOptions(strategies=(given,), **criteria.within(opened).given())
+    warn_of_years(opened, sites := opened.select(places, coordination))
+    return analysed(WHAT_IF, opened, sites, asked, table)
 
 
 def icer(strategies: File | pd.DataFrame) -> pd.DataFrame:
@@ -209,7 +215,7 @@ def export(
     study: str,
     places: Places = None,
     *,
-    horizon: int = 2040,
+    horizon: int | None = USUAL_HORIZON,
     discounted: bool = True,
     objective: str | None = None,
     conditioned: bool = False,
@@ -226,6 +232,8 @@ def export(
     sites = opened.select(places)
     if earlier and not made_earlier(opened, sites):
         raise InputError(Message("These places have no results from an earlier version."))
+    if is_stated(horizon):  # Even a table that has no use for it refuses one that the study lacks.
+        check_horizon(criteria.horizon, list(opened.settings.horizons))
     if table == "draws":
         return catalogue.stacked(projected(opened, places, None, False, None, table))
     rows = catalogue.result_table(opened, table, sites, criteria)
@@ -235,4 +243,6 @@ def export(
         rows.empty and table != "unplaced",
     )
     warn_of_filters(opened, sites)
+    if catalogue.is_of_plans(table):
+        warn_of_years(opened, sites)
     return told(rows)

@@ -5,11 +5,17 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ghat_engine.api import Places
-from ghat_engine.api.running import check_choice, report_missing, told, warn_of_filters
+from ghat_engine.api.running import (
+    check_choice,
+    report_missing,
+    told,
+    warn_of_filters,
+    warn_of_years,
+)
 from ghat_engine.study.analyses.budget import ANSWERS, Constraints, allocator
 from ghat_engine.study.store.studies import open_study
 from ghat_engine.study.tables import catalogue
-from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.criteria import USUAL_GOAL, USUAL_HORIZON, Criteria
 
 
 def budget(
@@ -19,12 +25,12 @@ def budget(
     *,
     coordination: str | None = None,
     goal: str = "dalys",
-    by: int = 2030,
+    by: int | None = USUAL_GOAL,
     yearly: float | None = None,
     teams: float | None = None,
     km: float | None = None,
     pins: Mapping[str, str] | None = None,
-    horizon: int = 2040,
+    horizon: int | None = USUAL_HORIZON,
     discounted: bool = True,
     conditioned: bool = False,
     table: str = "plan",
@@ -39,6 +45,7 @@ def budget(
     missing = catalogue.missing_from(opened, "decisions", sites, pd.DataFrame())
     report_missing(opened, missing, len(missing) == len(sites))
     warn_of_filters(opened, sites)
+    warn_of_years(opened, sites)
     answers = allocator(opened, sites, criteria, constraints)
     if table == "curve":
         return told(answers.curve.copy())

@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from ghat_engine.api import Places
-from ghat_engine.api.running import analysed, check_choice
+from ghat_engine.api import Places, log
+from ghat_engine.api.running import analysed, check_choice, warn_of_years
+from ghat_engine.errors import Message
 from ghat_engine.planning.interruptions import Interruptions
 from ghat_engine.study.analyses.interruptions import INTERRUPTIONS, over_places
 from ghat_engine.study.store.studies import open_study
-from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.criteria import FIRST_HORIZON, Criteria, check_horizon, is_stated
 
 
 def interruptions(
@@ -22,19 +23,22 @@ def interruptions(
     reduced: float = 1.0,
     stochastic: bool = False,
     conditioned: bool = False,
-    horizon: int = 2030,
+    horizon: int | None = FIRST_HORIZON,
     table: str = "summary",
 ) -> pd.DataFrame:
     """The six presets, or your `own` window. `table` is summary, totals, yearly or tsetse."""
     check_choice("table", table, ("totals", *INTERRUPTIONS.tables))
     asked = Interruptions.check({"own": own, "reduced": reduced, "stochastic": stochastic})
-    horizon, opened = (
-        Criteria.check({"horizon": horizon}).horizon,
-        open_study(study).conditioned(conditioned),
-    )
-    sites = opened.select(places, coordination)
+    opened = open_study(study).conditioned(conditioned)
+    wanted = Criteria.check({"horizon": horizon}).horizon if is_stated(horizon) else 0
+    if is_stated(horizon):
+        check_horizon(wanted, list(opened.settings.horizons))
+    warn_of_years(opened, sites := opened.select(places, coordination))
     rows = analysed(INTERRUPTIONS, opened, sites, asked, "summary" if table == "totals" else table)
     if "horizon" not in rows:
         return rows
-    rows = rows[rows["horizon"] == max(horizon, rows["horizon"].min())].reset_index(drop=True)
+    shown = max(wanted, int(rows["horizon"].min()))
+    if 0 < wanted < shown:
+        log.warning(Message("It begins after that horizon, so {year} is used.", year=shown))
+    rows = rows[rows["horizon"] == shown].reset_index(drop=True)
     return over_places(rows) if table == "totals" else rows

@@ -20,6 +20,7 @@ from ghat_engine.study.store.recipes import degenerate_warning, degenerated
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.catalogue import stacked
 from ghat_engine.study.tables.versions import EARLIER_WARNING, has_earlier
+from ghat_engine.study.tables.year_cautions import year_cautions
 
 Obstacle = Callable[[Study, Site], Message | None]
 
@@ -56,6 +57,11 @@ def warn_of_filters(study: Study, sites: list[Site]) -> None:
         log.warning(degenerate_warning(names))
     if study.settings.conditioned and any(site.place.release for site in sites):
         log.warning(Message("Published posteriors have no case data, so they are not conditioned."))
+
+
+def warn_of_years(study: Study, sites: list[Site]) -> None:
+    for caution in year_cautions(study, sites):
+        log.warning(caution)
 
 
 def for_fitted_places(

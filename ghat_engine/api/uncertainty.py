@@ -3,11 +3,12 @@
 import pandas as pd
 
 from ghat_engine.api import Places
-from ghat_engine.api.running import analysed
+from ghat_engine.api.running import analysed, warn_of_years
 from ghat_engine.study.analyses.hindcast import HINDCAST, HindcastOptions
 from ghat_engine.study.analyses.stopping import STOPPING, StoppingOptions
 from ghat_engine.study.analyses.unknowns import UNKNOWNS, UnknownsOptions
 from ghat_engine.study.store.studies import open_study
+from ghat_engine.study.tables.criteria import USUAL_HORIZON
 
 
 def stopping(
@@ -43,11 +44,12 @@ def unknowns(
     *,
     coordination: str | None = None,
     wtp: float = 500,
-    horizon: int = 2040,
+    horizon: int | None = USUAL_HORIZON,
     discounted: bool = True,
     table: str = "zones",
 ) -> pd.DataFrame:
     """The value of information, in dollars. `table` is zones, totals, tornado or swings."""
     asked = UnknownsOptions.check({"wtp": wtp, "horizon": horizon, "discounted": discounted})
     opened = open_study(study)
-    return analysed(UNKNOWNS, opened, opened.select(places, coordination), asked, table)
+    warn_of_years(opened, sites := opened.select(places, coordination))
+    return analysed(UNKNOWNS, opened, sites, asked.within(opened), table)

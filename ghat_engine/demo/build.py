@@ -14,10 +14,11 @@ from ghat_engine.demo.histories import simulate_country
 from ghat_engine.files import DATA
 from ghat_engine.inference.site import VARIANTS
 from ghat_engine.study.store import index, recipes
+from ghat_engine.study.store.settings import PUBLISHED_YEARS
 from ghat_engine.study.store.studies import DEMO, open_study
 
 _WORKING_NAME = "demo-build"
-SETTINGS = {"draws": 200, "kept_runs": 200}
+SETTINGS = {"draws": 200, "kept_runs": 200} | PUBLISHED_YEARS
 
 
 def build() -> None:

@@ -8,7 +8,7 @@ from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Array
-from ghat_engine.planning.catalogue import standard_strategy, status_quo
+from ghat_engine.planning.catalogue import past_control
 from ghat_engine.planning.levels import control_lengths
 from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.strategy import Strategy, VectorControl
@@ -39,7 +39,7 @@ def costing_needs(site: Site, strategies: list[Strategy]) -> Message | None:
 def _control(site: Site, outcome: Outcome, years: Array) -> tuple[Array, Array]:
     """Each year's km of bank under control, and km of bank deployed, if nothing is stopped."""
     plan = outcome.plan
-    existing = standard_strategy(status_quo(site)).vector_control or VectorControl(level="targeted")
+    existing = past_control(site)
     earlier = years < plan.start
     lengths = (bank_km(site, existing) or 0.0, bank_km(site, plan.strategy.vector_control) or 0.0)
     km = np.where(earlier, *lengths)

@@ -1,7 +1,7 @@
 """A strategy's costs and health effects in every run, over every horizon."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,8 +10,8 @@ import numpy as np
 from ghat_engine.economics.parameters import Draws
 from ghat_engine.economics.tariff import ACTIVITIES, RESOURCES, Tariff
 from ghat_engine.model.parameters import Array
+from ghat_engine.planning.strategy import HORIZONS
 
-HORIZONS = (2030, 2040, 2050)
 _PEOPLE = ("cases", "deaths", "deaths_treated")  # Counted, and never discounted.
 
 
@@ -20,8 +20,8 @@ class Basis(NamedTuple):
     discounted: bool
 
 
-def bases_from(analysis_year: int) -> list[Basis]:
-    return [Basis(h, d) for h in HORIZONS if h >= analysis_year for d in (True, False)]
+def bases_from(analysis_year: int, horizons: Sequence[int] = HORIZONS) -> list[Basis]:
+    return [Basis(h, d) for h in horizons if h >= analysis_year for d in (True, False)]
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,15 @@ def lost_years(years: Array, rate: float) -> Array:
 
 
 def appraise(
-    units: Mapping[str, Array], tariff: Tariff, draws: Draws, span: range, rate: float
+    units: Mapping[str, Array],
+    tariff: Tariff,
+    draws: Draws,
+    span: range,
+    rate: float,
+    horizons: Sequence[int] = HORIZONS,
 ) -> Appraisal:
     """`units` are as [year, run] over `span`, which begins with the analysis year."""
-    bases, years = bases_from(span.start), np.array(span)
+    bases, years = bases_from(span.start, horizons), np.array(span)
     within = np.array([years <= basis.horizon for basis in bases])
     rates = np.array([rate * basis.discounted for basis in bases])
     weights = (within * (1 + rates[:, np.newaxis]) ** (span.start - years)).astype(np.float32)

@@ -9,11 +9,13 @@ import pandas as pd
 from ghat_engine.errors import InputError, Message
 from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
 
-STANDARD_OBJECTIVES = (
-    *("status-quo", "min-cost", "wtp-250", "wtp-500", "wtp-1000", "wtp-1500", "eot-2030"),
-)
+_UNDATED = ("status-quo", "min-cost", "wtp-250", "wtp-500", "wtp-1000", "wtp-1500")
 _USUAL_CERTAINTY = 0.9
 _NUMBER = r"(\d{1,9}(?:\.\d{1,6})?)"
+
+
+def standard_objectives(goal: int = GOAL_YEAR) -> tuple[str, ...]:
+    return (*_UNDATED, f"eot-{goal}")
 
 
 @dataclass(frozen=True)
@@ -24,21 +26,21 @@ class Objective:
     certainty: float | None = None  # with this probability.
 
     @classmethod
-    def named(cls, name: str) -> "Objective":
+    def named(cls, name: str, goal: int = GOAL_YEAR, last_year: int = LAST_YEAR) -> "Objective":
         if name in ("status-quo", "min-cost"):
-            return cls(name, 0.0 if name == "min-cost" else None)
+            return cls(name, 0.0 if name == "min-cost" else None, goal)
         if match := re.fullmatch(f"wtp-{_NUMBER}", name):
-            return cls(name, float(match[1]))
+            return cls(name, float(match[1]), goal)
         if match := re.fullmatch(rf"eot-(\d{{4}})(?:-{_NUMBER})?", name):
             certainty = float(match[2]) / 100 if match[2] else _USUAL_CERTAINTY
-            if 2000 <= int(match[1]) <= LAST_YEAR and 0.01 <= certainty <= 1:
+            if 2000 <= int(match[1]) <= last_year and 0.01 <= certainty <= 1:
                 return cls(name, None, int(match[1]), certainty)
         raise InputError(
             Message(
                 'There is no objective "{name}". Expected status-quo, min-cost, wtp-500 (dollars '
                 "per DALY), eot-2030 (up to {last}) or eot-2030-80 (80% certain).",
                 name=name[:60],
-                last=LAST_YEAR,
+                last=last_year,
             )
         )
 

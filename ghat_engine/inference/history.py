@@ -18,18 +18,23 @@ def past_efficacy(site: Site) -> float:
 
 
 def past_deployments(site: Site, until: float) -> tuple[Deployment, ...]:
-    """The place's existing vector control, carried on until just before `until`."""
+    """The place's existing vector control, with its pauses and its end, until before `until`."""
     planning, per_year = site.planning, site.rules.deployments_per_year
     if planning.vc_start is None or planning.vc_start >= until:
         return ()
     f_max = past_efficacy(site)
+    spells = planning.control_spells
     if traps := site.place.traps:  # On their own dates, and regularly after the last.
-        *dated, last = (max(time, planning.vc_start) for time in traps.deployments)
-        listed = tuple(Deployment(time, f_max) for time in dated if time < until)
-        return listed + regular_deployments(last, until, f_max, per_year)
-    regular_from = max(planning.vc_regular_from or 0, planning.vc_start)
-    first = (Deployment(planning.vc_start, f_max),) if regular_from > planning.vc_start else ()
-    return first + regular_deployments(regular_from, until, f_max, per_year)
+        *dated, regular_from = (max(time, planning.vc_start) for time in traps.deployments)
+    else:
+        regular_from = max(planning.vc_regular_from or 0, planning.vc_start)
+        dated = [first for first, _ in spells if first < regular_from]
+    found: list[Deployment] = []
+    for first, stop in spells:
+        end = min(stop, until)
+        found += [Deployment(time, f_max) for time in dated if first <= time < end]
+        found += regular_deployments(max(first, regular_from), end, f_max, per_year)
+    return tuple(found)
 
 
 def history(site: Site, values: pd.DataFrame | None = None) -> Timeline:

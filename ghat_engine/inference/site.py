@@ -8,6 +8,7 @@ import numpy as np
 
 from ghat_engine.errors import Message
 from ghat_engine.files import digest
+from ghat_engine.inference.past_screening import PastScreening
 from ghat_engine.inference.profile import Rules
 from ghat_engine.inputs.place import Place
 from ghat_engine.inputs.planning import PAST_CONTROL, Planning
@@ -97,6 +98,15 @@ class Site:
         doubtful = (screened <= _IMPLAUSIBLY_FEW) | (active > _IMPLAUSIBLE_PREVALENCE * screened)
         return [int(year) for year in np.array(self.place.years)[(active > 0) & doubtful]]
 
+    @cached_property
+    def screening(self) -> PastScreening:
+        return PastScreening(self.place, self.rules, self.imputed_years)
+
+    def evidence(self, source: str, years: Array) -> Array:
+        """The counts that test the model. No active case among nobody knows how many is no test."""
+        untested = (self.screening.assumed(years) > 0) & (source == "active")
+        return np.where(untested, np.nan, self.place.column(source, years))
+
     def expected_negatives(self, year: int) -> float:
         """The mean of an imputed year's geometric prior: nearby years' screening, weighted."""
         years, screened = np.array(self.place.years), self.place.column("screened")
@@ -151,10 +161,8 @@ class Site:
         screened = np.where(
             np.isin(source, self.imputed_years),
             self.place.column("active", source),
-            np.nan_to_num(self.place.column("screened", source)),
+            np.nan_to_num(self.place.column("screened", source)) + self.screening.assumed(source),
         )
-        first, last = self.rules.passive_years or (0, NEVER)
-        passive = ((first <= years) & (years <= last)) | (self.place.column("passive", years) > 0)
         specificity = np.select(
             [
                 years >= (self.planning.perfect_specificity_from or NEVER),
@@ -168,7 +176,7 @@ class Site:
             self.reference_population,
             self.population(years) / self.reference_population,
             screened[np.newaxis].copy(),
-            passive.astype(np.float64),
+            self.screening.passive(years).astype(np.float64),
             np.zeros(len(years)),
             specificity.astype(np.int64),
         )
@@ -185,12 +193,21 @@ class Site:
         """What a fit takes from the place itself. Editing anything else does not refit it."""
         last_year, planning = self.place.data_years[-1], self.planning
         past = planning.given() if (planning.vc_start or NEVER) < last_year + 1 else {}
+        control = {key: past[key] for key in PAST_CONTROL if key in past}
+        if breaks := planning.breaks_before(last_year + 1) if past else []:
+            control["breaks"] = breaks
         return {
             "place": self.place.model_dump(mode="json", include={"name", "years", "counts"}),
-            "vector_control": {key: past[key] for key in PAST_CONTROL if key in past},
+            "vector_control": control,
             "perfect_from": min(planning.perfect_specificity_from or NEVER, last_year + 1),
         } | ({"traps": self.place.traps.given()} if self.place.traps else {})
 
     def fit_inputs(self) -> dict[str, Any]:
         """Everything that a fit depends on."""
-        return self.surveillance() | {"rules": self._stated_rules}
+        unknown = self.screening.unknown.items()
+        inferred = {
+            "assumed_screening": [(y, n) for y, n in unknown if n and y >= self.first_year],
+            "clinics_reopened_in": self.screening.clinics_reopened_in,
+        }
+        reached = {name: value for name, value in inferred.items() if value}
+        return self.surveillance() | {"rules": self._stated_rules} | reached

@@ -70,9 +70,7 @@ def reports(
 
 
 def _observed(initial: InitialConditions, year: int, out: Array) -> list[Report]:
-    counts = (
-        initial.site.place.column(name, np.array([year]))[0] for name in ("active", "passive")
-    )
+    counts = (initial.site.evidence(name, np.array([year]))[0] for name in ("active", "passive"))
     return list(reports(initial, year, out, *counts))
 
 

@@ -8,7 +8,7 @@ from ghat_engine.inference.history import past_deployments
 from ghat_engine.model.parameters import Array
 from ghat_engine.model.timeline import Cessation, Deployment, Timeline, regular_deployments
 from ghat_engine.planning.initial_conditions import InitialConditions
-from ghat_engine.planning.levels import recent_screening
+from ghat_engine.planning.levels import carried_on
 from ghat_engine.planning.outcome import Plan
 from ghat_engine.planning.strategy import Interruption
 
@@ -18,7 +18,7 @@ def future(initial: InitialConditions, plan: Plan | None, last_year: int) -> Tim
     site, end = initial.site, last_year + 1
     years = np.arange(site.first_year, end)
     calendar = site.calendar(years)
-    screened = np.full((len(initial.screened), len(years)), recent_screening(site))
+    screened = np.tile(carried_on(site, years), (len(initial.screened), 1))
     screened[:, : initial.screened.shape[1]] = initial.screened[:, : len(years)]
     calendar = calendar._replace(screened=screened)
     if plan is None:
@@ -30,7 +30,8 @@ def future(initial: InitialConditions, plan: Plan | None, last_year: int) -> Tim
         calendar.passive[years >= plan.start] = strategy.passive.level
     past = past_deployments(site, plan.start)
     planned = regular_deployments(plan.targets_start, end, plan.f_max, plan.deployments_per_year)
-    follows_on = bool(past) and plan.targets_start < plan.start + 1
+    unbroken = bool(past) and site.planning.control_since(plan.start) is not None
+    follows_on = unbroken and plan.targets_start < plan.start + 1
     programmes = [past + planned] if follows_on else [past, planned]
     for window in strategy.interruptions:
         lost = _share_lost(window, years)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ghat_engine.inference.past_screening import RECENT_YEARS
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.planning import Planning
 from ghat_engine.inputs.zones import PUBLISHED_UNTIL
 from ghat_engine.model.parameters import Array
 
-RECENT_YEARS = 5
 # Intensified screening is the most ever done, or this share of this year's population if more.
 _INTENSIFIED_SHARE, _INTENSIFIED_YEAR = 0.3, 2018
 # The share of cases that future targets cover is not published, so these are assumptions.
@@ -15,7 +15,7 @@ _TARGETED_COVERAGE, _FULL_COVERAGE = 0.3, 0.7
 
 
 def _screened(site: Site) -> Array:
-    """In each year of data. A year without a believable figure counts as its neighbours' mean."""
+    """In each year of data: 0 if it is unknown, and its neighbours' mean if it is imputed."""
     years = np.array(site.place.data_years)
     screened = np.nan_to_num(site.place.column("screened", years))
     for year in site.imputed_years:
@@ -23,10 +23,32 @@ def _screened(site: Site) -> Array:
     return np.nan_to_num(screened)
 
 
+def _recent_mean(site: Site) -> float:
+    if release := site.place.release:
+        return release.mean_screened
+    years, past = np.array(site.place.data_years), site.screening
+    known = ~np.isin(years, list(past.unknown)) & (years >= (past.resumed_in or 0))
+    return float(_screened(site)[known][-RECENT_YEARS:].mean()) if known.any() else 0.0
+
+
+def carried_on(site: Site, years: Array) -> Array:
+    """People screened in years after the data, until a strategy starts."""
+    return np.where(site.screening.idle(years), 0.0, _recent_mean(site))
+
+
 def recent_screening(site: Site) -> float:
-    """The mean of the last five years of data, which carries on until a strategy starts."""
-    release = site.place.release
-    return release.mean_screened if release else float(_screened(site)[-RECENT_YEARS:].mean())
+    """The mean of the last five known years, or of those since screening resumed."""
+    return float(carried_on(site, np.array([site.data_end]))[0])
+
+
+def screening_inputs(site: Site) -> dict[str, object]:
+    """For a result's key: nothing, wherever the plain mean of the last five years carries on."""
+    if site.place.release:
+        return {}
+    mean, past = recent_screening(site), site.screening
+    stops = past.stopped_after if mean and not past.resumed_in else None
+    plain = mean == float(_screened(site)[-RECENT_YEARS:].mean()) and not stops
+    return {} if plain else {"carried_on": [mean, stops]}
 
 
 def screening_levels(site: Site, start: int) -> dict[str, float]:
@@ -38,7 +60,7 @@ def screening_levels(site: Site, start: int) -> dict[str, float]:
         screened_mean=round(recent_screening(site)),
         screened_intensified=round(np.fmax(most, share)),
     )
-    if site.data_end - 1 <= PUBLISHED_UNTIL < start:
+    if site.data_end - 1 <= PUBLISHED_UNTIL < start and not site.screening.resumed_in:
         own = site.place.published.over(own)
     figures = site.place.edited.over(site.rules.planning.over(own))
     return {

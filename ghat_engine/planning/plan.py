@@ -23,14 +23,16 @@ from ghat_engine.planning.strategy import (
 _LEAST_YEARS_OF_TARGETS = 3
 
 
-def plan_for(strategy: Strategy, site: Site, analysis_year: int) -> Plan:
+def plan_for(
+    strategy: Strategy, site: Site, analysis_year: int, last_year: int = LAST_YEAR
+) -> Plan:
     try:
-        return _plan(strategy, site, strategy.start or analysis_year)
+        return _plan(strategy, site, strategy.start or analysis_year, last_year)
     except InputError as error:
         raise error.at(Message('Strategy "{name}"', name=strategy.name)) from None
 
 
-def _plan(strategy: Strategy, site: Site, start: int) -> Plan:
+def _plan(strategy: Strategy, site: Site, start: int, last_year: int) -> Plan:
     screened, usual = _screening(strategy, site, start)
     targets = strategy.vector_control
     targets_start = (targets and targets.start) or float(start)
@@ -39,8 +41,8 @@ def _plan(strategy: Strategy, site: Site, start: int) -> Plan:
     per_year = (targets and targets.deployments_per_year) or site.rules.deployments_per_year
     f_max = _efficacy(targets, site, per_year) if targets and _has_river(targets, site) else 0.0
 
-    # Targets that follow on from earlier ones count those years too.
-    earlier = site.planning.vc_start or NEVER
+    # Targets that follow on from earlier ones without a break count those years too.
+    earlier = site.planning.control_since(start) or NEVER
     began = min(earlier, targets_start) if targets_start < start + 1 else targets_start
     cessation = Cessation(
         screening=start if usual else start + 1,
@@ -50,13 +52,13 @@ def _plan(strategy: Strategy, site: Site, start: int) -> Plan:
     )
     cessation = cessation if strategy.cessation else Cessation()
     plan = Plan(strategy, start, screened, targets_start, f_max, per_year, cessation)
-    if not site.first_year <= plan.fork <= start <= LAST_YEAR:
+    if not site.first_year <= plan.fork <= start <= last_year:
         raise InputError(
             Message(
                 "It begins in {year}. For this place, expected {first} to {last}.",
                 year=plan.fork if plan.fork < site.first_year else start,
                 first=site.first_year,
-                last=LAST_YEAR,
+                last=last_year,
             )
         )
     return plan

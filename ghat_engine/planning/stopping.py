@@ -26,11 +26,16 @@ RESURGENCE_YEARS, RESURGENCE_PEOPLE = 15, 5
 
 
 def _follow(
-    initial: InitialConditions, now: Array, screened: float, targets: bool, seed: int
+    initial: InitialConditions,
+    now: Array,
+    screened: float,
+    targets: bool,
+    seed: int,
+    last_year: int,
 ) -> tuple[Array, Array]:
     """Outputs from the end of the data, and the runs' last states. Nothing is scaled back."""
     first = initial.site.data_end
-    years = range(first, max(LAST_YEAR + 1, first + RESURGENCE_YEARS))
+    years = range(first, max(last_year + 1, first + RESURGENCE_YEARS))
     timeline, runs = future(initial, None, years[-1]), now.copy()
     timeline.calendar.screened[:, timeline.years >= first] = screened
     kept = tuple(each for each in timeline.deployments if targets or each.time < first)
@@ -58,7 +63,9 @@ def _quiet_years(
     return pd.DataFrame(found, columns=["years_without_a_case", "year", "p_ended", "p_so_quiet"])
 
 
-def _risk(initial: InitialConditions, now: Array, out: Array, last: Array) -> dict[str, float]:
+def _risk(
+    initial: InitialConditions, now: Array, out: Array, last: Array, goal: int
+) -> dict[str, float]:
     site, near = initial.site, out[:, :RESURGENCE_YEARS]
     years = site.data_end + np.arange(RESURGENCE_YEARS)
     # At the reference population, so that growth alone is no resurgence.
@@ -70,20 +77,27 @@ def _risk(initial: InitialConditions, now: Array, out: Array, last: Array) -> di
         "p_eot_2030": np.mean(last < GOAL_YEAR),
         "new_infections": near[rows.INFECTIONS].sum(dtype=float) / len(now),
         "deaths": near[rows.DEATHS].sum(dtype=float) / len(now),
+        "goal_year": goal,
+        "p_eot_goal": np.mean(last < goal),
     }
 
 
 def stopping_tables(
-    initial: InitialConditions, filtered: Filtered, screened: float, seed: int
+    initial: InitialConditions,
+    filtered: Filtered,
+    screened: float,
+    seed: int,
+    goal: int = GOAL_YEAR,
+    last_year: int = LAST_YEAR,
 ) -> dict[str, pd.DataFrame]:
     """`screened` is the effort, in people a year. Clinics carry on in every case."""
     now, first, risks, tables = filtered.runs, initial.site.data_end, [], {}
-    has_targets = any(each.time >= first for each in future(initial, None, LAST_YEAR).deployments)
+    has_targets = any(each.time >= first for each in future(initial, None, last_year).deployments)
     for choice, (screening, targets) in CHOICES.items():
         if (screening or screened) and (targets or has_targets):
-            out, runs = _follow(initial, now, screened * screening, targets, seed)
+            out, runs = _follow(initial, now, screened * screening, targets, seed, last_year)
             last = runs["last_transmission"]
-            risks.append({"choice": choice} | _risk(initial, now, out, last))
+            risks.append({"choice": choice} | _risk(initial, now, out, last, goal))
             if screening and targets:
                 status = {
                     "year": first,

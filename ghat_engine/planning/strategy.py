@@ -9,8 +9,9 @@ from ghat_engine.inputs.forms import DeploymentsPerYear, Form, People, Share, Ti
 from ghat_engine.inputs.planning import Kilometres
 from ghat_engine.inputs.scenario import MOST_SCREENINGS
 
-LAST_YEAR = 2053  # Of a projection, unless a later one is asked for.
-GOAL_YEAR = 2030
+# The published years. A study has its own, in its settings.
+GOAL_YEAR, HORIZONS, LAST_YEAR = 2030, (2030, 2040, 2050), 2053
+LATEST_YEAR = 2100  # That can be simulated.
 
 Factor = Annotated[float, Field(ge=0, le=100)]
 Name = Annotated[

@@ -19,7 +19,7 @@ def quantiles(values: Array, levels: Sequence[float]) -> Array:
     return np.moveaxis(np.sort(values, axis=-1)[..., ranks], -1, 0)
 
 
-def _ended_by(last_years: Array, years: Array | int) -> Array:
+def ended_by(last_years: Array, years: Array | int) -> Array:
     return np.searchsorted(np.sort(last_years), years) / len(last_years)
 
 
@@ -31,9 +31,9 @@ def elimination_table(outcome: Outcome) -> pd.DataFrame:
         "eot_year_median": median,
         "eot_year_q025": low,
         "eot_year_q975": high,
-        "p_eot_2030": _ended_by(outcome.last_transmission, GOAL_YEAR),
+        "p_eot_2030": ended_by(outcome.last_transmission, GOAL_YEAR),
         "eoi_year_median": quantiles(outcome.last_infected + 1, [0.5])[0],
-        "p_eoi_2030": _ended_by(outcome.last_infected, GOAL_YEAR),
+        "p_eoi_2030": ended_by(outcome.last_infected, GOAL_YEAR),
         "last_case_year_median": quantiles(outcome.last_case, [0.5])[0],
     }
     return pd.DataFrame([row])
@@ -54,7 +54,7 @@ def yearly_table(outcome: Outcome) -> pd.DataFrame:
             "strategy": outcome.plan.strategy.name,
             "year": years,
             **{name: values.astype(np.float32) for name, values in columns.items()},
-            "p_eot": _ended_by(outcome.last_transmission, years).astype(np.float32),
+            "p_eot": ended_by(outcome.last_transmission, years).astype(np.float32),
         }
     )
 
@@ -63,7 +63,7 @@ def curves_table(outcome: Outcome) -> pd.DataFrame:
     """The chance that transmission, and infection, have ended. It may have been in the past."""
     years = outcome.timeline.years
     ended = {"p_eot": outcome.last_transmission, "p_eoi": outcome.last_infected}
-    chances = {name: _ended_by(last, years).astype(np.float32) for name, last in ended.items()}
+    chances = {name: ended_by(last, years).astype(np.float32) for name, last in ended.items()}
     return pd.DataFrame({"strategy": outcome.plan.strategy.name, "year": years, **chances})
 
 

@@ -9,7 +9,6 @@ from app.dashboard.figures import base
 from app.dashboard.figures.base import Figure, Trace
 from app.labels import strategy_colour, strategy_name
 from app.language import Translator
-from ghat_engine.planning.strategy import GOAL_YEAR
 
 
 def strategy_lines(
@@ -34,12 +33,12 @@ def strategy_lines(
     return traces, key
 
 
-def elimination_curves(t: Translator, yearly: pd.DataFrame, column: str = "p_eot") -> Figure:
+def elimination_curves(t: Translator, yearly: pd.DataFrame, goal: int) -> Figure:
     return base.figure(
-        *strategy_lines(t, yearly, "year", column, t.chance),
+        *strategy_lines(t, yearly, "year", "p_eot", t.chance),
         height=360,
         yaxis=base.share_axis(),
-        shapes=[base.rule(GOAL_YEAR, t("{year} goal", year=GOAL_YEAR))],
+        shapes=[base.rule(goal, t("{year} goal", year=goal))],
     )
 
 

@@ -13,7 +13,6 @@ from app.dashboard.pages.zone import page as zone
 from app.dashboard.view import View
 from app.dashboard.zone_map import map_card
 from ghat_engine.planning.catalogue import STATUS_QUO
-from ghat_engine.planning.strategy import GOAL_YEAR
 from ghat_engine.study.tables import national
 
 
@@ -33,7 +32,9 @@ def _of_area(view: View) -> tuple[str, Node, list[Node]]:
     chosen, usual = (
         totals.set_index("objective").loc[x] for x in (view.objective.name, STATUS_QUO)
     )
-    zones = national.zone_outlook(view.study, view.sites, view.criteria, view.objective, GOAL_YEAR)
+    zones = national.zone_outlook(
+        view.study, view.sites, view.criteria, view.objective, view.goal_year
+    )
     costed = zones[zones["cost"].notna()]
     body = [
         [
@@ -45,7 +46,13 @@ def _of_area(view: View) -> tuple[str, Node, list[Node]]:
         ]
         for row in costed.itertuples()
     ]
-    head = [t("Health zone"), t("Strategy"), t("Transmission ends by 2030"), t("DALYs"), t("Cost")]
+    head = [
+        t("Health zone"),
+        t("Strategy"),
+        t("Transmission ends by {year}", year=view.goal_year),
+        t("DALYs"),
+        t("Cost"),
+    ]
     note = f"{t('Means.')} {pickers.basis(view)}"
     parts = [
         national_map.cautions(view),

@@ -16,7 +16,6 @@ from app.dashboard.pages.national_map.page import cautions
 from app.dashboard.view import View
 from app.dashboard.zone_map import Column, map_card, ranking
 from ghat_engine.errors import InputError
-from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
 from ghat_engine.study.analyses.budget import MOST_DOLLARS, Allocator, Constraints, allocator
 from ghat_engine.study.tables import national
 
@@ -52,7 +51,7 @@ def _constraints(view: View, options: pd.DataFrame) -> tuple[Constraints, list[N
     t = view.t
     goals = {"dalys": t("Fewest DALYs"), "eot": t("Most zones ending transmission")}
     goal = view.choice("goal", goals)
-    by = int(view.number("by", 2020, LAST_YEAR, True) or GOAL_YEAR) if goal == "eot" else GOAL_YEAR
+    by = int((goal == "eot" and view.number("by", 2020, view.last_year, True)) or view.goal_year)
     names = {
         "yearly": t("US$ in any year"),
         "teams": t("Screening teams"),
@@ -61,7 +60,7 @@ def _constraints(view: View, options: pd.DataFrame) -> tuple[Constraints, list[N
     limits = {name: view.number(name, 0, MOST_DOLLARS) for name in names}
     pins, pickers = _pins(view, options)
     aim = [controls.select(view, "goal", t("Goal"), goals, goal)]
-    aim += [controls.typed(view, "by", t("By the year"), str(GOAL_YEAR))] * (goal == "eot")
+    aim += [controls.typed(view, "by", t("By the year"), str(view.goal_year))] * (goal == "eot")
     fields = [controls.typed(view, name, label, t("No limit")) for name, label in names.items()]
     return (
         Constraints.check({"goal": goal, "by": by, "pins": pins} | limits),

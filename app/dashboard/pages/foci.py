@@ -14,7 +14,6 @@ from app.dashboard.view import View
 from ghat_engine.api.foci import import_traps
 from ghat_engine.api.inputs import import_cases
 from ghat_engine.files import DATA
-from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
 from ghat_engine.study.analyses.foci import FOCI, FociOptions
 from ghat_engine.study.store.recipes import fitted
 
@@ -124,7 +123,7 @@ def _curves(view: View, rows: pd.DataFrame) -> Node:
         r.name: Style(r.name, colour, r.level != "place" if n < len(COLOURS) else False)
         for n, (r, colour) in enumerate(zip(groups.itertuples(), cycle(COLOURS), strict=False))
     }
-    goal = [base.rule(GOAL_YEAR, t("{year} goal", year=GOAL_YEAR))]
+    goal = [base.rule(view.goal_year, t("{year} goal", year=view.goal_year))]
     figure = lines(
         named,
         ("name", "year", "p_eot"),
@@ -144,8 +143,8 @@ def page(view: View) -> Node:
     t, area = view.t, view.show_area()
     sites, earliest = fitted(view.study, view.sites), min(site.first_year for site in view.sites)
     usual = max(earliest, 2000), max(earliest + 1, 2021)
-    first = int(view.number("from", earliest, LAST_YEAR - 1, True) or usual[0])
-    last = int(view.number("to", first + 1, LAST_YEAR, True) or max(usual[1], first + 1))
+    first = int(view.number("from", earliest, view.last_year - 1, True) or usual[0])
+    last = int(view.number("to", first + 1, view.last_year, True) or max(usual[1], first + 1))
     years = [
         controls.typed(view, name, label, str(year))
         for name, label, year in (("from", t("From"), first), ("to", t("Until"), last))

@@ -5,6 +5,7 @@ from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, progress
+from app.dashboard.cautions import year_notice
 from app.dashboard.controls import Node
 from app.dashboard.figures import base
 from app.dashboard.figures.series import Style, lines
@@ -40,6 +41,10 @@ def _styles(view: View) -> dict[str, Style]:
     }
 
 
+def _horizons(view: View) -> list[str]:
+    return list(map(str, view.study.settings.horizons))
+
+
 def _asked(view: View) -> tuple[Interruptions | None, list[Node]]:
     t, scope = view.t, scope_controls(view)
     kinds = {"presets": t("From April 2020, as published"), "own": t("Your own")}
@@ -57,7 +62,7 @@ def _asked(view: View) -> tuple[Interruptions | None, list[Node]]:
                 view, "reduced", t("Clinics' progress lost, %"), "100", className="control"
             )
         ]
-    horizons = {year: year for year in ("2030", "2040", "2050")}
+    horizons = {year: year for year in _horizons(view)}
     tools = [
         controls.toolbar(
             *scope,
@@ -89,7 +94,7 @@ ACTIONS = {"interruptions": _start}
 
 def _tables(view: View, summary: pd.DataFrame) -> list[Node]:
     t, styles = view.t, _styles(view)
-    horizon = max(int(view.choice("until", ("2030", "2040", "2050"))), summary["horizon"].min())
+    horizon = max(int(view.choice("until", _horizons(view))), summary["horizon"].min())
     summary = summary[summary["horizon"] == horizon]
     single = summary["place"].nunique() == 1
     rows = summary if single else over_places(summary)
@@ -97,7 +102,7 @@ def _tables(view: View, summary: pd.DataFrame) -> list[Node]:
         t("Interruption"): [styles[name].name for name in rows["interruption"]]
     }
     if single:
-        columns[t("Median year")] = [labels.year_name(t, year) for year in rows["eot_year_median"]]
+        columns[t("Median year")] = list(map(view.year_name, rows["eot_year_median"]))
         columns[t("Delay, years")] = list(map(t.fixed, rows["delay"]))
     else:
         columns[t("Zones delayed")] = list(map(t.fixed, rows["zones_delayed"]))
@@ -181,6 +186,7 @@ def page(view: View) -> Node:
     return [
         blocks.heading(t("What would an interruption do?"), lead),
         tools,
+        year_notice(view),
         progress.panel(view),
         answer,
     ]

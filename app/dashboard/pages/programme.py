@@ -12,8 +12,9 @@ from app.dashboard.pages.national_map.page import cautions
 from app.dashboard.pages.zone.costs import ranged
 from app.dashboard.view import View
 from app.language import marked
-from ghat_engine.economics.objectives import STANDARD_OBJECTIVES, Objective
+from ghat_engine.economics.objectives import standard_objectives
 from ghat_engine.planning.catalogue import STATUS_QUO
+from ghat_engine.study.tables.criteria import objective_in
 
 _HEALTH = {
     "cases": marked("Reported cases"),
@@ -32,7 +33,7 @@ def for_every_objective(view: View, table: str, area: str) -> pd.DataFrame:
     """The area's rows for the standard objectives, and for the reader's own."""
     label = (table, area, view.criteria.horizon, view.criteria.discounted)
     parts = [view.study.until_changed(label, lambda: view.table(table, objective=None))]
-    if view.objective.name not in STANDARD_OBJECTIVES:
+    if view.objective.name not in standard_objectives(view.goal_year):
         parts.append(view.table(table))
     rows = pd.concat(parts, ignore_index=True)
     return rows[rows["area"] == area] if len(rows) else rows
@@ -40,7 +41,8 @@ def for_every_objective(view: View, table: str, area: str) -> pd.DataFrame:
 
 def _names(view: View, rows: pd.DataFrame) -> dict[str, str]:
     return {
-        x: labels.objective_name(view.t, Objective.named(x)) for x in rows["objective"].unique()
+        x: labels.objective_name(view.t, objective_in(view.study, x))
+        for x in rows["objective"].unique()
     }
 
 
@@ -53,7 +55,9 @@ def objectives_table(view: View, totals: pd.DataFrame) -> Node:
     columns = {
         t("Objective"): names,
         t("Zones that change"): list(map(t.fixed, totals["zones_changed"])),
-        t("Zones ending transmission by 2030"): list(map(t.fixed, totals["zones_eot_2030"])),
+        t("Zones ending transmission by {year}", year=view.goal_year): list(
+            map(t.fixed, totals["zones_eot_goal"])
+        ),
         t("Reported cases"): ranged(view, totals, "cases", t.count),
         t("Deaths"): ranged(view, totals, "deaths", t.count),
         t("DALYs"): ranged(view, totals, "dalys", t.count),

@@ -51,9 +51,9 @@ def _quiet_years(view: View, rows: pd.DataFrame) -> Node:
 
 def _risks(view: View, rows: pd.DataFrame) -> Node:
     t = view.t
-    head = ["", t("Resurgence"), t("Transmission ends by {year}", year=2030), t("Deaths")]
+    head = ["", t("Resurgence"), t("Transmission ends by {year}", year=view.goal_year), t("Deaths")]
     body = [
-        [t(_CHOICES[r.choice]), t.chance(r.p_resurgence), t.chance(r.p_eot_2030), t.count(r.deaths)]
+        [t(_CHOICES[r.choice]), t.chance(r.p_resurgence), t.chance(r.p_eot_goal), t.count(r.deaths)]
         for r in rows.itertuples()
     ]
     note = t(

@@ -6,7 +6,7 @@ from dash import html
 from app import labels
 from app.cost_labels import COSTS
 from app.dashboard import blocks, controls, pickers, progress
-from app.dashboard.cautions import fit_cautions
+from app.dashboard.cautions import fit_cautions, year_notice
 from app.dashboard.controls import Node
 from app.dashboard.figures.money import tornado
 from app.dashboard.pages.what_if.page import scope_controls
@@ -91,6 +91,7 @@ def page(view: View) -> Node:
     return [
         blocks.heading(title, [html.Strong(said), " ", more if whole[most] else ""]),
         tools,
+        year_notice(view),
         fit_cautions(view, zones),
         blocks.cards(
             _values(view, found["totals"]),

@@ -15,10 +15,11 @@ from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.forms import Form
 from ghat_engine.model.parameters import Array
-from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
+from ghat_engine.planning.strategy import GOAL_YEAR
+from ghat_engine.study.store.settings import PlanYear
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables import national
-from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.criteria import Criteria, StudyYears
 from ghat_engine.study.tables.versions import made_earlier, marked_earlier
 
 ANSWERS = ("plan", "summary", "curve")
@@ -30,15 +31,22 @@ _YEARLY = {"yearly": list(ACTIVITIES), "teams": ["teams"], "km": ["bank_km"]}
 Amount = Annotated[float, Field(ge=0, le=MOST_DOLLARS)]
 
 
-class Constraints(Form):
+class Constraints(StudyYears):
     """Everything but the total. The three limits hold for the mean in every year, undiscounted."""
 
     goal: Literal["dalys", "eot"] = "dalys"
-    by: Annotated[int, Field(ge=2000, le=LAST_YEAR)] = GOAL_YEAR
+    by: PlanYear = GOAL_YEAR  # Unless stated, `within` makes it the study's goal year.
     yearly: Amount | None = None
     teams: Amount | None = None
     km: Amount | None = None  # Of river bank with targets.
     pins: dict[str, str] = Field(default_factory=dict)  # A strategy for each pinned place.
+
+    def within(self, study: Study) -> "Constraints":
+        if "by" not in self.model_fields_set:
+            return self.model_copy(update={"by": study.settings.goal_year})
+        if self.by > (last := study.settings.last_year):
+            raise InputError(Message("Expected at most {limit}.", limit=last).at("by"))
+        return self
 
 
 class _Total(Form):
@@ -168,6 +176,7 @@ def allocator(
     study: Study, sites: Sequence[Site], criteria: Criteria, constraints: Constraints
 ) -> Allocator:
     """Kept, so that a slider pays for one answer at a time."""
+    criteria, constraints = criteria.within(study), constraints.within(study)
     label = ("budget", criteria.horizon, criteria.discounted, constraints.model_dump_json())
     return study.until_changed(
         (*label, *(site.place.name for site in sites)),

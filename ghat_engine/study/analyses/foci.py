@@ -10,7 +10,6 @@ from ghat_engine.inference.site import Site
 from ghat_engine.inputs.forms import Form
 from ghat_engine.model.timeline import INFECTIONS
 from ghat_engine.planning.catalogue import usual_strategy
-from ghat_engine.planning.strategy import LAST_YEAR
 from ghat_engine.planning.summaries import INTERVAL, quantiles
 from ghat_engine.study.analyses.analysis import (
     Analysis,
@@ -38,7 +37,8 @@ class FociOptions(Form):
 
 
 def _infections_recipe(study: Study, site: Site) -> Recipe:
-    projection = projection_recipe(study, site, [usual_strategy(site)], deterministic=True)
+    usual = usual_strategy(site, study.analysis_year)
+    projection = projection_recipe(study, site, [usual], deterministic=True)
     return projection.leading_to(
         "infections",
         {"place": site.place.name, "source": site.place.source, "projection": projection.key},
@@ -55,9 +55,8 @@ def _trace_infections(study: Study, site: Site, checkpoint: Checkpoint) -> None:
     pipeline.project(study, site, checkpoint=checkpoint)
     if study.reusable(recipe := _infections_recipe(study, site), ()) is None:
         initial, _ = pipeline.initial_conditions_of(study, site)
-        timeline = future(
-            initial, plan_for(usual_strategy(site), site, study.analysis_year), LAST_YEAR
-        )
+        year, end = study.analysis_year, study.settings.last_year
+        timeline = future(initial, plan_for(usual_strategy(site, year), site, year, end), end)
         infections = solve(timeline, site.biology, initial.draws, initial.states)[
             INFECTIONS, :, :_MOST_DRAWS
         ]
@@ -78,22 +77,21 @@ def _groups(sites: Sequence[Site]) -> Iterator[tuple[dict[str, str], list[Site]]
 
 def _reductions(study: Study, sites: Sequence[Site], first: int, last: int) -> pd.DataFrame | None:
     """The fall in yearly new infections, as in Table H. Groups are summed within each draw."""
-    if not min((site.first_year for site in sites), default=first) <= first < last <= LAST_YEAR:
+    end = study.settings.last_year
+    if not min((site.first_year for site in sites), default=first) <= first < last <= end:
         earliest = min(site.first_year for site in sites)
         raise InputError(
             Message(
                 "Expected two years in order, from {first} to {last}.",
                 first=earliest,
-                last=LAST_YEAR,
+                last=end,
             )
         )
     pairs = {}
     for site in sites:
         if (stored := study.load(_infections_recipe(study, site))) is None:
             return None
-        yearly = (
-            stored.tables["infections"].to_numpy(float).reshape(LAST_YEAR + 1 - site.first_year, -1)
-        )
+        yearly = stored.tables["infections"].to_numpy(float).reshape(end + 1 - site.first_year, -1)
         # Before its activities began, a place is at equilibrium, as its first year nearly is.
         pairs[site.place.name] = yearly[np.maximum(np.array([first, last]) - site.first_year, 0)]
     count, rows = min((each.shape[1] for each in pairs.values()), default=0), []

@@ -12,7 +12,6 @@ from ghat_engine.comparison.series import Series, check_enough, summed
 from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.place import zeros_warning
-from ghat_engine.planning.strategy import LAST_YEAR
 from ghat_engine.study.analyses.analysis import Analysis, Checkpoint, Task, no_obstacle
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.studies import Study
@@ -46,8 +45,9 @@ class Comparison:
     @cached_property
     def series(self) -> Series:
         """Raises if these places cannot be compared."""
+        last_year = self.study.settings.last_year
         series = self.study.until_changed(
-            ("summed", self._names), lambda: summed(self.study.select(self._names), LAST_YEAR)
+            ("summed", self._names), lambda: summed(self.study.select(self._names), last_year)
         )
         check_enough(series, self.options.short_years)
         return series

@@ -8,19 +8,21 @@ from ghat_engine.inputs.forms import Form, People
 from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
 from ghat_engine.planning.levels import recent_screening
 from ghat_engine.study.analyses.analysis import Checkpoint, place_by_place, why_no_posterior
-from ghat_engine.study.store.recipes import history_recipe
+from ghat_engine.study.store.recipes import history_recipe, in_years
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables.goal import with_goal
 
 
 class StoppingOptions(Form):
-    screened: People | None = None  # A year. By default, the mean of the last five years of data.
+    screened: People | None = None  # A year. By default, the mean of the last five known years.
 
 
 def _recipe(study: Study, site: Site, asked: StoppingOptions) -> Recipe:
     history = history_recipe(study.conditioned(), site, site.data_end)
     inputs = {**history.inputs, "source": site.place.source, **asked.given()}
-    return history.leading_to("stopping", inputs, options=asked.given())
+    recipe = history.leading_to("stopping", inputs, options=asked.given())
+    return in_years(study, recipe, "goal_year", "last_year")
 
 
 def _obstacle(study: Study, site: Site, asked: StoppingOptions) -> Message | None:
@@ -42,7 +44,8 @@ def _compute(study: Study, site: Site, asked: StoppingOptions, checkpoint: Check
     filtered = histories.filtered(study.conditioned(), initial, site.data_end, seed)
     checkpoint()
     screened = round(recent_screening(site)) if asked.screened is None else asked.screened
-    tables = stopping_tables(initial, filtered, float(screened), seed)
+    years = study.settings.goal_year, study.settings.last_year
+    tables = stopping_tables(initial, filtered, float(screened), seed, *years)
     flag = degenerate(filtered.health)
     return Result(
         {"converged": converged}, {k: v.assign(degenerate=flag) for k, v in tables.items()}
@@ -56,5 +59,6 @@ STOPPING = place_by_place(
     _recipe,
     _compute,
     ("ended", "quiet-years", "resurgence", "filter"),
+    derived={"resurgence": ("resurgence", with_goal)},
     obstacle=_obstacle,
 )

@@ -1,6 +1,6 @@
 """Which unknown matters to the choice of strategy, in a place and in all of them?"""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
@@ -8,17 +8,16 @@ from pydantic import Field
 
 from ghat_engine.economics import information
 from ghat_engine.economics.activity import costing_needs
-from ghat_engine.economics.appraisal import Appraisal, Basis, bases_from
-from ghat_engine.errors import Message
+from ghat_engine.economics.appraisal import Appraisal, Basis
+from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.forms import Form
 from ghat_engine.model.parameters import ANIMAL_PARAMETERS, FITTED, Array
-from ghat_engine.planning.strategy import LAST_YEAR
 from ghat_engine.study.analyses.analysis import Checkpoint, place_by_place, why_no_posterior
 from ghat_engine.study.steps.costing import Ledger
 from ghat_engine.study.store.recipes import costing_recipe, strategies_for
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables.criteria import ToHorizon
 from ghat_engine.study.tables.national import by_area, provenance
 
 _TRANSMISSION = ("R0", "r", "k1")
@@ -29,22 +28,23 @@ _FITTED = {
 }
 GROUPS = (*_FITTED, "costs")
 VALUES = ("evpi", *(f"evppi_{group}" for group in GROUPS))
+_ASKED = ["wtp", "horizon", "discounted"]
 
 
-class UnknownsOptions(Form):
+class UnknownsOptions(ToHorizon):
     wtp: Annotated[float, Field(ge=0, le=1e6)] = 500.0  # Dollars per DALY averted.
-    horizon: Literal[2030, 2040, 2050] = 2040
-    discounted: bool = True
 
 
 def _recipe(study: Study, site: Site, asked: UnknownsOptions) -> Recipe:
-    costing, options = costing_recipe(study, site), asked.model_dump()
+    costing, options = costing_recipe(study, site), asked.within(study).model_dump()
     return costing.leading_to("unknowns", {**costing.inputs, **options}, options=options)
 
 
 def _obstacle(study: Study, site: Site, asked: UnknownsOptions) -> Message | None:
-    if asked.horizon < study.analysis_year:
-        return Message("Strategies start in {year}, after this horizon.", year=study.analysis_year)
+    try:
+        asked.within(study)
+    except InputError as error:
+        return error.problems[0]
     return why_no_posterior(study, site) or costing_needs(site, strategies_for(study, site))
 
 
@@ -53,12 +53,13 @@ def _compute(study: Study, site: Site, asked: UnknownsOptions, checkpoint: Check
 
     initial, converged = pipeline.initial_conditions_of(study, site)
     ledger, strategies, found = Ledger(study, site), strategies_for(study, site), []
-    basis = bases_from(study.analysis_year).index(Basis(asked.horizon, asked.discounted))
+    asked = asked.within(study)
+    basis = ledger.bases.index(Basis(asked.horizon, asked.discounted))
 
     def benefit_of(appraisal: Appraisal) -> Array:
         return -(appraisal.totals["cost"][basis] + asked.wtp * appraisal.totals["dalys"][basis])
 
-    for outcome in pipeline.outcomes(study, initial, strategies, False, LAST_YEAR):
+    for outcome in pipeline.outcomes(study, initial, strategies, False, study.settings.last_year):
         checkpoint()
         units, draw = ledger.units(outcome), outcome.draw
         # Each run at its own prices: with its own activity, with that of the other runs of its
@@ -84,7 +85,10 @@ def _compute(study: Study, site: Site, asked: UnknownsOptions, checkpoint: Check
     row |= {name: each.mean for name, each in zip(VALUES, values, strict=True)}
     # To know everything is worth no less than to know a part, whatever the regressions found.
     row |= {"evpi": max(each.mean for each in values), "evpi_error": values[0].error}
-    row |= {"with_luck": information.hindsight_value(benefit), **asked.model_dump()}
+    row |= {
+        "with_luck": information.hindsight_value(benefit),
+        **{x: getattr(asked, x) for x in _ASKED},
+    }
 
     prices = {name: getattr(ledger.draws, name) for name in ledger.costs.uncertain}
     prices["passive_tests"] = ledger.passive_tests
@@ -106,7 +110,7 @@ def _totals(zones: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {"area": area, "zones": len(own), **own[[*VALUES, "with_luck"]].sum()}
         | {"evpi_error": np.linalg.norm(own["evpi_error"])}
-        | own[list(UnknownsOptions.model_fields)].iloc[0].to_dict()
+        | own[_ASKED].iloc[0].to_dict()
         | provenance(own)
         for area, own in by_area(zones)
     )

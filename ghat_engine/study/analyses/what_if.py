@@ -19,6 +19,7 @@ from ghat_engine.study.store.recipes import costing_recipe, projection_recipe
 from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.goal import elimination
 from ghat_engine.study.tables.national import provenance
 from ghat_engine.study.tables.versions import marked_earlier
 
@@ -45,13 +46,19 @@ def quick(study: Study) -> Study:
     return study.remember("quick", lambda: study.with_settings(runs=runs))
 
 
+def _ending(ends: list[pd.DataFrame], name: str) -> dict[str, Any]:
+    chances = np.array([each[f"p_{name}"] for each in ends])
+    return {f"zones_{name}": chances.sum(axis=0), f"p_{name}": chances.prod(axis=0)}
+
+
 def compare(
     study: Study, sites: Sequence[Site], scenario: Strategy, criteria: Criteria
 ) -> dict[str, pd.DataFrame] | None:
     """None until every place has been run. Costs are left out unless every place has them."""
+    criteria, goal = criteria.within(study), study.settings.goal_year
     projections, costings, earlier = [], [], []
     for site in sites:
-        pair = beside_status_quo(scenario, site)
+        pair = beside_status_quo(scenario, site, study.analysis_year)
         recipes = projection_recipe(study, site, pair), costing_recipe(study, site, pair)
         projection = study.load(recipes[0])
         if projection is None:
@@ -67,14 +74,14 @@ def compare(
     about = provenance(
         pd.DataFrame({"converged": converged, "source": [s.place.source for s in sites]})
     )
-    ends = [each.tables["elimination"] for each in projections]
-    chances = np.array([each["p_eot_2030"] for each in ends])
+    ends = [elimination(each, goal) for each in projections]
     totals: dict[str, Any] = {"strategy": names, "zones": len(sites), "runs": study.settings.runs}
-    totals |= {"zones_eot_2030": chances.sum(axis=0), "p_eot_2030": chances.prod(axis=0)}
+    totals |= _ending(ends, "eot_2030")
     if len(sites) == 1:
         totals |= dict(ends[0].filter(like="eot_year").items())
     if all(costings):
         totals |= _costs([each for each in costings if each], criteria)
+    totals |= {"goal_year": goal} | _ending(ends, "eot_goal")
     return {
         "totals": marked_earlier(pd.DataFrame(totals).assign(**about), earlier),
         "yearly": marked_earlier(_yearly(projections, names).assign(**about), earlier),
@@ -124,7 +131,8 @@ def _costs(costings: list[Result], criteria: Criteria) -> dict[str, Any]:
     return columns | criteria.model_dump(include={"horizon", "discounted"})
 
 
-def _plan(study: Study, sites: Sequence[Site], _: WhatIfOptions) -> list[Task]:
+def _plan(study: Study, sites: Sequence[Site], asked: WhatIfOptions) -> list[Task]:
+    asked.within(study).objectives(study)  # Refuses what could not be read, before any work.
     stages = [PREVIEW, "full"] if study.settings.runs > QUICK_RUNS else ["full"]
     return [Task(site.place.name, stage) for stage in stages for site in sites]
 
@@ -137,7 +145,8 @@ def _perform(
     study = quick(study) if task.stage == PREVIEW else study
     (site,) = study.select(task.place)
     for strategy in asked.strategies:
-        pipeline.project(study, site, beside_status_quo(strategy, site), checkpoint=checkpoint)
+        pair = beside_status_quo(strategy, site, study.analysis_year)
+        pipeline.project(study, site, pair, checkpoint=checkpoint)
 
 
 def _read(

@@ -9,7 +9,7 @@ import pandas as pd
 from ghat_engine.economics.activity import costing_needs
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.planning import Planning
+from ghat_engine.inputs.planning import BREAKS_IN_CONTROL, Planning
 from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
 from ghat_engine.inputs.tables.cells import Kind
 from ghat_engine.inputs.tables.reader import Column, capped, read_table
@@ -29,6 +29,7 @@ _HEADERS: dict[str, tuple[Kind, tuple[str, ...]]] = {
     "vc_full_km": ("number", ("full km", "km complets")),
     "vc_targeted_coverage": ("share", ("targeted coverage", "couverture ciblée")),
     "vc_full_coverage": ("share", ("full coverage", "couverture complète")),
+    "vc_pauses": ("text", ()),
     "vc_case_coverage": ("share", ()),
     "vc_reduction": ("share", ()),
     "status_quo": ("text", ("statu quo",)),
@@ -51,7 +52,7 @@ def figures_of(study: Study, site: Site) -> dict[str, Any]:
         screening_levels(site, study.analysis_year),
         control_coverages(site.planning),
     )
-    usual, recipes = status_quo(site), outcome_recipes(study, site)
+    usual, recipes = status_quo(site, study.analysis_year), outcome_recipes(study, site)
     if recipes and study.is_earlier(recipes[0]) and (then := study.load(recipes[0], ())):
         used, year = then.about["inputs"], study.analysis_year
         starts = sorted({each.get("start") or year for each in used["strategies"]})
@@ -109,7 +110,9 @@ def read_edits(path: Path, study: Study) -> tuple[Edits, list[Message]]:
 def _edited(site: Site, figures: Mapping[str, Any]) -> Site:
     edited = Planning.check(site.place.edited.given() | dict(figures))
     changed = Site(site.place.model_copy(update={"edited": edited}), site.rules)
-    if edited.status_quo and edited.status_quo not in standard_names(changed):
+    if figures.keys() & {"vc_start", *BREAKS_IN_CONTROL}:
+        changed.planning.check_control()
+    if figures.get("status_quo") and edited.status_quo not in standard_names(changed):
         expected = Message("Expected {choices}.", choices=", ".join(standard_names(changed)))
         raise InputError(expected.at("status_quo"))
     most = MOST_SCREENINGS * site.reference_population

@@ -6,7 +6,7 @@ from functools import lru_cache
 import pandas as pd
 
 from ghat_engine.economics.activity import units_of
-from ghat_engine.economics.appraisal import HORIZONS, Appraisal, appraise, bases_from
+from ghat_engine.economics.appraisal import Appraisal, appraise, bases_from
 from ghat_engine.economics.comparison import comparison_tables
 from ghat_engine.economics.parameters import Costs, Draws, costs_with, passive_tests
 from ghat_engine.economics.tariff import repriced, tariff
@@ -28,7 +28,9 @@ class Ledger:
 
     def __init__(self, study: Study, site: Site) -> None:
         self._study, self._site = study, site
-        self._span = range(study.analysis_year, HORIZONS[-1] + 1)
+        self._horizons = study.settings.horizons_from(study.analysis_year)
+        self._span = range(study.analysis_year, self._horizons[-1] + 1)
+        self.bases = bases_from(study.analysis_year, self._horizons)
         settings, planning = study.settings, site.planning
         self.costs, self.draws = _drawn(
             json.dumps(study.contents.costs), settings.runs, settings.seed
@@ -46,12 +48,13 @@ class Ledger:
 
     def priced(self, units: dict[str, Array], strategy: Strategy) -> Appraisal:
         prices = tariff(repriced(self.draws, strategy.prices), self.passive_tests)
-        return appraise(units, prices, self.draws, self._span, self.costs.discount_rate)
+        rate = self.costs.discount_rate
+        return appraise(units, prices, self.draws, self._span, rate, self._horizons)
 
     def add(self, outcome: Outcome) -> None:
         strategy = outcome.plan.strategy
         self.appraisals[strategy.name] = self.priced(self.units(outcome), strategy)
 
     def tables(self, comparator: str) -> dict[str, pd.DataFrame]:
-        bases, kept = bases_from(self._study.analysis_year), self._study.settings.kept_runs
-        return comparison_tables(self.appraisals, comparator, bases, kept)
+        kept = self._study.settings.kept_runs
+        return comparison_tables(self.appraisals, comparator, self.bases, kept)

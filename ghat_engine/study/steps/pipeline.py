@@ -22,8 +22,8 @@ from ghat_engine.planning.projection import (
     run_history,
     stochastic_outcomes,
 )
-from ghat_engine.planning.strategy import LAST_YEAR, Strategy
-from ghat_engine.planning.summaries import SUMMARIES, elimination_table
+from ghat_engine.planning.strategy import GOAL_YEAR, Strategy
+from ghat_engine.planning.summaries import SUMMARIES, curves_table, elimination_table
 from ghat_engine.study.importing.posteriors import released_conditions
 from ghat_engine.study.steps.costing import Ledger
 from ghat_engine.study.steps.histories import history_of
@@ -95,7 +95,8 @@ def outcomes(
     deterministic: bool,
     last_year: int,
 ) -> Iterator[Outcome]:
-    plans = [plan_for(each, initial.site, study.analysis_year) for each in strategies]
+    latest = max(last_year, study.settings.last_year)
+    plans = [plan_for(each, initial.site, study.analysis_year, latest) for each in strategies]
     if deterministic:
         return deterministic_outcomes(initial, plans, last_year)
     seed = runs_seed(study, initial.site)
@@ -108,16 +109,17 @@ def project(
     site: Site,
     strategies: Sequence[Strategy] | None = None,
     deterministic: bool = False,
-    last_year: int = LAST_YEAR,
+    last_year: int | None = None,
     checkpoint: Checkpoint = carry_on,
 ) -> Result:
     """The projection. Its runs are costed in passing if they can be, against the status quo."""
     strategies = list(strategies or strategies_for(study, site))
+    last_year, year = last_year or study.settings.last_year, study.analysis_year
     recipe = projection_recipe(study, site, strategies, deterministic, last_year)
     costable = (
         not deterministic
-        and last_year == LAST_YEAR
-        and usual_strategy(site) in strategies
+        and last_year == study.settings.last_year
+        and usual_strategy(site, year) in strategies
         and costing_needs(site, strategies) is None
     )
     costing = costing_recipe(study, site, strategies) if costable else None
@@ -133,8 +135,8 @@ def project(
         if ledger:
             ledger.add(outcome)
     if costing and ledger:
-        about = {"converged": converged, "comparator": status_quo(site)}
-        study.save(costing, Result(about, ledger.tables(status_quo(site))))
+        about = {"converged": converged, "comparator": status_quo(site, year)}
+        study.save(costing, Result(about, ledger.tables(status_quo(site, year))))
     tables = {name: pd.concat(part[name] for part in parts) for name in SUMMARIES}
     result = Result({"converged": converged}, tables)
     study.save(recipe, result)
@@ -155,11 +157,14 @@ def run(study: Study, site: Site, checkpoint: Checkpoint = carry_on) -> None:
 def _compare_variants(study: Study, site: Site) -> None:
     """What animals would mean for elimination, however little weight the ensemble gives them."""
     recipe = variants_recipe(study, site)
-    if study.reusable(recipe, ()):
+    stored = study.reusable(recipe, ["eot-curves"])
+    # One that was stored without its curves says nothing of another goal.
+    if stored and (stored.tables or study.settings.goal_year == GOAL_YEAR):
         return
+    year, last_year = study.analysis_year, study.settings.last_year
     runs = min(study.settings.runs, _RUNS_PER_VARIANT)
-    plans = [plan_for(usual_strategy(site), site, study.analysis_year)]
-    seed, rows = runs_seed(study, site), []
+    plans = [plan_for(usual_strategy(site, year), site, year, last_year)]
+    seed, rows, curves = runs_seed(study, site), [], []
     for variant in VARIANTS:
         initial = fitted_conditions(site, fit(study, site, variant).tables["draws"])
         until = opening_year(initial, plans)
@@ -167,6 +172,11 @@ def _compare_variants(study: Study, site: Site) -> None:
             history = condition(initial, until, runs, seed).runs
         else:
             history = run_history(initial, until, runs, seed)
-        (outcome,) = stochastic_outcomes(initial, plans, history, seed, LAST_YEAR)
+        (outcome,) = stochastic_outcomes(initial, plans, history, seed, last_year)
         rows.append(elimination_table(outcome).assign(variant=variant))
-    study.save(recipe, Result({}, {"variants": pd.concat(rows)[["variant", "p_eot_2030"]]}))
+        curves.append(curves_table(outcome).assign(variant=variant))
+    tables = {
+        "variants": pd.concat(rows)[["variant", "p_eot_2030"]],
+        "eot-curves": pd.concat(curves)[["variant", "year", "p_eot"]],
+    }
+    study.save(recipe, Result({}, tables))

@@ -1,18 +1,43 @@
 """What each result depends on. A result is current exactly when its key is on disk."""
 
-from collections.abc import Collection, Sequence
-from functools import partial
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any
 
 from ghat_engine.economics.parameters import published_costs
 from ghat_engine.errors import Message
 from ghat_engine.files import digest
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.planning.catalogue import in_place, standard_strategies, status_quo
-from ghat_engine.planning.levels import control_coverages, control_lengths, screening_levels
-from ghat_engine.planning.strategy import LAST_YEAR, Strategy
+from ghat_engine.planning.levels import (
+    control_coverages,
+    control_lengths,
+    screening_inputs,
+    screening_levels,
+)
+from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.store import user_inputs
 from ghat_engine.study.store.results import Recipe
 from ghat_engine.study.store.studies import Study
+
+
+class _InOwnYears(Recipe):
+    """Format 1 had only the published years, so none of its results is this one, or follows it."""
+
+    @cached_property
+    def format_1_key(self) -> str | None:
+        return None
+
+    def leading_to(self, kind: str, inputs: Mapping[str, Any], **stated: object) -> Recipe:
+        return _InOwnYears(kind, inputs, {**(self.stated or {}), **stated}, self.earlier_fits)
+
+
+def in_years(study: Study, recipe: Recipe, *names: str) -> Recipe:
+    """Of a result that also depends on these of the study's years."""
+    if not (years := study.settings.unpublished(*names)):
+        return recipe
+    inputs, stated = {**recipe.inputs, **years}, {**(recipe.stated or {}), **years}
+    return _InOwnYears(recipe.kind, inputs, stated, recipe.earlier_fits)
 
 
 def fit_recipe(study: Study, site: Site, variant: Variant) -> Recipe:
@@ -58,7 +83,7 @@ def earlier_fits(study: Study, site: Site) -> tuple[str, ...]:
 def strategies_for(study: Study, site: Site) -> list[Strategy]:
     return [
         *standard_strategies(site),
-        *(in_place(each, site) for each in study.contents.strategies),
+        *(in_place(each, site, study.analysis_year) for each in study.contents.strategies),
     ]
 
 
@@ -72,6 +97,7 @@ def history_recipe(study: Study, site: Site, until: int) -> Recipe:
         "rules": site.rules_digest,
         "planning": site.planning.model_dump(include=user_inputs.PAST, exclude_none=True),
         "until": until,
+        **study.remember(("carried on", site.place.name), partial(screening_inputs, site)),
         **study.settings.model_dump(include={"seed", "runs"}),
         **({"conditioned": True} if conditioned else {}),
     }
@@ -110,8 +136,9 @@ def projection_recipe(
     site: Site,
     strategies: Sequence[Strategy] | None = None,
     deterministic: bool = False,
-    last_year: int = LAST_YEAR,
+    last_year: int | None = None,
 ) -> Recipe:
+    last_year = last_year or study.settings.last_year
     usual, history = strategies_for(study, site), history_recipe(study, site, last_year)
     strategies = list(strategies or usual)
     starts = sorted({each.start or study.analysis_year for each in strategies})
@@ -142,20 +169,21 @@ def costing_recipe(
     study: Study, site: Site, strategies: Sequence[Strategy] | None = None
 ) -> Recipe:
     projection = projection_recipe(study, site, strategies)
-    return projection.leading_to(
+    recipe = projection.leading_to(
         "costing",
         {
             "place": site.place.name,
             "source": site.place.source,
             "projection": projection.key,
             "planning": site.planning.model_dump(include=user_inputs.COSTED),
-            "comparator": status_quo(site),
+            "comparator": status_quo(site, study.analysis_year),
             "published_costs": study.remember("costs", lambda: digest(published_costs())),
             "changed_costs": study.contents.costs,
             "kept_runs": study.settings.kept_runs,
         },
         **user_inputs.of_costs(study, site),
     )
+    return in_years(study, recipe, "horizons")
 
 
 def outcome_recipes(study: Study, site: Site) -> list[Recipe]:
@@ -175,13 +203,14 @@ def comparator(study: Study, site: Site, strategies: Collection[str]) -> str:
     *_, recipe = outcome_recipes(study, site)
     costing = study.load(recipe, ()) if study.is_earlier(recipe) else None
     names = [costing.about["comparator"]] if costing else []
-    return next(name for name in (*names, status_quo(site), *strategies) if name in strategies)
+    usual = status_quo(site, study.analysis_year)
+    return next(name for name in (*names, usual, *strategies) if name in strategies)
 
 
 def variants_recipe(study: Study, site: Site) -> Recipe:
     """Of the status quo under each variant alone."""
     projection = projection_recipe(study, site)
-    inputs = {"projection": projection.key, "strategy": status_quo(site)}
+    inputs = {"projection": projection.key, "strategy": status_quo(site, study.analysis_year)}
     about = {"place": site.place.name, "source": site.place.source}
     return projection.leading_to("variants", inputs | about)
 

@@ -1,29 +1,109 @@
 """A study's settings."""
 
+import re
 from collections.abc import Iterable
-from typing import Annotated
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
+from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.forms import Form
+from ghat_engine.planning.strategy import GOAL_YEAR, HORIZONS, LAST_YEAR, LATEST_YEAR
+from ghat_engine.study.store.clock import this_year
 
 PUBLISHED_ANALYSIS_YEAR = 2024
+# As in Antillon et al., and in every study from before they were settings.
+PUBLISHED_YEARS: dict[str, Any] = {
+    "analysis_year": PUBLISHED_ANALYSIS_YEAR,
+    "goal_year": GOAL_YEAR,
+    "horizons": HORIZONS,
+    "last_year": LAST_YEAR,
+}
 MOST_RUNS = 200_000
+_LULL_YEARS = 3  # Simulated after a goal, so that a lull is not taken for the end of transmission.
+_LATEST_USUAL_GOAL = 2070
 Runs = Annotated[int, Field(ge=1, le=MOST_RUNS)]
+PlanYear = Annotated[int, Field(ge=2000, le=LATEST_YEAR)]
 
 
-class Settings(Form):
+class _EachSetting(Form):
+    """Each by itself. `Settings` checks them against each other."""
+
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
-    # When strategies start. By default 2024, as published, or the year after the data if later.
-    analysis_year: Annotated[int, Field(ge=1990, le=2050)] | None = None
+    # When strategies start. Unset in older studies: 2024, or the year after the data if later.
+    analysis_year: Annotated[int, Field(ge=1990, le=LATEST_YEAR)] | None = None
+    goal_year: PlanYear = GOAL_YEAR  # By which transmission should end.
+    # The years to which costs and DALYs are added up.
+    horizons: Annotated[tuple[PlanYear, ...], Field(min_length=1, max_length=5)] = HORIZONS
+    # The last that is simulated. `p_eot_2030` needs its lull too, whatever the goal.
+    last_year: Annotated[int, Field(ge=GOAL_YEAR + _LULL_YEARS, le=LATEST_YEAR)] = LAST_YEAR
     draws: Annotated[int, Field(ge=10, le=4000)] = 2000  # Kept from each posterior.
     runs: Runs = 20_000
     kept_runs: Runs = 1000  # Stored one by one, for the intervals of totals over places.
     conditioned: bool = False  # Whether stochastic histories must agree with the reported cases.
 
+    @field_validator("horizons", mode="before")
+    @classmethod
+    def _may_be_text_or_one_year(cls, years: object) -> object:
+        if isinstance(years, str):
+            return re.findall(r"[^\s,;]+", years)
+        return [years] if isinstance(years, int) else years
+
+    @field_validator("horizons")
+    @classmethod
+    def _in_order(cls, years: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(sorted(set(years)))
+
+
+class Settings(_EachSetting):
+    @staticmethod
+    def check_alone(name: str, value: object) -> None:
+        _EachSetting.check({name: value})
+
+    @model_validator(mode="after")
+    def _years_agree(self) -> Self:
+        self.horizons_from(self.planning_year(()))
+        if self.last_year < (least := max(self.horizons[-1], self.goal_year + _LULL_YEARS)):
+            raise InputError(
+                Message(
+                    "The last simulated year is {last}. It must reach the last horizon, and be "
+                    "{lull} years or more after the goal year: make it {least} or later.",
+                    last=self.last_year,
+                    lull=_LULL_YEARS,
+                    least=least,
+                )
+            )
+        return self
+
     @classmethod
     def of_new_study(cls) -> "Settings":
-        return cls()
+        """It plans from next year, for the round decade that follows and the two after that."""
+        year = min(max(this_year() + 1, PUBLISHED_ANALYSIS_YEAR), _LATEST_USUAL_GOAL - 1)
+        later = 10 * (year // 10 + 1) - GOAL_YEAR
+        return cls(
+            analysis_year=year,
+            goal_year=GOAL_YEAR + later,
+            horizons=tuple(each + later for each in HORIZONS),
+            last_year=LAST_YEAR + later,
+        )
 
     def planning_year(self, data_ends: Iterable[int]) -> int:
         return self.analysis_year or max([PUBLISHED_ANALYSIS_YEAR, *data_ends])
+
+    def horizons_from(self, planning_year: int) -> list[int]:
+        """Those that a plan which starts in this year can have."""
+        if found := [year for year in self.horizons if year >= planning_year]:
+            return found
+        raise InputError(
+            Message(
+                "The planning year, {year}, is after the last horizon, {horizon}. Set later "
+                "horizons too.",
+                year=planning_year,
+                horizon=self.horizons[-1],
+            )
+        )
+
+    def unpublished(self, *names: str) -> dict[str, Any]:
+        """Those of these years that differ from the published ones. Only they enter a key."""
+        differing = {name for name in names if getattr(self, name) != PUBLISHED_YEARS[name]}
+        return self.model_dump(mode="json", include=differing)

@@ -8,14 +8,14 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.planning import PAST_CONTROL, Planning
+from ghat_engine.inputs.planning import BREAKS_IN_CONTROL, PAST_CONTROL, Planning
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.store.studies import Study
 
 Stated = dict[str, Any]
 
 COSTED = {"clinics", "passive_tests_mean", "passive_tests_shape", "vc_targeted_km", "vc_full_km"}
-PAST = {*PAST_CONTROL, "perfect_specificity_from"}
+PAST = {*PAST_CONTROL, *BREAKS_IN_CONTROL, "perfect_specificity_from"}
 _SCREENING = {"screened_mean", "screened_intensified"}
 _NO_RULES = {"name", "drc_zones", "groups", "coordinations", "places", "planning"}
 
@@ -53,6 +53,8 @@ def of_plans(study: Study, site: Site, strategies: Sequence[Strategy] | None) ->
     """Without `strategies`, the standard ones and the study's own."""
     place, planning = site.place, site.planning
     listed = study.contents.strategies if strategies is None else strategies
+    # After a break in vector control, it matters whether the status quo is the user's own.
+    own = place.edited.status_quo and _figures(planning, BREAKS_IN_CONTROL)
     return {
         "standard": strategies is None,
         "strategies": [each.model_dump(mode="json", exclude_defaults=True) for each in listed],
@@ -62,7 +64,7 @@ def of_plans(study: Study, site: Site, strategies: Sequence[Strategy] | None) ->
         "riverless": [x for x in ("targeted", "full") if getattr(planning, f"vc_{x}_km") == 0],
         "status_quo": planning.status_quo,
         "analysis_year": study.analysis_year,
-    }
+    } | ({"own_status_quo": True} if own else {})
 
 
 def of_costs(study: Study, site: Site) -> Stated:

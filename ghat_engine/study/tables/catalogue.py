@@ -16,7 +16,7 @@ from ghat_engine.study.importing.traps import trap_table
 from ghat_engine.study.store.recipes import posterior_keys, projection_recipe, strategies_for
 from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
-from ghat_engine.study.tables import economics, fits, national
+from ghat_engine.study.tables import economics, fits, goal, national
 from ghat_engine.study.tables.criteria import Criteria
 from ghat_engine.study.tables.fits import stored_fits
 from ghat_engine.study.tables.versions import (
@@ -29,8 +29,16 @@ from ghat_engine.study.tables.versions import (
 
 
 def _projected(table: str, study: Study, site: Site) -> pd.DataFrame | None:
-    result = study.load(projection_recipe(study, site), [table])
-    return result and flagged(result, table)
+    needed = goal.ENDINGS if table == "elimination" else [table]
+    result = study.load(projection_recipe(study, site), needed)
+    return result and projected_table(study, result, table)
+
+
+def projected_table(study: Study, projection: Result, table: str) -> pd.DataFrame:
+    if table != "elimination":
+        return flagged(projection, table)
+    rows = goal.elimination(projection, study.settings.goal_year)
+    return rows.assign(converged=projection.about["converged"])
 
 
 def flagged(result: Result, table: str) -> pd.DataFrame:
@@ -84,6 +92,11 @@ _REACH = (
 )
 
 
+def is_of_plans(name: str) -> bool:
+    """Whether a table depends on when strategies start."""
+    return _REACH.get(name, FITTED) != FITTED
+
+
 def labelled(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
     """Rows that say which place they are about, and where its data came from."""
     rows = rows.assign(source=site.place.source)
@@ -124,11 +137,9 @@ def _rows_of(
         whole = [{"place": place.name, **row, "source": place.source} for place, row in rows if row]
         return pd.DataFrame(whole) if whole else stacked([])
     criteria = criteria or Criteria()
-    if name not in _PLAIN and criteria.horizon < study.analysis_year:
-        problem = Message(
-            "Strategies start in {year}, after this horizon.", year=study.analysis_year
-        )
-        raise InputError(problem)
+    criteria.objectives(study)  # A wrong one is refused, even by a table that has no use for it.
+    if name not in _PLAIN:
+        criteria = criteria.within(study)
     if name in _NATIONAL:
         return _NATIONAL[name](study, sites, criteria)
     make = _PLAIN.get(name) or (lambda study, site: _ECONOMIC[name](study, site, criteria))

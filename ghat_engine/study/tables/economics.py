@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ghat_engine.economics.frontier import with_icers
-from ghat_engine.economics.objectives import STANDARD_OBJECTIVES, Objective, choose
+from ghat_engine.economics.objectives import Objective, choose
 from ghat_engine.economics.tariff import ACTIVITIES
 from ghat_engine.inference.site import Site
 from ghat_engine.study.store.recipes import costing_recipe
@@ -61,7 +61,7 @@ def _net_benefits(totals: pd.DataFrame, thresholds: list[float]) -> pd.DataFrame
 def net_benefit(study: Study, site: Site, criteria: Criteria) -> pd.DataFrame | None:
     """Mean net monetary benefit over the status quo."""
     rows = outcomes(study, site, criteria)
-    objectives = [*map(Objective.named, STANDARD_OBJECTIVES), *criteria.objectives]
+    objectives = [*Criteria().objectives(study), *criteria.objectives(study)]
     thresholds = sorted({each.wtp for each in objectives if each.wtp is not None})
     return None if rows is None else _net_benefits(rows, thresholds)
 

@@ -12,9 +12,11 @@ from ghat_engine.inference.ensemble import animal_weight, support
 from ghat_engine.inference.misfit import misfit
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.inputs.place import COUNT_COLUMNS
+from ghat_engine.planning.strategy import GOAL_YEAR
 from ghat_engine.study.store.recipes import posterior_keys, variants_recipe
 from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables.goal import by_year
 
 _BINS = 36
 
@@ -109,7 +111,7 @@ def fit_check(study: Study, site: Site) -> dict[str, Any] | None:
         series = []
         for source in ("active", "passive"):
             own = {name: column[table["quantity"] == source] for name, column in table.items()}
-            series.append(own | {"observed": site.place.column(source, own["year"])})
+            series.append(own | {"observed": site.evidence(source, own["year"])})
         return {"variant": variant} | misfit(series)
 
     keys = posterior_keys(study, site).values()
@@ -146,6 +148,10 @@ def _evidence(study: Study, site: Site) -> dict[str, Any] | None:
     log_factor = animals["log_evidence"] - humans["log_evidence"]
     alone = study.load(variants_recipe(study, site))  # The status quo under each variant.
     chances = alone.tables["variants"]["p_eot_2030"] if alone else [np.nan] * len(VARIANTS)
+    goal = study.settings.goal_year
+    by_goal = chances if goal == GOAL_YEAR else [np.nan] * len(VARIANTS)
+    if goal != GOAL_YEAR and alone and "eot-curves" in alone.tables:
+        by_goal = by_year(alone.tables["eot-curves"], "p_eot", goal).tolist()
     return {
         "log_evidence_humans": humans["log_evidence"],
         "log_evidence_animals": animals["log_evidence"],
@@ -159,5 +165,7 @@ def _evidence(study: Study, site: Site) -> dict[str, Any] | None:
             f"p_eot_2030_{variant}": chance
             for variant, chance in zip(VARIANTS, chances, strict=True)
         },
+        "goal_year": goal,
+        **{f"p_eot_goal_{name}": chance for name, chance in zip(VARIANTS, by_goal, strict=True)},
         "converged": humans["converged"] and animals["converged"],
     }

@@ -17,7 +17,7 @@ from ghat_engine.economics.tariff import ACTIVITIES
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
-from ghat_engine.planning.strategy import LAST_YEAR
+from ghat_engine.planning.strategy import LATEST_YEAR
 from ghat_engine.planning.summaries import INTERVAL, quantiles
 from ghat_engine.study.store.recipes import (
     comparator,
@@ -27,19 +27,20 @@ from ghat_engine.study.store.recipes import (
     strategies_for,
 )
 from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables import goal
 from ghat_engine.study.tables.criteria import EVERYWHERE, Criteria
 
-_CURVE = np.arange(2000, LAST_YEAR + 1)
+_CURVE = np.arange(2000, LATEST_YEAR + 1)
 _MEANS = ("horizon", "discounted", *SUMMED, *ACTIVITIES)
-_ENDS = ("eot_year_median", "p_eot_2030")
+_ENDS = ("eot_year_median", "p_eot_2030", "goal_year", "p_eot_goal")
 
 
 def _options_of(study: Study, site: Site) -> Iterator[dict[str, Any]]:
     """A row for each strategy and basis. Without costs, a row for each strategy."""
-    projection = study.load(projection_recipe(study, site), ["elimination", "eot-curves"])
+    projection = study.load(projection_recipe(study, site), goal.ENDINGS)
     if projection is None:
         return
-    place, ends = site.place, projection.tables["elimination"]
+    place, ends = site.place, goal.elimination(projection, study.settings.goal_year)
     curves = projection.tables["eot-curves"]
     years = curves["year"].unique()
     chances = curves["p_eot"].to_numpy().reshape(len(ends), len(years))
@@ -88,8 +89,8 @@ def chance_by(options: pd.DataFrame, year: int) -> Array:
 def chosen(
     study: Study, sites: Sequence[Site], criteria: Criteria, objective: Objective
 ) -> pd.DataFrame:
-    options = criteria.on_basis(all_options(study, sites))
-    chances = {"p_eot": objective.year, "p_eot_ever": LAST_YEAR}
+    options = criteria.within(study).on_basis(all_options(study, sites))
+    chances = {"p_eot": objective.year, "p_eot_ever": study.settings.last_year}
     return choose(
         options.assign(**{k: chance_by(options, year) for k, year in chances.items()}), objective
     )
@@ -99,7 +100,7 @@ def decisions(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.Dat
     """The strategy that each objective picks in each place. `p_eot` is by the objective's year."""
     picks = [
         chosen(study, sites, criteria, each).assign(objective=each.name)
-        for each in criteria.objectives
+        for each in criteria.objectives(study)
     ]
     columns = ["place", "coordination", "objective", "strategy", "status_quo", "falls_short"]
     columns += [*SUMMED, "p_eot", *_ENDS, "horizon", "discounted", "converged", "source"]
@@ -153,18 +154,25 @@ def provenance(rows: pd.DataFrame) -> dict[str, Any]:
     return {"converged": rows["converged"].all(), "source": ", ".join(sorted(set(rows["source"])))}
 
 
+def _ending(picks: pd.DataFrame, name: str) -> dict[str, Any]:
+    chances = picks[f"p_{name}"].to_numpy(float)
+    return {
+        f"zones_{name}": chances.sum(),  # The expected number.
+        f"zones_{name}_likely": int((chances >= 0.5).sum()),
+        f"zones_{name}_certain": int((chances >= 0.9 - 1e-6).sum()),
+        f"p_all_{name}": chances.prod(),  # Places are modelled as independent.
+    }
+
+
 def headline(picks: pd.DataFrame) -> dict[str, Any]:
     """What one strategy in each place adds up to, on average."""
-    chances = picks["p_eot_2030"].to_numpy(float)
     return {
         "zones": len(picks),
         "zones_changed": int((~picks["status_quo"].to_numpy(bool)).sum()),
         "zones_falling_short": int(picks["falls_short"].sum()),
-        "zones_eot_2030": chances.sum(),  # The expected number.
-        "zones_eot_2030_likely": int((chances >= 0.5).sum()),
-        "zones_eot_2030_certain": int((chances >= 0.9 - 1e-6).sum()),
-        "p_all_eot_2030": chances.prod(),  # Places are modelled as independent.
+        **_ending(picks, "eot_2030"),
         **{name: picks[name].to_numpy().sum() for name in (*SUMMED, *ACTIVITIES)},
+        **_ending(picks, "eot_goal"),
     }
 
 
@@ -207,13 +215,14 @@ def _summed_runs(study: Study, picks: dict[str, pd.DataFrame]) -> dict[tuple[str
 
 def totals(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
     """Means over every run, and 95% intervals of sums within runs."""
-    objectives = [Objective.named("status-quo"), *criteria.objectives]
+    objectives = [Objective.named("status-quo"), *criteria.objectives(study)]
     picks = {each.name: chosen(study, sites, criteria, each) for each in objectives}
     sums, rows = _summed_runs(study, picks), []
-    for objective in criteria.objectives:
+    for objective in criteria.objectives(study):
         usual = dict(by_area(picks["status-quo"]))
         for area, own in by_area(picks[objective.name]):
             row, base = headline(own), headline(usual[area])
+            row |= {"goal_year": study.settings.goal_year}
             row |= {"extra_cost": row["cost"] - base["cost"]}
             row |= {"dalys_averted": base["dalys"] - row["dalys"]}
             runs = dict(zip(SUMMED, sums[objective.name, area], strict=True))
@@ -221,7 +230,7 @@ def totals(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFr
             runs |= {"extra_cost": runs["cost"] - cost, "dalys_averted": dalys - runs["dalys"]}
             for name, values in runs.items():
                 row[f"{name}_q025"], row[f"{name}_q975"] = quantiles(values, INTERVAL)
-            basis = criteria.model_dump(include={"horizon", "discounted"})
+            basis = criteria.within(study).model_dump(include={"horizon", "discounted"})
             rows.append({"area": area, "objective": objective.name} | row | basis | provenance(own))
     return pd.DataFrame(rows)
 
@@ -230,7 +239,7 @@ def strategy_counts(study: Study, sites: Sequence[Site], criteria: Criteria) -> 
     return pd.DataFrame(
         {"area": area, "objective": objective.name, "strategy": name, "zones": len(same)}
         | provenance(same)
-        for objective in criteria.objectives
+        for objective in criteria.objectives(study)
         for area, own in by_area(chosen(study, sites, criteria, objective))
         for name, same in own.groupby("strategy")
     )
@@ -238,7 +247,7 @@ def strategy_counts(study: Study, sites: Sequence[Site], criteria: Criteria) -> 
 
 def programme(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
     """Mean resources, costs and health effects in each year, undiscounted."""
-    picks = {each.name: chosen(study, sites, criteria, each) for each in criteria.objectives}
+    picks = {each.name: chosen(study, sites, criteria, each) for each in criteria.objectives(study)}
     strategies = {
         name: dict(zip(each["place"], each["strategy"], strict=True))
         for name, each in picks.items()

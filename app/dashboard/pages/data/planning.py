@@ -7,11 +7,14 @@ from dash import html
 from app import labels
 from app.context import context
 from app.dashboard import blocks, controls
+from app.dashboard.cautions import year_notice
 from app.dashboard.controls import Node
 from app.dashboard.pages.what_if.form import Field
 from app.dashboard.view import View
 from app.language import marked
+from ghat_engine.errors import InputError
 from ghat_engine.inference.site import Site
+from ghat_engine.inputs.planning import Planning
 from ghat_engine.planning.catalogue import standard_names
 from ghat_engine.study.importing.planning_figures import figures_of
 from ghat_engine.study.store.studies import DEMO
@@ -30,6 +33,12 @@ FIELDS = {
     "vc_full_km": Field(marked("Full control, km of bank"), 0, 100_000),
     "vc_full_coverage": Field(marked("Full control, % of cases covered"), 0, 100, percent=True),
 }
+_DATES = {
+    "vc_start": (marked("Vector control began"), marked("2019.5 is mid-2019")),
+    "vc_pauses": (marked("It paused"), marked("As 2020.25-2021; 2023-2024")),
+    "vc_end": (marked("It ended"), marked("No targets from then on")),
+}
+_CLEAR = "-"
 
 
 def read_edits(view: View) -> dict[str, Any]:
@@ -38,9 +47,31 @@ def read_edits(view: View) -> dict[str, Any]:
     for name, field in FIELDS.items():
         if (value := view.number(f"plan.{name}", field.low, field.high, field.whole)) is not None:
             edits[name] = value / 100 if field.percent else value
+    for name in _DATES:
+        if (text := view.params.get(key := f"plan.{name}", "").strip()) == _CLEAR:
+            edits[name] = None
+        elif text and name != "vc_pauses":
+            edits[name] = view.number(key, 1950, 2100)
+        elif text:
+            try:
+                edits[name] = Planning.check({name: text}).vc_pauses
+            except InputError as error:
+                view.faults[key] = error.problems[0]
     if usual := view.params.get("plan.status_quo"):
         edits["status_quo"] = usual
     return edits
+
+
+def _past_control(view: View, figures: dict[str, Any]) -> Node:
+    t, fields = view.t, []
+    for name, (label, hint) in _DATES.items():
+        value = figures[name] or t("None")
+        now = value if isinstance(value, str) else t("{time:g}", time=value)
+        fields.append(
+            controls.typed(view, f"plan.{name}", t(label), now, t(hint), className="control filled")
+        )
+    note = t("Vector control so far. Type - to take back a date of your own.")
+    return [html.P(note, className="note"), html.Div(fields, className="toolbar top")]
 
 
 def editor(view: View, site: Site) -> Node:
@@ -79,10 +110,22 @@ def editor(view: View, site: Site) -> Node:
     note = t("Each field shows the figure in use. Type over those that you want to change.")
     if view.study.name == DEMO:
         note = t("The demonstration cannot be changed. Copy it under Studies first.")
+    notice = (
+        year_notice(view) if site.planning.control_changes_after(view.study.analysis_year) else None
+    )
     view.sites = view.study.select()
     whole = t("For many zones at once, download this table, edit it and import it.")
     return blocks.cards(
-        blocks.section(site.place.name, note, [html.Div(fields, className="toolbar top"), buttons]),
+        blocks.section(
+            site.place.name,
+            note,
+            [
+                html.Div(fields, className="toolbar top"),
+                _past_control(view, figures),
+                notice,
+                buttons,
+            ],
+        ),
         blocks.table(
             view,
             "planning",

@@ -1,12 +1,98 @@
 """The Data page's editor of a study's settings."""
 
 from collections.abc import Callable
+from typing import Any
 
+from dash import html
+
+from app.context import context
+from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
 from app.dashboard.view import View
+from app.language import marked
+from ghat_engine.api.inputs import settings
+from ghat_engine.errors import InputError
+from ghat_engine.study.store.settings import Settings
+from ghat_engine.study.store.studies import DEMO
+from ghat_engine.study.tables.year_cautions import settings_cautions
 
-ACTIONS: dict[str, Callable[[View, str], str]] = {}
+_YEARS = {
+    "analysis_year": (marked("Planning year"), marked("When strategies start")),
+    "goal_year": (marked("Goal year"), marked("By which transmission should end")),
+    "horizons": (marked("Horizons"), marked("To which costs and DALYs are added up")),
+    "last_year": (marked("Last simulated year"), marked("At or after the last horizon")),
+}
+_COUNTS = {
+    "runs": (marked("Simulations"), marked("Of each strategy")),
+    "kept_runs": (marked("Simulations kept"), marked("For the intervals of totals")),
+    "draws": (marked("Posterior draws"), marked("A change refits every zone")),
+    "seed": (marked("Random seed"), marked("A change refits every zone")),
+}
+
+
+def _changes(view: View) -> dict[str, Any]:
+    """What was typed. A value that is wrong by itself is noted for its field."""
+    changes: dict[str, Any] = {}
+    for name in (*_YEARS, *_COUNTS, "conditioned"):
+        if text := view.params.get(f"set.{name}", "").strip():
+            # Counts are shown with a mark between the thousands, and may be typed so.
+            marks = view.t.separators[1] if name in _COUNTS else None
+            changes[name] = "".join(text.replace(marks, "").split()) if marks else text
+            try:
+                Settings.check_alone(name, changes[name])
+            except InputError as error:
+                view.faults[f"set.{name}"] = error.problems[0]
+    return changes
+
+
+def _save(view: View, _: str) -> str:
+    changes = _changes(view)
+    if view.faults:
+        return view.link(saved=None)
+    settings(view.study.name, **changes)
+    return view.link("/data", tab="settings", saved="yes" if changes else None)
+
+
+ACTIONS: dict[str, Callable[[View, str], str]] = {"save-settings": _save}
 
 
 def tab(view: View) -> Node:
-    return None
+    # As it is stored, and not as the address would have it run.
+    t, study, changes = view.t, context().study(view.study.name), _changes(view)
+    own = study.settings.model_dump() | {"analysis_year": study.analysis_year}
+    shown = own | {name: t.fixed(own[name]) for name in _COUNTS if name != "seed"}
+    shown["horizons"] = ", ".join(map(str, own["horizons"]))
+
+    def fields(texts: dict[str, tuple[str, str]]) -> list[Node]:
+        return [
+            controls.typed(
+                view, f"set.{name}", t(label), str(shown[name]), t(hint), className="control filled"
+            )
+            for name, (label, hint) in texts.items()
+        ]
+
+    switch = {"no": t("No"), "yes": t("Yes")}
+    chosen = view.choice("set.conditioned", switch, "yes" if own["conditioned"] else "no")
+    conditioned = controls.segments(
+        view, "set.conditioned", t("Match runs to cases"), switch, chosen
+    )
+    note = t(
+        "Each field shows the setting in use. A new goal year applies at once. After any other "
+        "change, run the study again."
+    )
+    if study.name == DEMO:
+        note = t("The demonstration cannot be changed. Copy it under Studies first.")
+    locked = context().read_only or study.name == DEMO
+    form = [
+        html.Div(fields(_YEARS), className="toolbar top"),
+        html.Div([*fields(_COUNTS), conditioned], className="toolbar top"),
+        controls.toolbar(
+            controls.action(t("Save the settings"), "save-settings", "primary", locked)
+        ),
+    ]
+    saved, cautions = "saved" in view.params and not changes, settings_cautions(study)
+    return [
+        blocks.notice(t("The settings were saved.")) if saved else None,
+        blocks.problems(view, cautions, "warning") if cautions else None,
+        blocks.cards(blocks.section(t("Settings of “{study}”", study=study.name), note, form)),
+    ]

@@ -1,10 +1,7 @@
 """The Four models page: what the fits project, and how far they agree."""
 
-from functools import partial
-
 import pandas as pd
 
-from app import labels
 from app.dashboard import blocks
 from app.dashboard.controls import Node
 from app.dashboard.figures import models as figures
@@ -13,7 +10,6 @@ from app.dashboard.view import View
 from app.language import marked
 from ghat_engine.comparison import design
 from ghat_engine.comparison.dependence import fits_favouring_control
-from ghat_engine.planning.strategy import LAST_YEAR
 
 _STRATEGIES = {
     design.NO_CHANGE: marked("No change"),
@@ -52,7 +48,7 @@ def _dependence(view: View, rows: pd.DataFrame, period: str) -> Node:
     forms: dict[str, tuple[figures.Format, figures.Format]] = {  # Of a value, and of a gap.
         "share_averted": (t.percent, lambda gap: t("{gap} points", gap=t.fixed(100 * gap, 1))),
         "new_infections": (t.count, t.count),
-        "eot_year": (partial(labels.year_name, t), lambda x: t("{gap} years", gap=t.fixed(x, 1))),
+        "eot_year": (view.year_name, lambda x: t("{gap} years", gap=t.fixed(x, 1))),
     }
     body: list[list[Node]] = []
     for measure, title in _MEASURES.items():
@@ -78,9 +74,7 @@ def _elimination(view: View, rows: pd.DataFrame) -> Node:
     for model, own in rows.groupby("model"):
         body.append([figures.model_name(t, str(model))])
         for data_set, fit in own.groupby("data", sort=False):
-            cells = estimates(
-                view, fit, "strategy", design.STRATEGIES, partial(labels.year_name, t)
-            )
+            cells = estimates(view, fit, "strategy", design.STRATEGIES, view.year_name)
             body.append([figures.data_name(t, str(data_set)), *cells])
     shown = blocks.grid([t("Fitted to"), *map(t, _STRATEGIES.values())], body)
     note = t(
@@ -92,7 +86,7 @@ def _elimination(view: View, rows: pd.DataFrame) -> Node:
 
 def conclusions(view: View, tables: Tables) -> Node:
     t, rows = view.t, tables["conclusions"]
-    period, charts = f"{tables['projections']['year'].min()}–{LAST_YEAR}", []
+    period, charts = f"{tables['projections']['year'].min()}–{view.last_year}", []
     note = t("{period}, against no change. Medians, with 95% intervals.", period=period)
     for strategy, title in _AVERTED.items():
         own = rows[(rows["strategy"] == strategy) & (rows["measure"] == "share_averted")]

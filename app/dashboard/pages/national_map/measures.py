@@ -14,7 +14,7 @@ from app.dashboard.figures.map import Shade
 from app.dashboard.view import View
 from app.language import marked
 from ghat_engine.inference.ensemble import SUPPORT
-from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
+from ghat_engine.planning.strategy import GOAL_YEAR
 
 _BAD_TO_GOOD = ("#b2452a", "#e69a62", "#f3dfb5", "#a9cde2", "#5b9cc7", "#1d5f8a")
 _LOW_TO_HIGH = ("#fbf0cf", "#f5cf87", "#e9a052", "#cf6a32", "#9e3c22", "#5e2114")
@@ -80,8 +80,12 @@ def _strategy(view: View, zones: pd.DataFrame) -> Shading:
     return Shading(view.t("The strategy for each zone"), note, key, shades, zones)
 
 
+def years_on_offer(view: View) -> list[str]:
+    return list(map(str, sorted({*range(2025, view.last_year, 5), view.goal_year})))
+
+
 def goal_year(view: View) -> int:
-    return int(view.choice("year", [str(y) for y in range(2025, LAST_YEAR, 5)], str(GOAL_YEAR)))
+    return int(view.choice("year", years_on_offer(view), str(view.goal_year)))
 
 
 def _chance(view: View, zones: pd.DataFrame) -> Shading:
@@ -95,11 +99,12 @@ def _chance(view: View, zones: pd.DataFrame) -> Shading:
 
 
 def _year(view: View, zones: pd.DataFrame) -> Shading:
-    t, last_years = view.t, (2020, 2025, 2030, 2040, LAST_YEAR)
+    t, goal, last = view.t, view.goal_year, view.last_year
+    last_years = goal - 10, goal - 5, goal, min(goal + 10, (goal + last) // 2), last
     names = [t("by {year}", year=last_years[0]), *(f"{a + 1}–{b}" for a, b in pairwise(last_years))]
-    key = list(zip([*names, labels.year_name(t, LAST_YEAR + 1)], _BAD_TO_GOOD[::-1], strict=True))
+    key = list(zip([*names, view.year_name(last + 1)], _BAD_TO_GOOD[::-1], strict=True))
     shades = [
-        Shade(place, bisect_right(last_years, year - 1), labels.year_name(t, year))
+        Shade(place, bisect_right(last_years, year - 1), view.year_name(year))
         for place, year in zip(zones["place"], zones["eot_year_median"], strict=True)
     ]
     return Shading(t("Median year in which transmission ends"), _under(view), key, shades, zones)
@@ -155,13 +160,17 @@ def _animal_effect(view: View, _: pd.DataFrame) -> Shading:
         (t("Animals possible, small effect"), "#e8b27a"),
         (t("Animals possible, large effect"), "#5e2a4b"),
     ]
+    # A result that was stored without its curves knows only 2030, until it is run again.
+    known = rows.empty or rows["p_eot_goal_humans"].count() == rows["p_eot_2030_humans"].count()
+    column, year = ("p_eot_goal", view.goal_year) if known else ("p_eot_2030", GOAL_YEAR)
     shades = []
     for row in rows.itertuples():
-        without, with_animals = row.p_eot_2030_humans, row.p_eot_2030_animals
+        without, with_animals = (getattr(row, f"{column}_{name}") for name in labels.VARIANTS)
         if np.isfinite(without):
             possible = row.favours == "animals" or row.support == SUPPORT[0]
             text = t(
-                "{support}. End by 2030: {without} without animals, {with_animals} with them",
+                "{support}. End by {year}: {without} without animals, {with_animals} with them",
+                year=year,
                 support=support_text(view, row.favours, row.support),
                 without=t.chance(without),
                 with_animals=t.chance(with_animals),
@@ -173,8 +182,8 @@ def _animal_effect(view: View, _: pd.DataFrame) -> Shading:
             )
     note = t(
         "The effect is large where animals would cut the status quo's chance of ending "
-        "transmission "
-        "by 2030 by 10 points or more."
+        "transmission by {year} by 10 points or more.",
+        year=year,
     )
     return Shading(t("Where an animal reservoir would matter"), note, key, shades, rows)
 

@@ -3,15 +3,13 @@
 from dash import html
 
 from app.dashboard import blocks, controls, headline, pickers, progress
-from app.dashboard.cautions import fit_cautions
+from app.dashboard.cautions import fit_cautions, year_notice
 from app.dashboard.controls import Node
-from app.dashboard.pages.national_map.measures import MEASURES, goal_year
+from app.dashboard.pages.national_map.measures import MEASURES, goal_year, years_on_offer
 from app.dashboard.view import View
 from app.dashboard.zone_map import Column, map_card, ranking
-from app.labels import year_name
 from ghat_engine.economics.objectives import Objective
 from ghat_engine.inputs.place import zeros_warning
-from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
 from ghat_engine.study.tables import national
 
 
@@ -27,7 +25,7 @@ def cautions(view: View) -> Node:
         "Zones that have not been run with their current data and figures: {count}.", count=waiting
     )
     offer = progress.offer_to_run(view, text) if waiting else None
-    return [progress.panel(view), warning, fit_cautions(view, options), offer]
+    return [progress.panel(view), year_notice(view), warning, fit_cautions(view, options), offer]
 
 
 def page(view: View) -> Node:
@@ -38,12 +36,12 @@ def page(view: View) -> Node:
         national.chosen(study, sites, criteria, Objective.named("status-quo"))
     )
     measure = view.choice("show", MEASURES, "strategy" if chosen["zones"] else "chance")
-    year = goal_year(view) if measure == "chance" else GOAL_YEAR
+    year = goal_year(view) if measure == "chance" else view.goal_year
     zones = national.zone_outlook(study, sites, criteria, view.objective, year)
     _, needs, shade = MEASURES[measure]
 
     names = {name: t(label) for name, (label, *_) in MEASURES.items()}
-    years = {str(each): str(each) for each in range(2025, LAST_YEAR, 5)}
+    years = {each: each for each in years_on_offer(view)}
     panel = [
         *pickers.objective_controls(view),
         html.Div(pickers.basis_controls(view), className="toolbar"),
@@ -57,7 +55,7 @@ def page(view: View) -> Node:
     columns = {
         "strategy": Column(t("Strategy"), lambda name: blocks.strategy_tag(view, name), False),
         "p_eot": Column(t("Transmission ends by {year}", year=year), t.chance, False),
-        "eot_year_median": Column(t("Median year"), lambda each: year_name(t, each)),
+        "eot_year_median": Column(t("Median year"), view.year_name),
         "dalys": Column(t("DALYs"), t.count),
         "cost": Column(t("Cost"), t.money),
     }

@@ -10,7 +10,7 @@ from app.dashboard.view import View
 from app.language import marked
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.scenario import MOST_SCREENINGS
-from ghat_engine.planning.strategy import LAST_YEAR, Strategy
+from ghat_engine.planning.strategy import LATEST_YEAR, Strategy
 from ghat_engine.study.importing.own_strategies import check_costable
 
 
@@ -28,7 +28,7 @@ def _price(label: str) -> Field:
 
 
 FIELDS = {
-    "start": Field(marked("First year"), 1950, LAST_YEAR, whole=True),
+    "start": Field(marked("First year"), 1950, LATEST_YEAR, whole=True),
     "screening.people": Field(marked("People a year"), 0, 1e8),
     "screening.share_of_population": Field(marked("% of the population"), 0, 1000, percent=True),
     "screening.population_year": Field(marked("Population of the year"), 1950, 2100, whole=True),
@@ -167,6 +167,8 @@ def _check_together(view: View, values: dict[str, Any]) -> None:
             view.faults[name] = Message("Expected {year} or later.", year=year)
 
     not_before("start", start, first)
+    if start > view.last_year:
+        view.faults["start"] = Message("Expected at most {limit}.", limit=view.last_year)
     not_before("vector_control.start", values.get("vector_control", {}).get("start", start), start)
     people = values.get("screening", {}).get("people", 0)
     if any(people > MOST_SCREENINGS * site.reference_population for site in view.sites):

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import pandas as pd
 from dash import dcc, html
 
-from app import labels
 from app.context import READ_ONLY, context
 from app.dashboard import blocks, controls, headline, pickers, progress
+from app.dashboard.cautions import year_notice
 from app.dashboard.controls import Node
 from app.dashboard.figures import strategies as figures
 from app.dashboard.pages.what_if.form import as_parameters, form, read_form
@@ -85,11 +85,13 @@ def _table(view: View, totals: pd.DataFrame) -> Node:
         return [[label, *ranged(view, totals, name, shown)]] if name in totals else []
 
     if totals["zones"].iloc[0] == 1:
-        body = line(t("Transmission ends by 2030"), "p_eot_2030", t.chance)
-        body += line(t("Median year"), "eot_year_median", lambda year: labels.year_name(t, year))
+        body = line(t("Transmission ends by {year}", year=view.goal_year), "p_eot_goal", t.chance)
+        body += line(t("Median year"), "eot_year_median", view.year_name)
     else:
         body = line(
-            t("Zones ending transmission by 2030"), "zones_eot_2030", lambda x: t.fixed(x, 1)
+            t("Zones ending transmission by {year}", year=view.goal_year),
+            "zones_eot_goal",
+            lambda x: t.fixed(x, 1),
         )
     body += line(t("Reported cases"), "cases", t.count) + line(t("Deaths"), "deaths", t.count)
     body += line(t("DALYs"), "dalys", t.count) + line(t("Cost"), "cost", t.money)
@@ -108,17 +110,19 @@ def _verdict(view: View, totals: pd.DataFrame) -> Node:
     t, usual, own = view.t, totals.iloc[0], totals.iloc[1]
     if usual["zones"] == 1:
         text = t(
-            "The chance that transmission ends by 2030 goes from {before} to {after}.",
-            before=t.chance(usual["p_eot_2030"]),
-            after=t.chance(own["p_eot_2030"]),
+            "The chance that transmission ends by {year} goes from {before} to {after}.",
+            year=view.goal_year,
+            before=t.chance(usual["p_eot_goal"]),
+            after=t.chance(own["p_eot_goal"]),
         )
     else:
         text = t(
-            "The zones expected to end transmission by 2030 go from {before} to {after}, of "
+            "The zones expected to end transmission by {year} go from {before} to {after}, of "
             "{zones}.",
-            before=t.fixed(usual["zones_eot_2030"], 1),
-            after=t.fixed(own["zones_eot_2030"], 1),
+            before=t.fixed(usual["zones_eot_goal"], 1),
+            after=t.fixed(own["zones_eot_goal"], 1),
             zones=usual["zones"],
+            year=view.goal_year,
         )
     if usual.drop("strategy").equals(own.drop("strategy")):
         return html.Strong(t("This scenario is the same as the status quo."))
@@ -137,7 +141,7 @@ def _results(view: View, found: dict[str, pd.DataFrame]) -> list[Node]:
     if single:
         title, ends = (
             t("Probability that transmission has ended"),
-            figures.elimination_curves(t, yearly),
+            figures.elimination_curves(t, yearly, view.goal_year),
         )
         about = t("Share of simulations with no new human infection in that year or any later one.")
     else:
@@ -218,6 +222,7 @@ def page(view: View) -> Node:
     return [
         blocks.heading(t("What changes if…?")),
         controls.toolbar(*scope, *pickers.basis_controls(view)),
+        year_notice(view),
         html.Div(
             [html.Aside(side), html.Div(blocks.slots(answer), className="stack")],
             className="beside form",

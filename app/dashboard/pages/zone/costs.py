@@ -54,7 +54,7 @@ def summary_table(view: View) -> Node:
         line(t("Total cost"), "cost", t.money),
         [t("End of transmission")],
         [t("Median year"), *(eot_year(view, row) for _, row in ends.iterrows())],
-        [t("Transmission ends by 2030"), *map(t.chance, ends["p_eot_2030"])],
+        [t("Transmission ends by {year}", year=view.goal_year), *map(t.chance, ends["p_eot_goal"])],
         [t("Against the status quo")],
         line(t("DALYs averted"), "dalys_averted", t.count),
         line(t("Extra cost"), "extra_cost", t.money),
@@ -73,7 +73,8 @@ def summary_table(view: View) -> Node:
         for name, usual in zip(rows["strategy"], rows["status_quo"], strict=True)
     ]
     note = f"{t('Means, with 95% prediction intervals.')} {pickers.basis(view)}"
-    whole = rows.merge(judged[["strategy", "status", "icer"]]).merge(ends.iloc[:, 1:6])
+    endings = ends.filter(regex="^(strategy|goal_year|eot_|p_eot_)")
+    whole = rows.merge(judged[["strategy", "status", "icer"]]).merge(endings)
     title = t("Health, costs and value of each strategy")
     return blocks.table(
         view, "cost-effectiveness", title, note, whole, blocks.grid(["", *head], body)

@@ -24,7 +24,9 @@ def projections_tab(view: View, site: Site) -> Node:
     if yearly.empty:
         return blocks.notice(t(why_missing(view.study, site, "yearly")))
     names = {name: labels.strategy_name(t, name) for name in yearly["strategy"].unique()}
-    picked = view.table("decisions")["strategy"].tolist() or [status_quo(site)]
+    picked = view.table("decisions")["strategy"].tolist() or [
+        status_quo(site, view.study.analysis_year)
+    ]
     banded, start = view.choice("strategy", names, picked[0]), view.study.analysis_year
     yearly = yearly[yearly["year"] <= view.criteria.horizon]
     note = t(
@@ -61,7 +63,7 @@ def elimination_tab(view: View, site: Site) -> Node:
             t("Probability that transmission has ended"),
             t("Share of simulations with no new human infection in that year or any later one."),
             curves,
-            figures.elimination_curves(t, curves),
+            figures.elimination_curves(t, curves, view.goal_year),
             kind="wide",
         ),
         _milestones(view, view.table("elimination")),
@@ -70,9 +72,7 @@ def elimination_tab(view: View, site: Site) -> Node:
 
 def eot_year(view: View, row: pd.Series) -> Node:
     t = view.t
-    low, median, high = (
-        labels.year_name(t, row[f"eot_year_{x}"]) for x in ("q025", "median", "q975")
-    )
+    low, median, high = (view.year_name(row[f"eot_year_{x}"]) for x in ("q025", "median", "q975"))
     return blocks.with_interval(median, t.between(low, high))
 
 
@@ -80,7 +80,7 @@ def _milestones(view: View, rows: pd.DataFrame) -> Node:
     t = view.t
     head = [
         t("Strategy"),
-        t("Transmission ends by 2030"),
+        t("Transmission ends by {year}", year=view.goal_year),
         t("Year transmission ends"),
         t("Year nobody is infected"),
         t("Last reported case"),
@@ -88,9 +88,9 @@ def _milestones(view: View, rows: pd.DataFrame) -> Node:
     body = [
         [
             blocks.strategy_tag(view, row["strategy"]),
-            t.chance(row["p_eot_2030"]),
+            t.chance(row["p_eot_goal"]),
             eot_year(view, row),
-            labels.year_name(t, row["eoi_year_median"]),
+            view.year_name(row["eoi_year_median"]),
             str(row["last_case_year_median"]),
         ]
         for _, row in rows.iterrows()

@@ -1,0 +1,72 @@
+"""What a reader must know of a study's years before relying on its plans."""
+
+from collections.abc import Sequence
+
+from ghat_engine.errors import Message
+from ghat_engine.inference.site import Site
+from ghat_engine.study.store.clock import this_year
+from ghat_engine.study.store.studies import Study
+
+_LONGEST_GAP = 3  # Years between the data and the plan, as in the published analysis.
+_MOST_NAMES = 3
+
+
+def _named(sites: Sequence[Site]) -> Message | str:
+    names = ", ".join(site.place.name for site in sites[:_MOST_NAMES])
+    more = len(sites) - _MOST_NAMES
+    return Message("{names} and {more} more", names=names, more=more) if more > 0 else names
+
+
+def year_cautions(study: Study, sites: Sequence[Site]) -> list[Message]:
+    year, goal, found = study.analysis_year, study.settings.goal_year, []
+    if year < this_year():
+        text = Message(
+            "The planning year, {year}, has passed: these strategies start in the past.", year=year
+        )
+        found.append(text)
+    if overlapping := [site for site in sites if site.data_end > year]:
+        text = Message(
+            "The planning year, {year}, is not after the data of {names}, which reach {last}. "
+            "Strategies replace what really happened from {year} on.",
+            year=year,
+            names=_named(overlapping),
+            last=max(site.data_end for site in overlapping) - 1,
+        )
+        found.append(text)
+    if old := [site for site in sites if year - site.data_end > _LONGEST_GAP]:
+        text = Message(
+            "The planning year, {year}, lies far beyond the data of {names}, which end by {last}. "
+            "Activities are assumed to carry on in between. Import the later years if you can.",
+            year=year,
+            names=_named(old),
+            last=max(site.data_end for site in old) - 1,
+        )
+        found.append(text)
+    if goal < year:
+        text = Message(
+            "The goal year, {goal}, is before the planning year, {year}, so no strategy can help "
+            "to reach it.",
+            goal=goal,
+            year=year,
+        )
+        found.append(text)
+    if later := [site for site in sites if site.planning.control_changes_after(year)]:
+        text = Message(
+            "Vector control in {names} is set to end, pause or restart after the start of {year}. "
+            "Strategies replace it from then on, and do not follow those dates.",
+            names=_named(later),
+            year=year,
+        )
+        found.append(text)
+    return found
+
+
+def settings_cautions(study: Study) -> list[Message]:
+    """The same for all its places, and the horizons that are of no use."""
+    found, year = year_cautions(study, study.select()), study.analysis_year
+    if past := [str(each) for each in study.settings.horizons if each < year]:
+        text = Message(
+            "Horizons before the planning year are left out: {years}.", years=", ".join(past)
+        )
+        found.append(text)
+    return found
