@@ -65,21 +65,23 @@ def told(found: Sequence[Difference]) -> Message:
 
 
 def _shown(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    return "–" if value in (None, "") else str(value)[:60]
+    if isinstance(value, list):
+        return "/".join(map(_shown, value))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)[:60]
+
+
+def _old_and_new(name: str, old: object, new: object) -> str:
+    parts = [x for each in (old, new) for x in (each if isinstance(each, list) else [each])]
+    if any(isinstance(part, dict | list) for part in parts):  # Too long to show.
+        return name
+    was, now = ("" if each is None else _shown(each) for each in (old, new))
+    return f"{name} {was} → {now or '–'}" if was else f"{name} = {now}"
 
 
 def _values(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[str]:
-    """Each that differs, old beside new. Only a number or a text is short enough to show."""
-    pairs = {name: (before.get(name), after.get(name)) for name in {**before, **after}}
-    return [
-        name
-        if isinstance(old, dict) or isinstance(new, dict)
-        else f"{name} {_shown(old)} → {_shown(new)}"
-        for name, (old, new) in pairs.items()
-        if old != new
-    ]
+    """Each that differs."""
+    names = (name for name in {**before, **after} if before.get(name) != after.get(name))
+    return [_old_and_new(name, before.get(name), after.get(name)) for name in names]
 
 
 def _by_name(subject: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> Found:

@@ -42,7 +42,7 @@ def test_figures_costs_strategies_layers_and_plans_are_each_described(small):
     ghat.set_planning(small, "Kikongo", vc_reduction=0.5)
     assert last(small).startswith("Planning figures changed (1): Kikongo, vc_reduction")
     ghat.import_costs({"nect_price": 400}, small)
-    assert last(small) == "Cost parameters changed: nect_price – → 400."
+    assert last(small) == "Cost parameters changed: nect_price = 400."
     ghat.import_strategy(MORE, small)
     assert last(small) == "Strategy added: More."
     ghat.import_strategy(MORE | {"screening": {"people": 1}}, small)
@@ -50,6 +50,16 @@ def test_figures_costs_strategies_layers_and_plans_are_each_described(small):
     keys = {"layers": {"rivers": "layer-0"}, "plans": {"First": "plan-0"}}
     change_study(small, lambda before: before.model_copy(update=keys))
     assert last(small) == "Rivers changed. Plan adopted: First."
+
+
+def test_renamed_and_merged_places_are_described(small, add_years):
+    add_years(small, ("Village", 2019, 2))
+    ghat.rename_place("Village", "Hamlet", small)
+    assert last(small) == "Places renamed (1): Village → Hamlet."
+    ghat.merge_places("Hamlet", "Kikongo", small)
+    assert last(small).startswith(
+        "Places merged (1): Hamlet → Kikongo. Years added (1): Kikongo 2019."
+    )
 
 
 def test_a_change_that_changes_nothing_is_not_recorded(small, add_years, snapshot):
@@ -143,12 +153,12 @@ def test_the_defaults_of_format_1_apply_to_it_alone(version, runs, home, monkeyp
     assert open_study("s").settings.runs == runs
 
 
-def test_a_change_to_166_zones_is_kept_in_under_50_kilobytes(home):
+def test_a_change_to_166_zones_is_kept_in_under_a_quarter_of_their_size(home):
     (home / "studies" / "s").mkdir(parents=True)
     shutil.copy(open_study("demo").folders[-1] / "study.json", home / "studies" / "s")
     ghat.settings("s", seed=5)
     (kept,) = (home / "studies" / "s" / "history").iterdir()
-    assert kept.stat().st_size < 50_000
+    assert kept.stat().st_size < (home / "studies" / "s" / "study.json").stat().st_size / 4
 
 
 @pytest.mark.parametrize("name", ["small", "demo"])

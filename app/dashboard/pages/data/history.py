@@ -20,7 +20,9 @@ SCENARIO_REPLACED = Message(
 )
 
 
-def _grid(view: View, records: Sequence[Record], button: Callable[[Record], Node]) -> Node:
+def _grid(
+    view: View, when: str, records: Sequence[Record], button: Callable[[Record], Node]
+) -> Node:
     t = view.t
     rows = [
         [
@@ -31,7 +33,7 @@ def _grid(view: View, records: Sequence[Record], button: Callable[[Record], Node
         ]
         for each in reversed(records)
     ]
-    head = [t("When"), t("Source file"), t("What changed"), ""]
+    head = [when, t("Source file"), t("What changed"), ""]
     return html.Div(blocks.grid(head, rows, 3), className="changes")
 
 
@@ -46,7 +48,7 @@ def _done(view: View, done: list[Record]) -> Node:
     title = t("Changes to “{study}”", study=view.study.name)
     about = t("The latest is first. Undoing it also brings back the results from before it.")
     return blocks.table(
-        view, "history", title, about, changes_table(done, t), _grid(view, done, button)
+        view, "history", title, about, changes_table(done, t), _grid(view, t("When"), done, button)
     )
 
 
@@ -57,7 +59,10 @@ def _undone(view: View, undone: list[Record]) -> Node:
         "undone too."
     )
     listed = _grid(
-        view, undone, lambda x: controls.action(t("Bring back"), f"redo:{x.key}", "quiet")
+        view,
+        t("When undone"),
+        undone,
+        lambda x: controls.action(t("Bring back"), f"redo:{x.key}", "quiet"),
     )
     return blocks.section(t("Undone changes"), about, listed) if undone else None
 
