@@ -91,15 +91,8 @@ def _by_name(subject: str, before: Mapping[str, Any], after: Mapping[str, Any]) 
             yield f"{subject}-{what}", name
 
 
-def _years(place: Place) -> dict[int, dict[str, float]]:
-    return {
-        year: {name: x for name, column in place.counts.items() if (x := column[row]) is not None}
-        for row, year in enumerate(place.years)
-    }
-
-
 def _in_place(before: Place, after: Place) -> Found:
-    old, new = _years(before), _years(after)
+    old, new = before.by_year, after.by_year
     for year in sorted(old | new):
         if year not in old or year not in new:
             yield "years-added" if year in new else "years-removed", f"{after.name} {year}"

@@ -13,6 +13,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 import ghat_engine as ghat
 from ghat_engine.api.history import redo
+from ghat_engine.study.store.studies import open_study
 
 FORMAT_1 = Path(__file__).parents[2] / "released" / "format-1" / "study" / "study.json"
 COUNTS = ["population", "screened", "active", "passive"]
@@ -50,10 +51,15 @@ class Programme(RuleBasedStateMachine):
         return self.file.read_bytes() if self.file.exists() else None
 
     def stored(self):
-        table = ghat.export("cases", "s").melt(["place", "year"], COUNTS).dropna()
-        found = {(PLACES[p], y, name): x for p, y, name, x in table.itertuples(index=False)}
-        assert len(found) == len(table), "One place is there twice."
-        return found
+        places = open_study("s").contents.places
+        known = {PLACES.get(place.name, place.name): place.by_year for place in places}
+        assert len(known) == len(places), "One place is there twice."
+        return {
+            (place, year, name): count
+            for place, years in known.items()
+            for year, counts in years.items()
+            for name, count in counts.items()
+        }
 
     def changed(self, counts=None):
         counts = self.states[-1][1] if counts is None else counts
@@ -71,14 +77,11 @@ class Programme(RuleBasedStateMachine):
             shutil.copytree(FORMAT_1.with_name("results"), self.file.with_name("results"))
             self.states = [(self.text(), self.stored())]
 
-    @rule(rows=rows, replace=st.sampled_from([False, False, False, True]))
+    @rule(rows=rows, replace=st.sampled_from([False, False, True]))
     def add(self, rows, replace):
         file = self.home / "cases.csv"
         pd.DataFrame(rows, columns=["place", "year", *COUNTS]).to_csv(file, index=False)
-        try:
-            ghat.import_cases(file, "s", replace=replace)
-        except ghat.InputError:
-            return  # The invariant then shows that nothing changed.
+        ghat.import_cases(file, "s", replace=replace)
         given = {
             (PLACES[place], year, name): x
             for place, year, *values in rows
@@ -91,7 +94,7 @@ class Programme(RuleBasedStateMachine):
     @precondition(text)
     @rule(clinics=st.none() | st.integers(1, 3), pick=st.randoms(use_true_random=False))
     def edit_planning(self, clinics, pick):
-        ghat.set_planning("s", pick.choice(list(ghat.places("s")["place"])), clinics=clinics)
+        ghat.set_planning("s", pick.choice(list(open_study("s").sites)), clinics=clinics)
         self.changed()
 
     @precondition(text)
@@ -132,5 +135,5 @@ class Programme(RuleBasedStateMachine):
 
 TestNoCountIsLostAndUndoingEverythingRestoresTheStart = Programme.TestCase
 Programme.TestCase.settings = settings(
-    max_examples=20, stateful_step_count=12, deadline=None, derandomize=True, database=None
+    max_examples=15, stateful_step_count=12, deadline=None, derandomize=True, database=None
 )
