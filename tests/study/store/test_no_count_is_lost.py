@@ -7,7 +7,7 @@ from pathlib import Path
 from unittest import mock
 
 import pandas as pd
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
@@ -81,7 +81,11 @@ class Programme(RuleBasedStateMachine):
     def add(self, rows, replace):
         file = self.home / "cases.csv"
         pd.DataFrame(rows, columns=["place", "year", *COUNTS]).to_csv(file, index=False)
-        ghat.import_cases(file, "s", replace=replace)
+        try:
+            ghat.import_cases(file, "s", replace=replace)
+        except ghat.InputError as error:  # The invariant then shows that nothing changed.
+            assert all("stages add up" in str(each) for each in error.problems)
+            return
         given = {
             (PLACES[place], year, name): x
             for place, year, *values in rows
@@ -135,5 +139,10 @@ class Programme(RuleBasedStateMachine):
 
 TestNoCountIsLostAndUndoingEverythingRestoresTheStart = Programme.TestCase
 Programme.TestCase.settings = settings(
-    max_examples=15, stateful_step_count=12, deadline=None, derandomize=True, database=None
+    max_examples=15,
+    stateful_step_count=12,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    phases=[Phase.generate],  # Shrinking a failure would take minutes.
 )
