@@ -1,5 +1,44 @@
 """Commands that adopt a plan, and review it against later data."""
 
+from typing import Annotated
+
 import typer
 
+import ghat_engine as ghat
+from app.cli.options import Coordination, Discounted, Places, StudyName, print_table
+
 commands = typer.Typer()
+
+
+@commands.command()
+def adopt(
+    name: str,
+    study: StudyName,
+    objective: Annotated[str | None, typer.Option(help="Default: wtp-500.")] = None,
+    horizon: Annotated[int | None, typer.Option(help="One of the study's horizons.")] = None,
+    discounted: Discounted = True,
+) -> None:
+    """Freeze each zone's recommendation, and the forecast behind it."""
+    print_table(ghat.adopt(name, study, objective, horizon=horizon, discounted=discounted))
+
+
+@commands.command()
+def plans(
+    study: StudyName,
+    plan: Annotated[str | None, typer.Option(help="Print this one, as it was frozen.")] = None,
+    table: Annotated[str, typer.Option(help="Of that plan: choices or forecast.")] = "choices",
+) -> None:
+    """List the adopted plans."""
+    print_table(ghat.plans(study, plan, table=table))
+
+
+@commands.command()
+def review(
+    study: StudyName,
+    places: Places = None,
+    coordination: Coordination = None,
+    plan: Annotated[str | None, typer.Option(help="Default: the latest.")] = None,
+    table: Annotated[str, typer.Option(help="zones, areas or changes.")] = "zones",
+) -> None:
+    """Set an adopted plan's forecast beside the cases reported since."""
+    print_table(ghat.review(study, places, plan=plan, coordination=coordination, table=table))

@@ -7,6 +7,7 @@ from ghat_engine.study.analyses.foci import FOCI
 from ghat_engine.study.analyses.four_models import FOUR_MODELS
 from ghat_engine.study.analyses.hindcast import HINDCAST
 from ghat_engine.study.analyses.interruptions import INTERRUPTIONS
+from ghat_engine.study.analyses.review import REVIEW
 from ghat_engine.study.analyses.run import RUN
 from ghat_engine.study.analyses.stopping import STOPPING
 from ghat_engine.study.analyses.unknowns import UNKNOWNS
@@ -23,5 +24,6 @@ _ALL: tuple[Analysis[Any], ...] = (
     STOPPING,
     HINDCAST,
     UNKNOWNS,
+    REVIEW,
 )
 ANALYSES = {each.name: each for each in _ALL}

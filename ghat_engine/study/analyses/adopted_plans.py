@@ -1,0 +1,123 @@
+"""Plans that a programme has adopted: the chosen strategies, frozen with all that led to them."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+
+import pandas as pd
+
+from ghat_engine.errors import InputError, Message
+from ghat_engine.files import digest
+from ghat_engine.inference.site import Site
+from ghat_engine.inputs.forms import Form
+from ghat_engine.planning.strategy import Name, Strategy
+from ghat_engine.study.store.contents import Contents
+from ghat_engine.study.store.recipes import posterior_keys, projection_recipe, strategies_for
+from ghat_engine.study.store.results import Recipe, Result
+from ghat_engine.study.store.studies import Study, change_study, open_study
+from ghat_engine.study.tables.catalogue import result_table, why_missing
+from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.versions import made_earlier
+
+USUAL_OBJECTIVE = "wtp-500"
+_FORECAST = ["strategy", "year", "cases", "cases_q025", "cases_q975", "new_infections", "p_eot"]
+
+
+class _Named(Form):
+    name: Name
+
+
+@dataclass(frozen=True)
+class AdoptedPlan:
+    name: str
+    key: str
+    stored: Result
+    then: Study  # As it was when the plan was adopted.
+
+    @cached_property
+    def criteria(self) -> Criteria:
+        return Criteria.check(self.stored.about["criteria"])
+
+    def strategy(self, place: str) -> Strategy:
+        return Strategy.check(self.stored.about["places"][place]["strategy"])
+
+    def posteriors(self, place: str) -> Mapping[str, str]:
+        return self.stored.about["places"][place]["posteriors"]
+
+    def site_then(self, now: Site) -> Site | None:
+        """The place as it was, under whatever name it had. None if the plan does not cover it."""
+        names = (now.place.name, *now.place.spellings)
+        return next((self.then.sites[x] for x in names if x in self.stored.about["places"]), None)
+
+
+def _frozen(study: Study, criteria: Criteria) -> tuple[Recipe, Result]:
+    choices = result_table(study, "decisions", study.select(), criteria)
+    if choices.empty:
+        reasons = [why_missing(study, x, "outcomes").at(x.place.name) for x in study.select()[:5]]
+        raise InputError(*reasons, Message("No zone has a recommendation to adopt yet."))
+    places, forecasts = {}, []
+    for name, chosen in zip(choices["place"], choices["strategy"], strict=True):
+        site = study.sites[name]
+        strategy = next((x for x in strategies_for(study, site) if x.name == chosen), None)
+        projection = study.load(projection_recipe(study, site), ["yearly"])
+        if strategy is None or projection is None:
+            raise InputError(Message("Run it again before adopting a plan.").at(name))
+        places[name] = {"strategy": strategy.given(), "posteriors": posterior_keys(study, site)}
+        yearly = projection.tables["yearly"]
+        forecasts.append(yearly.loc[yearly["strategy"] == chosen, _FORECAST].assign(place=name))
+    # The year is stated, so that the copy does not follow later data.
+    contents = study.with_settings(analysis_year=study.analysis_year).contents
+    about = {
+        "adopted": datetime.now(UTC).isoformat(timespec="seconds"),
+        "criteria": criteria.given(),
+        "places": places,
+        "contents": json.loads(contents.model_copy(update={"plans": {}}).to_json()),
+        "earlier_version": bool(made_earlier(study, study.select())),
+    }
+    tables = {"choices": choices, "forecast": pd.concat(forecasts)[["place", *_FORECAST]]}
+    return Recipe("plan", {"frozen": digest(about)}), Result(about, tables)
+
+
+def adopt_plan(study: str, name: str, criteria: Criteria) -> AdoptedPlan:
+    name = _Named.check({"name": name}).name
+
+    def change(before: Contents) -> Contents:
+        if name in before.plans:
+            raise InputError(Message('There is already a plan "{name}".', name=name))
+        opened = open_study(study)
+        recipe, result = _frozen(opened, criteria)
+        opened.save(recipe, result)
+        return before.model_copy(update={"plans": before.plans | {name: recipe.key}})
+
+    return adopted_plan(change_study(study, change), name)
+
+
+def adopted_plan(study: Study, name: str | None = None) -> AdoptedPlan:
+    """By default the latest."""
+    plans = study.contents.plans
+    if not plans:
+        raise InputError(Message("This study has no adopted plan. Adopt one first."))
+    chosen = list(plans)[-1] if name is None else name
+    if chosen not in plans:
+        raise InputError(Message("Expected {choices}.", choices=", ".join(plans)).at(chosen[:80]))
+
+    def read() -> AdoptedPlan:
+        if (stored := study.load_key(plans[chosen])) is None:
+            raise InputError(Message("This plan's file is missing or damaged.").at(chosen))
+        then = Study(study.name, Contents.model_validate(stored.about["contents"]), study.folders)
+        return AdoptedPlan(chosen, plans[chosen], stored, then)
+
+    return study.read_once(("plan", chosen), [plans[chosen]], read)
+
+
+def plans_table(study: Study) -> pd.DataFrame:
+    columns = ["plan", "adopted", "objective", "start", "zones", "zones_changed", "cost", "source"]
+    rows = []
+    for plan in (adopted_plan(study, name) for name in study.contents.plans):
+        own, about = plan.stored.tables["choices"], plan.stored.about
+        first = plan.name, about["adopted"], plan.criteria.objective, plan.then.analysis_year
+        sums = len(own), int((~own["status_quo"]).sum()), own["cost"].sum()
+        rows.append((*first, *sums, ", ".join(sorted(set(own["source"])))))
+    return pd.DataFrame(rows, columns=columns)
