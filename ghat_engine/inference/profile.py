@@ -90,9 +90,9 @@ class Group(Rules):
     places: tuple[str, ...] = ()
 
     def includes(self, place: Place) -> bool:
-        return plain_key(place.coordination) in map(plain_key, self.coordinations) or plain_key(
-            place.zone or place.name
-        ) in map(plain_key, self.places)
+        names = (place.zone,) if place.zone else (place.name, *place.spellings)
+        is_named = not set(map(plain_key, names)).isdisjoint(map(plain_key, self.places))
+        return is_named or plain_key(place.coordination) in map(plain_key, self.coordinations)
 
 
 class Profile(Rules):

@@ -19,7 +19,7 @@ def _surprise(forecast: Array, counts: Array) -> Array:
     return -np.log((as_many + 1) / (len(ordered) + 1)) * (1 + beyond)
 
 
-def chance_of_so_many(forecasts: Sequence[Array], observed: Sequence[float]) -> float:
+def chance_of_so_many(forecasts: Sequence[Array], observed: Sequence[Array | float]) -> Array:
     """A p-value, from the simulated and observed counts of each source of cases.
 
     The sources are combined as Fisher's method does, so that the noise of active screening cannot
@@ -27,7 +27,9 @@ def chance_of_so_many(forecasts: Sequence[Array], observed: Sequence[float]) -> 
     """
     pairs = zip(forecasts, observed, strict=True)
     together = np.sum([_surprise(each, np.append(each, seen)) for each, seen in pairs], axis=0)
-    return float(np.mean(together >= together[-1] - 1e-9))
+    count = len(forecasts[0])
+    as_surprising = count - np.searchsorted(np.sort(together[:count]), together[count:] - 1e-9)
+    return ((as_surprising + 1) / (count + 1)).reshape(np.shape(observed[0]))
 
 
 def is_alert(chance: Array, observed: Array, upper: Array, tested: Array | int) -> Array:

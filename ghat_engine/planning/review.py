@@ -70,7 +70,7 @@ def review_tables(
         low, high = quantiles(total, INTERVAL)
         years.append(
             {"year": year, "observed": round(sum(seen.values())), "expected": total.mean()}
-            | {"q025": low, "q975": high, "chance": chance_of_so_many(own, list(seen.values()))}
+            | {"q025": low, "q975": high, "chance": float(chance_of_so_many(own, [*seen.values()]))}
             | {"compared": " and ".join(seen)}
         )
         simulated[str(year)] = rng.permutation(total)[:_KEPT].astype(np.int32)

@@ -11,12 +11,12 @@ def test_one_sources_chance_is_its_upper_tail():
 
 
 def test_a_forecast_that_is_right_raises_an_alert_in_under_one_year_of_twenty():
-    rng, years, zones = np.random.default_rng(1), 200, 10
+    rng, years, zones = np.random.default_rng(1), 2000, 10
     # The two sources share each simulation's level, as they do in the model.
-    level = rng.gamma(3, 1 / 3, 4000 + years * zones)
+    level = rng.gamma(3, 1 / 3, 100_000 + years * zones)
     counts = np.array([rng.negative_binomial(0.5, 0.5 / (0.5 + 5 * level)), rng.poisson(5 * level)])
-    forecast, observed = counts[:, :4000], counts[:, 4000:]
-    chances = np.array([chance_of_so_many(forecast, seen) for seen in observed.T])
+    forecast, observed = counts[:, :100_000], counts[:, 100_000:]
+    chances = chance_of_so_many(forecast, observed)
     upper = np.quantile(forecast.sum(axis=0), 0.975)
     alerts = is_alert(chances, observed.sum(axis=0), upper, zones).reshape(years, zones)
     assert alerts.any(axis=1).sum() <= stats.binom.ppf(0.95, years, 0.05)

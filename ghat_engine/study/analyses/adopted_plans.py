@@ -48,8 +48,12 @@ class AdoptedPlan:
 
     def site_then(self, now: Site) -> Site | None:
         """The place as it was, under whatever name it had. None if the plan does not cover it."""
-        names = (now.place.name, *now.place.spellings)
-        return next((self.then.sites[x] for x in names if x in self.stored.about["places"]), None)
+        covered, place = self.stored.about["places"], now.place
+        # A former name may since have gone to a namesake, whose province tells them apart.
+        former = (self.then.sites[x] for x in (place.name, *place.spellings) if x in covered)
+        provinces = {"", place.province, *(each.province for each in place.aliases)}
+        same = (x for x in former if x.place.name == place.name or x.place.province in provinces)
+        return next(same, None)
 
 
 def _frozen(study: Study, criteria: Criteria) -> tuple[Recipe, Result]:

@@ -94,7 +94,7 @@ def _areas(study: Study, zones: pd.DataFrame, results: dict[str, Result]) -> pd.
             total = np.sum([results[x].tables["simulated"][str(year)] for x in same["place"]], 0)
             seen, (low, high) = same["observed"].sum(), quantiles(total, INTERVAL)
             row = {"area": area, "year": year, "observed": seen, "expected": same["expected"].sum()}
-            row |= {"q025": low, "q975": high, "chance": chance_of_so_many([total], [seen])}
+            row |= {"q025": low, "q975": high, "chance": float(chance_of_so_many([total], [seen]))}
             rows.append(row | {"zones": len(same)} | provenance(same))
     found, tested = pd.DataFrame(rows), 1 + len(set(coordinations.values()) - {""})
     found["alert"] = is_alert(found["chance"], found["observed"], found["q975"], tested)

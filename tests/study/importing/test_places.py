@@ -175,7 +175,6 @@ def test_a_renamed_place_keeps_its_records_shape_and_rivers_and_its_old_name(tmp
         assert set(ghat.export(table, "s", "Alto")["place"]) == {"Haut"}
 
 
-@pytest.mark.xfail(strict=True, reason="Group.includes does not yet look at a place's spellings")
 def test_a_renamed_place_keeps_the_priors_that_its_profile_gives_it_by_name(located):
     located(row("Bonon"), flags=["--profile", "civ-2023"])
     rules = open_study("s").sites["Bonon"].rules
