@@ -30,10 +30,6 @@ def settings(
     ] = None,
 ) -> None:
     """Show or change a study's settings."""
-    from ghat_engine.api import log
-    from ghat_engine.study.store.studies import open_study
-    from ghat_engine.study.tables.year_cautions import settings_cautions
-
     changes: dict[str, Any] = {
         "analysis_year": analysis_year,
         "goal_year": goal_year,
@@ -45,10 +41,8 @@ def settings(
         "seed": seed,
         "conditioned": conditioned,
     }
-    values: dict[str, Any] = ghat.settings(study, **changes)
+    values = ghat.settings(study, **changes)
     values["horizons"] = " ".join(map(str, values["horizons"]))
-    for caution in settings_cautions(open_study(study)):
-        log.warning(caution)
     print("setting,value", *(f"{name},{value}" for name, value in values.items()), sep="\n")
 
 

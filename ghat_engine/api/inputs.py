@@ -27,6 +27,7 @@ from ghat_engine.study.store.studies import (
     study_to_change,
 )
 from ghat_engine.study.tables import catalogue
+from ghat_engine.study.tables.year_cautions import settings_cautions
 
 
 @from_file
@@ -128,7 +129,7 @@ def copy(study: str, new_name: str) -> None:
     copy_study(study, new_name)
 
 
-def settings(study: str, **changes: int | None) -> dict[str, int]:
+def settings(study: str, **changes: Any) -> dict[str, Any]:
     """Change any of the settings that this returns, such as `runs` or `conditioned`."""
 
     def change(before: Contents) -> Contents:
@@ -136,6 +137,8 @@ def settings(study: str, **changes: int | None) -> dict[str, int]:
 
     changed = any(value is not None for value in changes.values())
     opened = change_study(study, change) if changed else open_study(study)
+    for caution in settings_cautions(opened):
+        log.warning(caution)
     return opened.settings.model_dump() | {"analysis_year": opened.analysis_year}
 
 

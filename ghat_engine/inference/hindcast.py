@@ -17,7 +17,7 @@ def forecast_table(
     years, predicted, parts = np.array(site.place.data_years), predictions(site, values, rng), []
     years = years[years >= site.first_year]
     for source in ("active", "passive"):
-        draws, observed = predicted[source][-len(years) :], site.place.column(source, years)
+        draws, observed = predicted[source][-len(years) :], site.evidence(source, years)
         if source == "active":  # With nobody screened, or nobody knows how many, there is no test.
             screened = predicted["screened"][-len(years) :].any(axis=1)
             observed = np.where(screened & ~np.isin(years, unknown), observed, np.nan)

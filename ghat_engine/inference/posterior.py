@@ -57,7 +57,7 @@ class Posterior:
     def _reports(self, source: str) -> Array:
         place, years = self.site.place, self.timeline.years
         reports = np.zeros(len(years), REPORT)
-        reports["total"] = place.column(source, years)
+        reports["total"] = self.site.evidence(source, years)
         stages = np.array([place.column(f"{source}_stage{stage}", years) for stage in (1, 2)])
         # One stage without the other says nothing about their ratio.
         reports["stage1"], reports["stage2"] = np.where(np.isnan(stages).any(axis=0), 0, stages)

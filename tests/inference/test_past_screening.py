@@ -58,7 +58,6 @@ def test_an_unknown_year_screens_as_its_neighbours_and_a_stated_zero_screens_nob
     assert np.isnan(site.evidence("active", np.arange(2002, 2008))).tolist() == [0, 0, 0, 1, 1, 0]
 
 
-@pytest.mark.xfail(strict=True, reason="Posterior reads the place's counts, not Site.evidence")
 def test_no_active_case_among_an_unknown_number_adds_no_term_to_the_likelihood():
     screened = [9000, 9000, None, 9000, 9000, 9000]
     zero, blank = (site_with(screened=screened, active=[9, 9, x, 9, 9, 9]) for x in (0, None))
