@@ -26,9 +26,7 @@ def adopt(
 ) -> pd.DataFrame:
     """Freeze each zone's recommendation, with the forecast behind it. Returns the choices."""
     given = {"objective": objective or USUAL_OBJECTIVE, "discounted": discounted}
-    plan = adopt_plan(
-        study, name, Criteria.check(given | ({"horizon": horizon} if horizon else {}))
-    )
+    plan = adopt_plan(study, name, Criteria.check(given | {"horizon": horizon}))
     choices = plan.stored.tables["choices"]
     if left := [each for each in plan.then.sites if each not in set(choices["place"])]:
         log.warning(Message("Left out, having no recommendation: {names}.", names=", ".join(left)))

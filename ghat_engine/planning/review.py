@@ -8,7 +8,7 @@ import pandas as pd
 from ghat_engine.inference.history import past_deployments
 from ghat_engine.inference.predictive import reported
 from ghat_engine.inference.site import Site
-from ghat_engine.inputs.planning import PAST_CONTROL
+from ghat_engine.inputs.planning import BREAKS_IN_CONTROL, PAST_CONTROL
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.deterministic import solve
 from ghat_engine.model.parameters import Array
@@ -32,7 +32,10 @@ def _as_it_happened(initial: InitialConditions, plan: Plan, now: Site) -> Timeli
         screened[timeline.years == year] += round(now.expected_negatives(year))
     timeline.calendar.screened[:, since] = screened[since]
     deployments = timeline.deployments
-    if any(getattr(then.planning, name) != getattr(now.planning, name) for name in PAST_CONTROL):
+    if any(
+        getattr(then.planning, name) != getattr(now.planning, name)
+        for name in (*PAST_CONTROL, *BREAKS_IN_CONTROL)
+    ):
         real = (x for x in past_deployments(now, now.data_end) if x.time >= then.data_end)
         deployments = (*past_deployments(then, then.data_end), *real)
     return replace(timeline, deployments=deployments, cessation=Cessation())

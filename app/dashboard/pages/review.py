@@ -167,7 +167,7 @@ def _about(view: View, plan: AdoptedPlan) -> str:
         name=plan.name,
         date=plan.stored.about["adopted"][:10],
         year=plan.then.analysis_year,
-        objective=labels.objective_name(view.t, plan.criteria.objectives[0]),
+        objective=labels.objective_name(view.t, plan.criteria.objectives(plan.then)[0]),
     )
 
 
@@ -180,7 +180,7 @@ def page(view: View) -> Node:
         controls.select(view, "plan", t("Plan"), names, plan.name),
         pickers.area_picker(view, view.show_area()),
     ]
-    found, lead = progress.answers(view, REVIEW, asked), [_about(view, plan)]
+    found, lead = progress.answers(view, REVIEW, asked), list[Node]([_about(view, plan)])
     notices, cards = [progress.panel(view)], []
     if found is None:
         notices.append(progress.offer_to_run(view, t("New figures are in."), "review"))
@@ -204,7 +204,7 @@ def page(view: View) -> Node:
             [*_zones(view, zones, year), _areas(view, areas)],
         )
     if found is not None and len(changes := found["changes"]):
-        cards.append(_changes(view, changes))
+        cards += [_changes(view, changes)] if any(changes["now"]) else []
         if waiting := int((changes["now"] == "").sum()):
             text = Message(
                 "Zones that have not been run with their current data and figures: {count}.",

@@ -57,6 +57,7 @@ class AdoptedPlan:
 
 
 def _frozen(study: Study, criteria: Criteria) -> tuple[Recipe, Result]:
+    criteria = criteria.within(study)
     choices = result_table(study, "decisions", study.select(), criteria)
     if choices.empty:
         reasons = [why_missing(study, x, "outcomes").at(x.place.name) for x in study.select()[:5]]

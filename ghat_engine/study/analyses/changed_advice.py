@@ -9,6 +9,7 @@ from ghat_engine.study.analyses.adopted_plans import AdoptedPlan
 from ghat_engine.study.store import user_inputs
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables import national
+from ghat_engine.study.tables.criteria import Criteria, horizons_of
 
 DATA, SETTINGS, BOTH = "data", "settings", "data and settings"
 NAME, VERSION = "new name", "version of ghat"  # A name picks the random numbers.
@@ -16,7 +17,10 @@ _DATA = ("name", "years", "counts", "traps", "source", "release")
 
 
 def _advice(study: Study, sites: Sequence[Site], plan: AdoptedPlan) -> dict[str, str]:
-    rows = national.chosen(study, sites, plan.criteria, plan.criteria.objectives[0])
+    """Under the plan's objective, and to its horizon if the study still has that."""
+    kept = plan.criteria.horizon in horizons_of(study)
+    criteria = plan.criteria if kept else Criteria(discounted=plan.criteria.discounted)
+    rows = national.chosen(study, sites, criteria, plan.criteria.objectives(plan.then)[0])
     return dict(zip(rows["place"], rows["strategy"], strict=True))
 
 

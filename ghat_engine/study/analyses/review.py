@@ -54,7 +54,9 @@ def _forecast(site: Site, then: Site, plan: AdoptedPlan) -> Result:
 
     name = then.place.name
     initial, converged = pipeline.initial_conditions_of(plan.then, then, plan.posteriors(name))
-    planned = plan_for(plan.strategy(name), then, plan.then.analysis_year)
+    planned = plan_for(
+        plan.strategy(name), then, plan.then.analysis_year, plan.then.settings.last_year
+    )
     seed = seed_for(plan.then.settings.seed, name, "review")
     return Result({"converged": converged}, review_tables(initial, planned, site, seed))
 

@@ -1,6 +1,6 @@
 """The steps that fill a study, one place at a time. Each does nothing if its result is current."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -66,11 +66,16 @@ def fit(study: Study, site: Site, variant: Variant, checkpoint: Checkpoint = car
     return result
 
 
-def initial_conditions_of(study: Study, site: Site) -> tuple[InitialConditions, bool]:
-    """The ensemble of the variants that are fitted, and whether they all converged."""
+def initial_conditions_of(
+    study: Study, site: Site, keys: Mapping[str, str] | None = None
+) -> tuple[InitialConditions, bool]:
+    """The ensemble of the variants that are fitted, and whether they all converged.
+
+    `keys` name other fits than the place's present ones.
+    """
     if site.place.release:
         return released_conditions(study, site), True
-    keys = posterior_keys(study, site)
+    keys = keys or posterior_keys(study, site)
     if not keys:
         raise InputError(site.why_not_fitted("humans") or Message("It has not been fitted yet."))
     # A damaged one is made again.

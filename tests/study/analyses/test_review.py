@@ -15,8 +15,8 @@ def adopted(example):
 @pytest.fixture
 def add_year(tmp_path):
     def add(study, year=2021, **places):
-        rows = [(name, year, *counts, "yes") for name, counts in places.items()]
-        columns = ["place", "year", "screened", "active", "passive", "simulated"]
+        rows = [(name, year, *counts) for name, counts in places.items()]
+        columns = ["place", "year", "screened", "active", "passive"]
         pd.DataFrame(rows, columns=columns).to_csv(tmp_path / "year.csv", index=False)
         ghat.import_cases(tmp_path / "year.csv", study)
 
@@ -59,7 +59,9 @@ def test_the_forecast_follows_the_screening_that_happened(adopted, add_year):
 def test_changed_advice_is_put_down_to_whichever_changed_it(adopted, add_year):
     assert not ghat.review(adopted, table="changes")["changed"].any()
     # Both places get new data and new figures, but in each only one of those matters.
-    add_year(adopted, Kikongo=(21_000, 2, 3), Elsewhere=(30_000, 150, 200))
+    add_year(adopted, Kikongo=(21_000, 2, 3))
+    for year in range(2021, 2024):
+        add_year(adopted, year, Elsewhere=(30_000, 400, 500))
     ghat.set_planning(adopted, "Kikongo", vc_full_km=0.01, vc_targeted_km=0)
     ghat.set_planning(adopted, "Elsewhere", clinics=4)
     assert set(ghat.review(adopted, table="changes")["now"]) == {""}
