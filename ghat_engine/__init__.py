@@ -35,7 +35,7 @@ _NAMES = {
     "models": ("compare_models",),
     "budget": ("budget",),
     "places": ("match_place", "merge_places", "places", "rename_place"),
-    "history": ("history", "undo"),
+    "history": ("history", "redo", "undo"),
     "archives": ("delete", "deleted", "pack", "rename", "restore", "unpack"),
     "review": ("adopt", "plans", "review"),
     "uncertainty": ("hindcast", "stopping", "unknowns"),

@@ -32,7 +32,7 @@ def build() -> None:
     study, shipped = open_study(_WORKING_NAME), DATA / DEMO
     shutil.rmtree(shipped, ignore_errors=True)
     (shipped / "results").mkdir(parents=True)
-    shutil.copy(study.folders[0] / "study.json", shipped)
+    (shipped / "study.json").write_bytes(study.contents.to_json())  # Without its history.
     for site in study.sites.values():
         current = [recipes.fit_recipe(study, site, variant) for variant in VARIANTS]
         kinds = recipes.projection_recipe, recipes.costing_recipe, recipes.variants_recipe
