@@ -31,6 +31,4 @@ def redo(
     number: Annotated[int | None, typer.Argument(help="As in `ghat history --undone`.")] = None,
 ) -> None:
     """Put the study back as it was before an undo: by default, the last."""
-    from ghat_engine.api.history import redo
-
-    redo(study, number)
+    ghat.redo(study, number)

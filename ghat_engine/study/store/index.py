@@ -24,9 +24,9 @@ def record(folder: Path, recipe: Recipe) -> None:
         write_in_study(folder / "index" / name, "\n".join([*keys, ""]).encode())
 
 
-def other_keys(folders: Iterable[Path], recipe: Recipe) -> list[str]:
-    """Those of any other version's results for the same inputs, newest first."""
+def keys_for(folders: Iterable[Path], recipe: Recipe) -> list[str]:
+    """Those of every version's results for the same inputs, newest first."""
     if recipe.user_key is None:
         return []
     keys = [key for folder in folders for key in _listed(folder, recipe.user_key)[::-1]]
-    return [key for key in (*keys, recipe.format_1_key) if key and key != recipe.key]
+    return [key for key in (*keys, recipe.format_1_key) if key]

@@ -155,14 +155,20 @@ class Study:
         """What a step need not make again. Until a place is refitted, it keeps what it had."""
         if not self.folders[-1].exists():  # Or a run would go on, with nowhere to keep its work.
             raise gone(self.folders[-1])
-        return self.load_key(self.key_of(recipe) if recipe.earlier_fits else recipe.key, tables)
+        if recipe.earlier_fits:
+            return self.load_key(self.key_of(recipe), tables)
+        result = self.load_key(recipe.key, tables)
+        if result and recipe.key not in index.keys_for(self.folders, recipe):
+            index.record(self.folders[0], recipe)  # Its run was killed between the two writes.
+        return result
 
     def key_of(self, recipe: Recipe) -> str | None:
         """Of the result that is served."""
         current = recipe.key if self.path_of(recipe.key) else None
         if current and not self.prefers_earlier:
             return current
-        return next(filter(self.path_of, index.other_keys(self.folders, recipe)), current)
+        others = (key for key in index.keys_for(self.folders, recipe) if key != recipe.key)
+        return next(filter(self.path_of, others), current)
 
     def is_earlier(self, recipe: Recipe) -> bool:
         return self.key_of(recipe) not in (None, recipe.key)
@@ -172,8 +178,8 @@ class Study:
         return read_result(path, tables) if path else None
 
     def save(self, recipe: Recipe, result: Result) -> None:
-        index.record(self.folders[0], recipe)  # First, so that no result is ever left out of it.
         write_result(self.folders[0] / "results", recipe, result)
+        index.record(self.folders[0], recipe)
 
 
 def _no_place(study: str, name: str, near: list[str]) -> Message:
