@@ -15,7 +15,7 @@ from ghat_engine.planning.future import future
 from ghat_engine.planning.plan import plan_for
 from ghat_engine.planning.simulate import simulate_scenario, timeline_of
 from ghat_engine.planning.strategy import LAST_YEAR
-from ghat_engine.study.steps import pipeline
+from ghat_engine.study.steps import fitting, pipeline
 from ghat_engine.study.store.recipes import strategies_for
 from ghat_engine.study.store.settings import PUBLISHED_YEARS
 from ghat_engine.study.store.studies import open_study
@@ -48,7 +48,7 @@ def zone_ratio(name: str) -> str:
     """The tau-leap is spared the costing, and like the engine runs the shared years only once."""
     study = open_study("release")
     (site,) = study.select(name)
-    initial, _ = pipeline.initial_conditions_of(study, site)
+    initial, _ = fitting.initial_conditions_of(study, site)
     plans = [plan_for(each, site, study.analysis_year) for each in strategies_for(study, site)]
 
     def engine() -> None:

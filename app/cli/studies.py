@@ -24,6 +24,10 @@ def settings(
     draws: Annotated[int | None, typer.Option(help="Draws kept from each posterior.")] = None,
     kept_runs: Annotated[int | None, typer.Option(help="Runs kept for totals' intervals.")] = None,
     seed: int | None = None,
+    method: Annotated[str | None, typer.Option(help="Of fitting: stochastic or published.")] = None,
+    drift: Annotated[
+        bool | None, typer.Option(help="Whether a stochastic fit lets transmission drift.")
+    ] = None,
     conditioned: Annotated[
         bool | None,
         typer.Option("--conditioned/--unconditioned", help="Condition runs on the reported cases."),
@@ -39,6 +43,8 @@ def settings(
         "draws": draws,
         "kept_runs": kept_runs,
         "seed": seed,
+        "method": method,
+        "drift": drift,
         "conditioned": conditioned,
     }
     values = ghat.settings(study, **changes)

@@ -26,10 +26,13 @@ def stopping(
         float | None, typer.Option(help="People a year from now on. Default: as lately.")
     ] = None,
     table: Annotated[str, typer.Option(help="ended, quiet-years, resurgence or filter.")] = "ended",
+    again: Annotated[bool, typer.Option("--again", help="Even if an earlier version has.")] = False,
 ) -> None:
     """Whether transmission has ended, and what stopping would risk."""
     print_table(
-        ghat.stopping(study, places, coordination=coordination, screened=screened, table=table)
+        ghat.stopping(
+            study, places, coordination=coordination, screened=screened, table=table, again=again
+        )
     )
 
 

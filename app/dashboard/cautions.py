@@ -9,9 +9,9 @@ from app.dashboard.controls import Node
 from app.dashboard.view import View
 from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
-from ghat_engine.study.store.recipes import degenerate_warning, degenerated, earlier_fits
+from ghat_engine.study.store.recipes import earlier_fits
 from ghat_engine.study.store.studies import DEMO
-from ghat_engine.study.tables.fits import poor_fit_warning, poor_fits
+from ghat_engine.study.tables.fits import poor_fit_warning, poor_fits, thin_warning
 from ghat_engine.study.tables.versions import EARLIER_WARNING
 from ghat_engine.study.tables.year_cautions import year_cautions
 
@@ -26,8 +26,8 @@ def fit_cautions(view: View, rows: pd.DataFrame) -> Node:
         texts.append(text)
     if poor := poor_fits(view.study, view.sites):
         texts.append(poor_fit_warning(poor))
-    if rough := degenerated(view.study, view.sites):
-        texts.append(degenerate_warning(rough))
+    if thin := [site.place.name for site in view.sites if site.is_thin]:
+        texts.append(thin_warning(thin))
     return blocks.problems(view, texts, "warning") if texts else None
 
 

@@ -63,12 +63,12 @@ def fit(study: str, places: Places = None, variant: str = "both") -> pd.DataFram
     _Options.check({"variant": variant})
     opened = open_study(study)
     sites = opened.select(places)
-    from ghat_engine.study.steps import pipeline
+    from ghat_engine.study.steps import fitting
 
-    def step(site: Site, checkpoint: pipeline.Checkpoint) -> None:
+    def step(site: Site, checkpoint: fitting.Checkpoint) -> None:
         for each in VARIANTS:
             if variant in (each, "both") and site.why_not_fitted(each) is None:
-                pipeline.fit(opened, site, each, checkpoint)
+                fitting.fit(opened, site, each, checkpoint)
 
     def status(site: Site) -> pd.DataFrame:
         rows = catalogue.result_table(opened, "fits", [site])
@@ -119,7 +119,7 @@ def projected(
     if table != "elimination" and shown < min(site.data_end for site in sites):
         raise InputError(Message("The projection begins after {year}.", year=shown).at("until"))
     from ghat_engine.planning.summaries import draws_table
-    from ghat_engine.study.steps import pipeline
+    from ghat_engine.study.steps import fitting, pipeline
 
     def strategies(site: Site) -> list[Strategy]:
         if given is None:
@@ -135,7 +135,7 @@ def projected(
 
     if table == "draws":
         for site in sites:
-            initial, _ = pipeline.initial_conditions_of(study, site)
+            initial, _ = fitting.initial_conditions_of(study, site)
             for outcome in pipeline.outcomes(
                 study, initial, strategies(site), deterministic, shown
             ):

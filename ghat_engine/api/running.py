@@ -16,9 +16,9 @@ from ghat_engine.study.analyses.analysis import (
     why_no_posterior,
 )
 from ghat_engine.study.steps.batch import for_each
-from ghat_engine.study.store.recipes import degenerate_warning, degenerated
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.catalogue import stacked
+from ghat_engine.study.tables.fits import thin_warning
 from ghat_engine.study.tables.versions import EARLIER_WARNING, has_earlier
 from ghat_engine.study.tables.year_cautions import year_cautions
 
@@ -53,8 +53,8 @@ def ready(study: Study, sites: list[Site], obstacle: Obstacle = why_no_posterior
 
 
 def warn_of_filters(study: Study, sites: list[Site]) -> None:
-    if names := degenerated(study, sites):
-        log.warning(degenerate_warning(names))
+    if thin := [site.place.name for site in sites if site.is_thin]:
+        log.warning(thin_warning(thin))
     if study.settings.conditioned and any(site.place.release for site in sites):
         log.warning(Message("Published posteriors have no case data, so they are not conditioned."))
 

@@ -2,13 +2,15 @@
 
 import pandas as pd
 
-from ghat_engine.api import Places
-from ghat_engine.api.running import analysed, warn_of_years
+from ghat_engine.api import Places, log
+from ghat_engine.api.running import analysed, check_choice, told, warn_of_years
+from ghat_engine.errors import Message
 from ghat_engine.study.analyses.hindcast import HINDCAST, HindcastOptions
 from ghat_engine.study.analyses.stopping import STOPPING, StoppingOptions
 from ghat_engine.study.analyses.unknowns import UNKNOWNS, UnknownsOptions
 from ghat_engine.study.store.studies import open_study
 from ghat_engine.study.tables.criteria import USUAL_HORIZON
+from ghat_engine.study.tables.versions import has_earlier
 
 
 def stopping(
@@ -18,10 +20,21 @@ def stopping(
     coordination: str | None = None,
     screened: float | None = None,
     table: str = "ended",
+    again: bool = False,
 ) -> pd.DataFrame:
-    """From runs conditioned on the data. `table` is ended, quiet-years, resurgence or filter."""
+    """From a stochastic fit. `table` is ended, quiet-years, resurgence or filter.
+
+    An earlier version's answer stands until it is asked for `again`.
+    """
+    check_choice("table", table, STOPPING.tables)
     asked, opened = StoppingOptions.check({"screened": screened}), open_study(study).conditioned()
-    return analysed(STOPPING, opened, opened.select(places, coordination), asked, table)
+    sites = opened.select(places, coordination)
+    stored = None if again else STOPPING.table(opened, sites, asked, table)
+    if stored is None or not has_earlier(stored):
+        return analysed(STOPPING, opened, sites, asked, table)
+    told(stored)
+    log.warning(Message("For today's answer, use: ghat stopping --again"))
+    return stored
 
 
 def hindcast(

@@ -33,6 +33,7 @@ def mix(
         return next(iter(draws.values()))
     count = len(draws["humans"])
     animals = round(count * animal_weight(log_evidence["animals"] - log_evidence["humans"]))
-    humans = draws["humans"].assign(**{name: FITTED[name].default for name in ANIMAL_PARAMETERS})
+    lacking = [name for name in ANIMAL_PARAMETERS if name in draws["animals"]]
+    humans = draws["humans"].assign(**{name: FITTED[name].default for name in lacking})
     both = pd.concat([humans.head(count - animals), draws["animals"].head(animals)])
     return both.iloc[rng.permutation(count)].reset_index(drop=True)

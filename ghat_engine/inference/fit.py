@@ -8,10 +8,10 @@ import pandas as pd
 
 from ghat_engine.inference.evidence import Evidence, estimate_evidence
 from ghat_engine.inference.posterior import Posterior
-from ghat_engine.inference.predictive import predictive_table
+from ghat_engine.inference.predictive import predictions, predictive_table
 from ghat_engine.inference.sampler import MOST_EVALUATIONS, sample
 from ghat_engine.inference.site import Site, Variant
-from ghat_engine.model.parameters import ANIMAL_PARAMETERS
+from ghat_engine.model.parameters import Array
 from ghat_engine.model.random_streams import seed_for
 
 
@@ -23,6 +23,12 @@ class Fit:
     evidence: Evidence
     converged: bool
     evaluations: int
+
+
+def summary_table(values: pd.DataFrame, rhat: Array, ess: Array | float) -> pd.DataFrame:
+    low, median, high = np.quantile(values, [0.025, 0.5, 0.975], axis=0)
+    columns = {"q025": low, "median": median, "q975": high, "rhat": rhat, "ess": np.round(ess)}
+    return pd.DataFrame({"parameter": list(values), **columns})
 
 
 def fit_place(
@@ -38,25 +44,12 @@ def fit_place(
     found = sample(posterior, rng, most_evaluations, checkpoint)
     scores = rng.permutation(found.scores)
     values = pd.DataFrame(posterior.values(scores), columns=posterior.names)
-    low, median, high = np.quantile(values, [0.025, 0.5, 0.975], axis=0)
-    summary = pd.DataFrame(
-        {
-            "parameter": posterior.names,
-            "q025": low,
-            "median": median,
-            "q975": high,
-            "rhat": found.diagnostics.rhat,
-            "ess": found.diagnostics.ess.round(),
-        }
-    )
-    # Fixed animal values go with the draws, since they are what sets this variant apart.
-    if variant == "animals":
-        fixed = site.rules.fixed
-        values = values.assign(**{name: fixed[name] for name in ANIMAL_PARAMETERS if name in fixed})
+    summary = summary_table(values, *found.diagnostics)
+    values = values.assign(**posterior.own_fixed)
     return Fit(
         values.head(draws).astype(np.float32),
         summary,
-        predictive_table(site, values.head(max(draws, 2000)), rng),
+        predictive_table(site, predictions(site, values.head(max(draws, 2000)), rng)),
         estimate_evidence(posterior, scores, rng),
         found.diagnostics.converged,
         found.evaluations,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ghat_engine.inference.site import Site, screened_name
-from ghat_engine.model.parameters import ANIMAL_PARAMETERS, Array, make_draws
+from ghat_engine.model.parameters import ANIMAL_PARAMETERS, NOISE_PARAMETERS, Array, make_draws
 from ghat_engine.model.timeline import Deployment, Timeline, regular_deployments
 from ghat_engine.model.tsetse import f_max_for
 
@@ -51,5 +51,6 @@ def history(site: Site, values: pd.DataFrame | None = None) -> Timeline:
 
 def draws_of(site: Site, values: pd.DataFrame) -> Array:
     """Posterior values with the profile's fixed ones, as the solvers take them."""
-    fixed = {name: v for name, v in site.rules.fixed.items() if name not in ANIMAL_PARAMETERS}
+    apart = (*ANIMAL_PARAMETERS, *NOISE_PARAMETERS)  # A fit that has these keeps them itself.
+    fixed = {name: v for name, v in site.rules.fixed.items() if name not in apart}
     return make_draws(fixed | dict(values.items()))

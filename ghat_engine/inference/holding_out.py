@@ -10,7 +10,7 @@ from ghat_engine.inference.site import Site
 from ghat_engine.inputs.place import counts_of
 from ghat_engine.model.parameters import Array
 
-BASELINES = ("last_fitted", "previous_year")
+BASELINES = ("last_fitted", "previous_year", "trend")
 
 
 def known_until(site: Site, year: int) -> Site:
@@ -41,9 +41,10 @@ def crps(draws: Array, observed: Array) -> Array:
 
 
 def scores_of(forecasts: pd.DataFrame) -> dict[str, float]:
-    """Over the counts that the model and both baselines forecast, so that they compare fairly."""
+    """Over the counts that the model and the baselines forecast, so that they compare fairly."""
     names = ["crps", *(f"crps_{name}" for name in BASELINES)]
-    rows = forecasts.dropna(subset=names)
+    # An earlier version's forecasts have no trend, and nor has a series with no number screened.
+    rows = forecasts.reindex(columns=forecasts.columns.union(names)).dropna(subset=names[:-1])
     return {
         "counts": len(rows),
         "inside_50": rows["observed"].between(rows["q25"], rows["q75"]).mean(),

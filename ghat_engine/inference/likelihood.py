@@ -11,12 +11,10 @@ from ghat_engine.model.deterministic import integrate
 from ghat_engine.model.equilibrium import equilibrium
 from ghat_engine.model.jit import helper, inlined, kernel
 from ghat_engine.model.parameters import DRAW, Array, Biology, Record
+from ghat_engine.model.special import log_rising
 from ghat_engine.model.timeline import ACTIVE_1, ACTIVE_2, PASSIVE_1, PASSIVE_2, Calendar
 from ghat_engine.model.tsetse import Track
 
-# One source's cases in one year. An unknown total is NaN; unstaged cases are in neither stage.
-REPORT = np.dtype([(name, np.float64) for name in ("total", "stage1", "stage2")], align=True)
-_STIRLING_FROM = 10  # Where the series is good to 1e-12.
 _RAREST = 1e-30  # Keeps a logarithm finite when the model has no case at all.
 
 
@@ -32,6 +30,7 @@ class Target(NamedTuple):
     imputed: Array  # For each year, the score that gives its negative tests, or -1.
     active: Array  # REPORT for each year
     passive: Array
+    bounded: bool  # Whether people leave stage 2 at least as fast as they die of it.
 
 
 @inlined
@@ -39,32 +38,11 @@ def _log_choose(n: float, k: float) -> float:
     return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
 
 
-@inlined
-def _stirling(x: float) -> float:
-    """log Γ(x), less a constant."""
-    inverse = 1 / x
-    square = inverse * inverse
-    series = 1 / 12 - square * (1 / 360 - square * (1 / 1260 - square / 1680))
-    return (x - 0.5) * math.log(x) - x + inverse * series
-
-
-@inlined
-def _log_rising(x: float, count: float) -> float:
-    """log Γ(x + count) − log Γ(x), for a whole count. It is quicker than two lgammas."""
-    product = 1.0
-    while count > 0 and (x < _STIRLING_FROM or count < _STIRLING_FROM):
-        product, x, count = product * x, x + 1, count - 1
-    result = math.log(product) if product != 1 else 0.0
-    if count > 0:
-        result += _stirling(x + count) - _stirling(x)
-    return result
-
-
 @helper
 def _report_constant(report: Record, people: float, overdispersion: float) -> float:
     """The part of a report's log-probability that does not depend on the parameters."""
     staging = _log_choose(report.stage1 + report.stage2, report.stage1)
-    return staging + _log_choose(people, report.total) - _log_rising(1 / overdispersion - 1, people)
+    return staging + _log_choose(people, report.total) - log_rising(1 / overdispersion - 1, people)
 
 
 @helper
@@ -75,8 +53,8 @@ def _report_given(
     stage1, stage2 = max(stage1, _RAREST), max(stage2, _RAREST)
     chance = min((stage1 + stage2) / people, 1 - 1e-12)
     size = 1 / overdispersion - 1
-    result = _log_rising(chance * size, report.total)
-    result += _log_rising((1 - chance) * size, people - report.total)
+    result = log_rising(chance * size, report.total)
+    result += log_rising((1 - chance) * size, people - report.total)
     if report.stage1 > 0:
         result += report.stage1 * math.log(stage1 / (stage1 + stage2))
     if report.stage2 > 0:
@@ -135,20 +113,30 @@ def decode(target: Target, scores: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def log_likelihood(target: Target, scores: Array) -> Array:
-    """For each row of `scores`, with every constant, so that it also serves for the evidence."""
+def solved(target: Target, scores: Array) -> tuple[Array, Array, Array, Array]:
+    """The draws, their screening, the deterministic outputs, and which are possible at all."""
     draws, screened = decode(target, scores)
     c, b = target.calendar, target.biology
     calendar = Calendar(
         c.first_year, c.population, c.scale, screened, c.passive, c.lapse, c.specificity
     )
     out = integrate(calendar, target.track, b, draws, equilibrium(draws, b, c.population))
+    possible = np.empty(len(scores), np.bool_)
+    for n in range(len(scores)):
+        too_slow = draws[n].gamma_pre < (1 - draws[n].u) * draws[n].gamma_post
+        possible[n] = math.isfinite(out[PASSIVE_1, -1, n]) and not (target.bounded and too_slow)
+        for score in scores[n]:
+            possible[n] &= abs(score) < WIDEST_SCORE
+    return draws, screened, out, possible
+
+
+@kernel
+def log_likelihood(target: Target, scores: Array) -> Array:
+    """For each row of `scores`, with every constant, so that it also serves for the evidence."""
+    _, screened, out, possible = solved(target, scores)
     result = np.zeros(len(scores))
     _add_reports(target, screened, out, result)
     for n in range(len(scores)):
-        possible = math.isfinite(result[n]) and math.isfinite(out[PASSIVE_1, -1, n])
-        for score in scores[n]:
-            possible &= abs(score) < WIDEST_SCORE
-        if not possible:
+        if not (possible[n] and math.isfinite(result[n])):
             result[n] = -np.inf
     return result

@@ -3,13 +3,40 @@
 import numpy as np
 
 from ghat_engine.inference.history import history
-from ghat_engine.inference.likelihood import REPORT, Target, decode, log_likelihood
+from ghat_engine.inference.likelihood import Target, decode, log_likelihood
 from ghat_engine.inference.moves import Chains, Moves, Tuning, move
 from ghat_engine.inference.priors import SCORES, negatives_table, quantile_table
+from ghat_engine.inference.profile import Rules
 from ghat_engine.inference.site import Site, Variant, screened_name
+from ghat_engine.inputs.distributions import Distribution
 from ghat_engine.model.jit import kernel
-from ghat_engine.model.parameters import ANIMAL_PARAMETERS, FITTED, Array, make_draws
+from ghat_engine.model.parameters import (
+    ANIMAL_PARAMETERS,
+    FITTED,
+    NOISE_PARAMETERS,
+    OVERDISPERSIONS,
+    Array,
+    make_draws,
+)
+from ghat_engine.model.reports import REPORT
 from ghat_engine.model.tsetse import track_of
+
+_DRIFT_PRIOR = Distribution(distribution="gamma", shape=2, scale=0.125)
+_OVERDISPERSION_SHAPE = 0.4
+
+
+def _with_noise_priors(site: Site) -> Rules:
+    """Unless the profile has its own. An overdispersion's mean is the value that it would fix."""
+    priors = {
+        name: Distribution(
+            distribution="gamma",
+            shape=_OVERDISPERSION_SHAPE,
+            scale=getattr(site.biology, name) / _OVERDISPERSION_SHAPE,
+        )
+        for name in OVERDISPERSIONS
+    }
+    priors |= {} if "drift_sd" in site.rules.fixed else {"drift_sd": _DRIFT_PRIOR}
+    return site.rules.changed_by(Rules(priors=priors | site.rules.priors))
 
 
 @kernel
@@ -29,8 +56,13 @@ class Posterior:
 
     def __init__(self, site: Site, variant: Variant) -> None:
         self.site, self.timeline = site, history(site)
-        left_out = ANIMAL_PARAMETERS if variant == "humans" else ()
+        left_out = [*(ANIMAL_PARAMETERS if variant == "humans" else ())]
         rules, years = site.rules, self.timeline.years
+        if site.method == "stochastic":
+            rules = _with_noise_priors(site)
+            left_out += [] if site.drift else ["drift_sd"]
+        else:
+            left_out += NOISE_PARAMETERS
         fitted = [name for name in FITTED if name in rules.priors and name not in left_out]
         fixed = {name: value for name, value in rules.fixed.items() if name not in left_out}
         most = {name: limits.high for name, limits in FITTED.items()}
@@ -40,6 +72,9 @@ class Posterior:
         score_of = {year: len(fitted) + n for n, year in enumerate(site.imputed_years)}
 
         self.size = len(tables)
+        # They go with the draws, since they are what sets one fit apart from another.
+        apart = (*ANIMAL_PARAMETERS, "drift_sd")
+        self.own_fixed = {name: fixed[name] for name in apart if name in fixed}
         self._parameters = fitted + (["gamma_pre"] if "b" in fitted else [])
         self.names = self._parameters + [screened_name(year) for year in site.imputed_years]
         self.target = Target(
@@ -52,13 +87,14 @@ class Posterior:
             np.array([score_of.get(year, -1) for year in site.data_year_of(years)], np.int64),
             self._reports("active"),
             self._reports("passive"),
+            bool(rules.bound_gamma_pre),
         )
 
     def _reports(self, source: str) -> Array:
         place, years = self.site.place, self.timeline.years
         reports = np.zeros(len(years), REPORT)
         reports["total"] = self.site.evidence(source, years)
-        stages = np.array([place.column(f"{source}_stage{stage}", years) for stage in (1, 2)])
+        stages = np.array([place.local(f"{source}_stage{stage}", years) for stage in (1, 2)])
         # One stage without the other says nothing about their ratio.
         reports["stage1"], reports["stage2"] = np.where(np.isnan(stages).any(axis=0), 0, stages)
         return reports

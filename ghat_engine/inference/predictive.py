@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ghat_engine.inference.history import draws_of, history
+from ghat_engine.inference.reporting import noisy_report
 from ghat_engine.inference.site import Site
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.deterministic import solve
@@ -41,11 +42,32 @@ def predictions(site: Site, values: pd.DataFrame, rng: np.random.Generator) -> d
     }
 
 
-def predictive_table(site: Site, values: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+def replicated(
+    site: Site, values: pd.DataFrame, paths: dict[str, Array], rng: np.random.Generator
+) -> dict[str, Array]:
+    """The same from a stochastic fit: what each year's ill people could have reported instead."""
+    years = np.arange(site.first_year, site.data_end)
+    people = {"active": paths["screened"], "passive": site.population(years)[:, np.newaxis]}
+    found, deaths = paths["found"], paths["deaths"]
+    return {
+        "screened": paths["screened"],
+        **{
+            name: noisy_report(paths[name], values[f"{name}_overdispersion"].to_numpy() * each, rng)
+            for name, each in people.items()
+        },
+        "new_infections": paths["new_infections"],
+        "deaths": deaths,
+        # Drawn towards the mean of all, since in most years of one history nobody is ill.
+        "share_reported": (found + found.mean(1, keepdims=True))
+        / np.maximum(found + deaths + (found + deaths).mean(1, keepdims=True), 1e-30),
+    }
+
+
+def predictive_table(site: Site, predicted: dict[str, Array]) -> pd.DataFrame:
     """Quantiles of each quantity in each year of data."""
     years = np.arange(site.first_year, site.place.data_years.stop)
     tables = []
-    for quantity, draws in predictions(site, values, rng).items():
+    for quantity, draws in predicted.items():
         quantiles = np.quantile(draws, list(QUANTILES.values()), axis=1, method="inverted_cdf")
         columns = dict(zip(QUANTILES, quantiles.astype(np.float32), strict=True))
         tables.append(pd.DataFrame({"quantity": quantity, "year": years, **columns}))

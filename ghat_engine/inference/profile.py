@@ -33,6 +33,7 @@ class Rules(Form):
     deployments_per_year: DeploymentsPerYear = 2
     passive_years: tuple[Year, Year] | None = None  # If passive screening ran only for a time.
     early_specificity_until: Year | None = None
+    bound_gamma_pre: bool | None = None  # Whether it is kept at or above the death rate.
     priors: dict[str, Distribution] = Field(default_factory=dict)
     fixed: dict[str, StrictFloat] = Field(default_factory=dict)
     planning: Planning = Planning()

@@ -69,6 +69,8 @@ def _next_power(log_likelihoods: Array, power: float) -> tuple[float, Array]:
 
 
 def _temper(density: Density, rng: np.random.Generator) -> tuple[Chains, Tuning, int]:
+    if density.size == 0:
+        raise InputError(Message("The profile fixes every parameter, so there is nothing to fit."))
     scores = rng.standard_normal((_CLOUD, density.size))
     cloud, evaluations = Chains(scores, density.log_likelihood(scores)), _CLOUD
     if np.isfinite(cloud.log_likelihoods).sum() < _CLOUD / 10:
@@ -92,6 +94,13 @@ def _temper(density: Density, rng: np.random.Generator) -> tuple[Chains, Tuning,
     return cloud, tuning, evaluations
 
 
+def rough_mixture(density: Density, rng: np.random.Generator) -> Mixture:
+    """Something like the posterior, for a proposal. It need not have converged."""
+    cloud, tuning, _ = _temper(density, rng)
+    points = density.move(cloud, tuning, 8, 2, rng).trace.reshape(-1, density.size)
+    return fit_mixture(points, 2 * _CLOUD, rng)
+
+
 def sample(
     density: Density,
     rng: np.random.Generator,
@@ -99,8 +108,6 @@ def sample(
     checkpoint: Callable[[], None] = lambda: None,
 ) -> Sample:
     """Run until converged, or until `most_evaluations`. `checkpoint` may raise, to cancel."""
-    if density.size == 0:
-        raise InputError(Message("The profile fixes every parameter, so there is nothing to fit."))
     cloud, tuning, evaluations = _temper(density, rng)
     first = rng.choice(_CLOUD, CHAINS, replace=False)
     chains = Chains(cloud.scores[first], cloud.log_likelihoods[first])

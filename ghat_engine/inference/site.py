@@ -18,7 +18,9 @@ from ghat_engine.model.timeline import EARLY, NEVER, PERFECT, USUAL, Calendar
 
 Variant = Literal["humans", "animals"]
 VARIANTS: tuple[Variant, ...] = ("humans", "animals")
+Method = Literal["stochastic", "published"]
 LEAST_DATA_POINTS = {"humans": 10, "animals": 13}
+_FEW_CASES = 10
 # With active cases, a number screened is doubted if it is this small, or gives this prevalence.
 _IMPLAUSIBLY_FEW, _IMPLAUSIBLE_PREVALENCE = 20, 0.1
 
@@ -32,6 +34,8 @@ def screened_name(year: int) -> str:
 class Site:
     place: Place
     rules: Rules
+    method: Method = "published"  # Of fitting it.
+    drift: bool = False  # Whether, under the stochastic method, its transmission may drift.
 
     @cached_property
     def biology(self) -> Biology:
@@ -69,22 +73,29 @@ class Site:
 
     @cached_property
     def reference_population(self) -> float:
+        if self.method == "stochastic":  # So that every reported case is a whole person of a run.
+            return float(self.population(np.arange(self.first_year, self.data_end)).max())
         known, _ = self._censuses
         year = self.rules.reference_year
         nearest = np.clip(year, known[0], known[-1]) if len(known) > 1 else year
         return float(self.population(np.array([nearest]))[0])
+
+    def _first_year_with(self, *columns: str) -> int:
+        years = np.array(self.place.data_years)
+        found = years[(np.array([self.place.column(x, years) for x in columns]) > 0).any(axis=0)]
+        return int(found[0] if len(found) else years[0])
+
+    @cached_property
+    def _began(self) -> int:
+        """Years before anyone was screened or found are taken to have been out of reach."""
+        return self._first_year_with("screened", "active", "passive")
 
     @cached_property
     def first_year(self) -> int:
         """When activities begin, and the place leaves its endemic equilibrium."""
         if self.place.release:
             return self.place.release.year
-        years = np.array(self.place.data_years)
-        cases = np.nan_to_num([self.place.column(name, years) for name in ("active", "passive")])
-        with_cases = years[cases.sum(axis=0) > 0]
-        if len(with_cases) and with_cases[0] > years[0]:
-            return int(with_cases[0])
-        return int(years[0]) - self.rules.lead_in_years
+        return self._began - self.rules.lead_in_years * (self._began == self.place.data_years[0])
 
     @cached_property
     def data_end(self) -> int:
@@ -105,7 +116,7 @@ class Site:
     def evidence(self, source: str, years: Array) -> Array:
         """The counts that test the model. No active case among nobody knows how many is no test."""
         untested = (self.screening.assumed(years) > 0) & (source == "active")
-        return np.where(untested, np.nan, self.place.column(source, years))
+        return np.where(untested, np.nan, self.place.local(source, years))
 
     def expected_negatives(self, year: int) -> float:
         """The mean of an imputed year's geometric prior: nearby years' screening, weighted."""
@@ -122,6 +133,16 @@ class Site:
         screened = (self.place.column("screened") > 0) | (self.place.column("active") > 0)
         return int(screened.sum() + (self.place.column("passive") > 0).sum())
 
+    @property
+    def local_cases(self) -> float:
+        return float(np.nansum([self.place.local(name) for name in ("active", "passive")]))
+
+    @cached_property
+    def is_thin(self) -> bool:
+        """Whether it is fitted to so little that the priors decide most of the answer."""
+        few = self.data_points < LEAST_DATA_POINTS["humans"] or self.local_cases < _FEW_CASES
+        return self.method == "stochastic" and few and not self.why_not_fitted("humans")
+
     def why_not_fitted(self, variant: Variant) -> Message | None:
         return self._obstacles[variant]
 
@@ -134,7 +155,12 @@ class Site:
             return Message("Published posteriors come without their case data.")
         if "population" not in self.place.counts:
             return Message("It has no population. Import a table of populations.")
-        if self.data_points < LEAST_DATA_POINTS[variant]:
+        if self.method == "stochastic" and not self.local_cases:
+            if np.nansum([self.place.column(name) for name in ("active", "passive")]):
+                return Message("All its cases were infected elsewhere.")
+            return Message("It has never reported a case.")
+        any_will_do = (self.method, variant) == ("stochastic", "humans")
+        if self.data_points < LEAST_DATA_POINTS[variant] and not any_will_do:
             return Message(
                 "Too few data points: {count} of the {least} needed (years screened, plus years "
                 "with passive cases).",
@@ -205,9 +231,12 @@ class Site:
     def fit_inputs(self) -> dict[str, Any]:
         """Everything that a fit depends on."""
         unknown = self.screening.unknown.items()
-        inferred = {
+        inferred: dict[str, object] = {
             "assumed_screening": [(y, n) for y, n in unknown if n and y >= self.first_year],
             "clinics_reopened_in": self.screening.clinics_reopened_in,
+            "screened_before_first_case": self._first_year_with("active", "passive") > self._began,
         }
+        if self.method == "stochastic":
+            inferred |= {"method": self.method, "drift": self.drift}
         reached = {name: value for name, value in inferred.items() if value}
         return self.surveillance() | {"rules": self._stated_rules} | reached

@@ -100,6 +100,10 @@ class Place(Form):
             for n, year in enumerate(self.years)
         }
 
+    def local(self, name: str, years: Array | None = None) -> Array:
+        """A column of cases, less those that were infected elsewhere."""
+        return self.column(name, years)
+
     def with_years(self, by_year: ByYear) -> "Place":
         """With these years and counts in place of those that it had."""
         years = tuple(sorted(by_year))

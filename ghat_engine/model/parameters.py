@@ -40,6 +40,7 @@ class Biology(NamedTuple):
     passive_overdispersion: float = 1.68e-5  # ρ
     target_waning_rate: float = 0.068
     target_half_life: float = 127.75  # days until a Tiny Target is half as deadly
+    drift_correlation: float = 0.8  # From one year to the next. It is not from the paper.
 
 
 # Files may use the papers' symbols in place of the names.
@@ -85,15 +86,19 @@ FITTED = {
     "k_A": Limits(0, 10_000, low_allowed=False, default=1),  # Reservoir animals per person.
     "specificity_early": Limits(0, 1, low_allowed=False, default=1),  # Of an earlier algorithm.
     "b": Limits(0, 1, default=0),  # When above 0, gamma_pre is b·gamma_post.
+    # Only the stochastic method fits these. The published one takes the first two from `Biology`.
+    "active_overdispersion": Limits(0, 0.5, low_allowed=False, default=0),
+    "passive_overdispersion": Limits(0, 0.5, low_allowed=False, default=0),
+    "drift_sd": Limits(0, 2, default=0),  # Of the log of the force of infection.
 }
+OVERDISPERSIONS = ("active_overdispersion", "passive_overdispersion")
+NOISE_PARAMETERS = (*OVERDISPERSIONS, "drift_sd")
 ANIMAL_PARAMETERS = ("f_A", "k_A")
 DRAW = np.dtype([(name, np.float64) for name in FITTED], align=True)
 
 _FIXED = dict.fromkeys(Biology._fields, Limits(0, 1, low_allowed=False)) | {
     "fed_susceptibility": Limits(0, 1),
     "sensitivity": Limits(0, 1),
-    "active_overdispersion": Limits(0, 0.5, low_allowed=False),
-    "passive_overdispersion": Limits(0, 0.5, low_allowed=False),
     "target_half_life": Limits(0, 3650, low_allowed=False),
 }
 
@@ -102,7 +107,7 @@ def check_value(name: str, value: float) -> list[Message]:
     """What is wrong with one fixed or fitted value, if anything."""
     limits = FITTED.get(name) or _FIXED.get(SYMBOLS.get(name, name))
     if limits is None:
-        known = ", ".join([*FITTED, *_FIXED])
+        known = ", ".join(FITTED | _FIXED)
         return [
             Message(
                 '"{name}" is not a parameter. Expected one of: {known}.', name=name, known=known
@@ -122,9 +127,8 @@ def make_biology(overrides: Mapping[str, float]) -> Biology:
     problems = [text for name, value in overrides.items() for text in check_value(name, value)]
     if problems:
         raise InputError(*problems)
-    biology = Biology(
-        **{SYMBOLS.get(name, name): float(v) for name, v in overrides.items() if name not in FITTED}
-    )
+    named = {SYMBOLS.get(name, name): float(value) for name, value in overrides.items()}
+    biology = Biology(**{name: value for name, value in named.items() if name in _FIXED})
     if biology.pupal_survival * biology.tsetse_birth_rate <= biology.tsetse_death_rate:
         raise InputError(
             Message(

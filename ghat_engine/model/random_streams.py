@@ -8,11 +8,15 @@ Loops over lanes have no branches and stay in single precision, so that they use
 instructions. That is why constants are wrapped, and why exp and log are written as series.
 """
 
+import math
+
 import numpy as np
 
 from ghat_engine.files import digest
 from ghat_engine.model.jit import fused, helper, inlined, single
 from ghat_engine.model.parameters import Array, Record
+
+Keys = tuple[np.uint32, np.uint32]  # Of one run in one year.
 
 LANES = 32
 ROW = (np.float32, (LANES,))
@@ -57,14 +61,14 @@ def _mixed(x: np.uint64) -> np.uint64:
 
 
 @inlined
-def keys_for(seed: int, run: int, year: int) -> tuple[np.uint32, np.uint32]:
+def keys_for(seed: int, run: int, year: int) -> Keys:
     run_key = _mixed(_mixed(np.uint64(seed)) + np.uint64(run) * _GOLDEN)
     key = _mixed(run_key + np.uint64(year) * _GOLDEN)
     return np.uint32(key), np.uint32(key >> np.uint64(32))
 
 
 @inlined
-def uniform(keys: tuple[np.uint32, np.uint32], slot: int) -> float:
+def uniform(keys: Keys, slot: int) -> float:
     """Above 0, and finest near it, where rare events are decided. Each `slot` gives another."""
     word = np.uint32
     x = word(keys[0] + word(word(slot) * word(0x9E3779B9)))
@@ -73,6 +77,13 @@ def uniform(keys: tuple[np.uint32, np.uint32], slot: int) -> float:
     x = word(word(x ^ (x >> word(16))) * word(0x85EBCA6B))
     x = word(word(x ^ (x >> word(13))) * word(0xC2B2AE35))
     return min((single(np.int32(x >> word(1))) + HALF) * single(2.0**-31), single(1 - 2.0**-24))
+
+
+@inlined
+def normal(keys: Keys, slot: int) -> float:
+    """Box and Muller's. It takes two slots."""
+    angle = 2 * math.pi * uniform(keys, slot + 1)
+    return math.sqrt(-2 * math.log(uniform(keys, slot))) * math.cos(angle)
 
 
 @inlined

@@ -1,6 +1,7 @@
 """Stochastic runs between years: what each remembers, and how it begins."""
 
 import numpy as np
+import pandas as pd
 
 from ghat_engine.model.cessation import SCREENING
 from ghat_engine.model.equilibrium import equilibrium
@@ -20,6 +21,7 @@ RUN = np.dtype(
         ("high", _GROUP),
         ("animals", _GROUP),
         ("flies", np.float32, (4,)),
+        ("drift", np.float32),  # In transmission, in standard deviations.
         ("phase", np.int32),
         ("quiet_years", np.int32),
         ("targets_stopped", np.int32),  # The year in which cessation stopped them, or NEVER.
@@ -51,14 +53,17 @@ def begin(
     count: int,
     seed: int,
     start: Array | None = None,
+    taken: Array | None = None,
 ) -> Array:
     """`count` runs at the start of the timeline, from the given states or else from equilibrium.
 
-    Runs take the draws in turn, so the first few are as varied as they can be.
+    Unless `taken` gives each its draw, they take them in turn, so the first few are most varied.
     """
     calendar, runs = timeline.calendar, np.zeros(count, RUN)
     runs["number"] = np.arange(count)
-    runs["draw"] = taken = runs["number"] % len(draws)
+    runs["draw"] = taken = runs["number"] % len(draws) if taken is None else taken
+    if draws["drift_sd"].any():
+        runs["drift"] = np.random.default_rng(seed).standard_normal(count)
     states = (equilibrium(draws, biology, calendar.population) if start is None else start)[taken]
     people = np.floor(calendar.population + 0.5)
     sizes = [draws["k1"] * people, draws["k_A"] * (draws["f_A"] > 0) * calendar.population]
@@ -74,4 +79,41 @@ def begin(
     runs["flies"], runs["phase"], runs["targets_stopped"] = states[:, FLIES:], SCREENING, NEVER
     for name in ("last_transmission", "last_infected", "last_case"):
         runs[name] = calendar.first_year - 1
+    return runs
+
+
+def repeated(runs: Array, count: int) -> Array:
+    """`count` runs that take these in turn, each with its draw and a stream of its own."""
+    copies = runs[np.arange(count) % len(runs)]
+    copies["number"], copies["draw"] = np.arange(count), np.arange(count) % len(runs)
+    return copies
+
+
+def as_states(runs: Array) -> Array:
+    """As the deterministic solver takes them."""
+    people = [runs[group][name] for group in ("low", "high") for name in COMPARTMENTS[1:]]
+    animals = [runs["animals"][name] for name in COMPARTMENTS[1:3]]
+    return np.column_stack([*people, *animals, runs["flies"]]).astype(np.float64)
+
+
+def _columns(runs: Array) -> dict[str, Array]:
+    """Views of each of their numbers."""
+    views = {f"flies_{stage}": runs["flies"][:, stage] for stage in range(4)}
+    for name in RUN.names or ():
+        if inner := RUN[name].names:
+            views |= {f"{name}_{each}": runs[name][each] for each in inner}
+        elif name != "flies":
+            views[name] = runs[name]
+    return views
+
+
+def as_table(runs: Array) -> pd.DataFrame:
+    return pd.DataFrame(_columns(runs))
+
+
+def as_runs(table: pd.DataFrame) -> Array:
+    """A history from before runs could drift has no such column."""
+    runs = np.zeros(len(table), RUN)
+    for name, view in _columns(runs).items():
+        view[:] = table.get(name, 0)
     return runs

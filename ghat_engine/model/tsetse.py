@@ -6,6 +6,7 @@ the fastest rate out of both solvers.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from ghat_engine.model.parameters import Array, Biology
 from ghat_engine.model.timeline import (
     STEP_DAYS,
     STEPS_PER_YEAR,
+    Calendar,
     Deployment,
     Timeline,
     TsetseTotals,
@@ -155,3 +157,12 @@ def f_max_for(reduction: float, biology: Biology = Biology(), per_year: int = 2)
             )
         )
     return float(brentq(lambda f: tsetse_reduction(f, biology, per_year) - reduction, 0, 1))
+
+
+def from_year(timeline: Timeline, biology: Biology, year: int) -> Timeline:
+    """What is left of a timeline at the start of a year, with its tsetse as they are then."""
+    c, skipped = timeline.calendar, year - timeline.calendar.first_year
+    track = track_of(timeline, biology)
+    tsetse = TsetseTotals(*(float(each[skipped * STEPS_PER_YEAR, 0]) for each in track[:3]))
+    yearly = (np.ascontiguousarray(each[..., skipped:]) for each in c[2:])
+    return replace(timeline, calendar=Calendar(year, c.population, *yearly), tsetse=tsetse)

@@ -40,7 +40,7 @@ def is_alert(chance: Array, observed: Array, upper: Array, tested: Array | int) 
 def later_counts(then: Site, now: Site) -> dict[int, dict[str, float]]:
     """What each source has reported since. Active cases count only if their screening is known."""
     years = np.arange(then.data_end, now.data_end)
-    counts = {name: now.place.column(name, years) for name in ("active", "passive")}
+    counts = {name: now.place.local(name, years) for name in ("active", "passive")}
     screened = (now.place.column("screened", years) > 0) & ~np.isin(years, now.imputed_years)
     counts["active"] = np.where(screened, counts["active"], np.nan)
     found = {

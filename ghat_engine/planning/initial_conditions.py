@@ -1,5 +1,6 @@
 """Where a place's projections set out from: its posterior draws, and any starting states."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,9 @@ class InitialConditions:
     # In the site's first year. None is the endemic equilibrium.
     states: Array | None = None
     tsetse: TsetseTotals | None = None
+    # Of a stochastic fit: each draw's hidden state at the start of a year, up to the data's end,
+    hidden: Callable[[int], Array] | None = None
+    past_infections: Array | None = None  # and its new infections, as [year, draw].
 
 
 def fitted_conditions(site: Site, values: pd.DataFrame) -> InitialConditions:

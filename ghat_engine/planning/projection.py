@@ -7,7 +7,8 @@ import numpy as np
 from ghat_engine.model import deterministic, stochastic
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Array
-from ghat_engine.model.runs import begin
+from ghat_engine.model.runs import as_states, begin, repeated
+from ghat_engine.model.tsetse import from_year
 from ghat_engine.planning.future import future
 from ghat_engine.planning.initial_conditions import InitialConditions
 from ghat_engine.planning.outcome import Outcome, Plan
@@ -20,6 +21,8 @@ def opening_year(initial: InitialConditions, plans: Sequence[Plan]) -> int:
 
 def run_history(initial: InitialConditions, until: int, runs: int, seed: int) -> Array:
     """Runs as they stand at the start of the year `until`."""
+    if initial.hidden:
+        return repeated(initial.hidden(until), runs)
     site = initial.site
     timeline = future(initial, None, until)
     begun = begin(timeline, site.biology, initial.draws, runs, seed, initial.states)
@@ -56,23 +59,32 @@ def deterministic_outcomes(
     initial: InitialConditions, plans: Sequence[Plan], last_year: int
 ) -> Iterator[Outcome]:
     """A run for each draw. There is no cessation, since its rules read whole cases."""
-    first, opening = initial.site.first_year, opening_year(initial, plans)
+    opening, b = opening_year(initial, plans), initial.site.biology
+    hidden = initial.hidden(opening) if initial.hidden else None
+    first = initial.site.first_year if hidden is None else opening
 
-    def last_year_with_one(amounts: Array) -> Array:
-        return first - 1 + ((amounts >= 1) * np.arange(1, len(amounts) + 1)[:, None]).max(axis=0)
+    def last_year_with_one(amounts: Array, remembered: str) -> Array:
+        since = ((amounts >= 1) * np.arange(1, len(amounts) + 1)[:, None]).max(axis=0)
+        return np.where(
+            since, first - 1 + since, first - 1 if hidden is None else hidden[remembered]
+        )
 
     for plan in plans:
         timeline = future(initial, plan, last_year)
-        out = deterministic.solve(timeline, initial.site.biology, initial.draws, initial.states)
+        if hidden is None:
+            out = deterministic.solve(timeline, b, initial.draws, initial.states)
+        else:
+            out = deterministic.solve(
+                from_year(timeline, b, first), b, initial.draws, as_states(hidden)
+            )
+        ill = out[rows.YEARS_1] + out[rows.YEARS_2]
         yield Outcome(
             plan,
             timeline,
             range(opening, last_year + 1),
             out[:, opening - first :],
             np.arange(len(initial.draws)),
-            last_year_with_one(out[rows.INFECTIONS]),
-            last_year_with_one(
-                np.maximum(out[rows.INFECTIONS], out[rows.YEARS_1] + out[rows.YEARS_2])
-            ),
-            last_year_with_one(rows.reported_cases(out)),
+            last_year_with_one(out[rows.INFECTIONS], "last_transmission"),
+            last_year_with_one(np.maximum(out[rows.INFECTIONS], ill), "last_infected"),
+            last_year_with_one(rows.reported_cases(out), "last_case"),
         )

@@ -7,11 +7,13 @@ import pandas as pd
 
 from ghat_engine.inference.history import past_deployments
 from ghat_engine.inference.predictive import reported
+from ghat_engine.inference.reporting import follow_reports
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.planning import BREAKS_IN_CONTROL, PAST_CONTROL
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.deterministic import solve
 from ghat_engine.model.parameters import Array
+from ghat_engine.model.runs import repeated
 from ghat_engine.model.timeline import Cessation, Timeline
 from ghat_engine.planning.alerts import chance_of_so_many, later_counts
 from ghat_engine.planning.future import future
@@ -19,7 +21,8 @@ from ghat_engine.planning.initial_conditions import InitialConditions
 from ghat_engine.planning.outcome import Plan
 from ghat_engine.planning.summaries import INTERVAL, quantiles
 
-_SIMULATED = 100_000  # Counts, enough to resolve one chance in several thousand.
+# Counts, enough to resolve one chance in several thousand.
+_SIMULATED = 40_000
 _KEPT = 2000  # Of them, for sums over places.
 
 
@@ -47,6 +50,15 @@ def _forecast(
     """Each source's reported counts since the plan's data, as [year, simulation]."""
     site, b = initial.site, initial.site.biology
     since = timeline.years >= site.data_end
+    if initial.hidden:
+        runs, years = (
+            repeated(initial.hidden(site.data_end), _SIMULATED),
+            range(site.data_end, timeline.years[-1] + 1),
+        )
+        _, sources = follow_reports(
+            runs, timeline, b, initial.draws, years, int(rng.integers(2**62))
+        )
+        return {name: each.reported(rng) for name, each in sources.items()}
     out = solve(timeline, b, initial.draws, initial.states)[:, since]
     out = out[:, :, np.arange(_SIMULATED) % out.shape[2]]
     people = site.population(timeline.years[since])[:, np.newaxis]

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ghat_engine.inference.particles import effective
+from ghat_engine.inference.reporting import follow_reports
 from ghat_engine.model import stochastic
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Array
-from ghat_engine.planning.conditioning import LEAST_RUNS, Filtered, effective, reports
+from ghat_engine.model.timeline import PERFECT, Timeline
 from ghat_engine.planning.future import future
 from ghat_engine.planning.initial_conditions import InitialConditions
 from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
@@ -21,45 +23,42 @@ CHOICES = {
     "stop-both": (False, False),
 }
 QUIET_YEARS = 10
+_LEAST_RUNS = 100  # That stay quiet, if anything is to be said of them.
 # Resurgence: within this many years, the people ill at least double, to at least this many.
 RESURGENCE_YEARS, RESURGENCE_PEOPLE = 15, 5
 
 
-def _follow(
-    initial: InitialConditions,
-    now: Array,
-    screened: float,
-    targets: bool,
-    seed: int,
-    last_year: int,
-) -> tuple[Array, Array]:
-    """Outputs from the end of the data, and the runs' last states. Nothing is scaled back."""
+def _timeline(
+    initial: InitialConditions, screened: float, targets: bool, last_year: int
+) -> Timeline:
+    """From the end of the data on, nothing is scaled back."""
     first = initial.site.data_end
-    years = range(first, max(last_year + 1, first + RESURGENCE_YEARS))
-    timeline, runs = future(initial, None, years[-1]), now.copy()
+    timeline = future(initial, None, max(last_year, first + RESURGENCE_YEARS - 1))
     timeline.calendar.screened[:, timeline.years >= first] = screened
     kept = tuple(each for each in timeline.deployments if targets or each.time < first)
-    timeline = replace(timeline, deployments=kept)
-    return stochastic.advance(
-        runs, timeline, initial.site.biology, initial.draws, years, seed
-    ), runs
+    return replace(timeline, deployments=kept)
 
 
 def _quiet_years(
-    initial: InitialConditions, filtered: Filtered, out: Array, last: Array
+    initial: InitialConditions, now: Array, timeline: Timeline, seed: int
 ) -> pd.DataFrame:
     """A false positive does not count as a case, since it would not be confirmed."""
-    first, weights, found = initial.site.data_end, np.ones(len(last)), []
-    for quiet in range(QUIET_YEARS + 1):
-        # Where hardly a run stays quiet for so long, nothing can be said.
-        known = effective(weights) >= min(LEAST_RUNS, len(last))
-        ended = np.average(last < first + quiet, weights=weights) if known else np.nan
-        found.append((quiet, first + quiet, ended, weights.mean()))
-        confirmed = out[:, quiet].copy()
-        confirmed[rows.ACTIVE_1] -= confirmed[rows.FALSE_POSITIVES]
-        for report in reports(initial, first + quiet, confirmed, 0, 0):
-            logs = np.where(filtered.noisy, report.log_chance(True), report.log_chance(False))
-            weights = weights * np.exp(logs)
+    first, b, runs = initial.site.data_end, initial.site.biology, now.copy()
+    sure = timeline.calendar._replace(specificity=np.full(len(timeline.years), PERFECT))
+    timeline, near = replace(timeline, calendar=sure), range(first, first + QUIET_YEARS)
+    _, sources = follow_reports(runs, timeline, b, initial.draws, near, seed)
+    stochastic.advance(
+        runs, timeline, b, initial.draws, range(near.stop, timeline.years[-1] + 1), seed
+    )
+    none = np.prod([each.chance_of_none() for each in sources.values()], axis=0)
+    found = []
+    for quiet, weights in enumerate(np.vstack([np.ones(len(runs)), none.cumprod(axis=0)])):
+        ended, known = (
+            runs["last_transmission"] < first + quiet,
+            effective(weights) >= min(_LEAST_RUNS, len(runs)),
+        )
+        chance = np.average(ended, weights=weights) if known else np.nan
+        found.append((quiet, first + quiet, chance, weights.mean()))
     return pd.DataFrame(found, columns=["years_without_a_case", "year", "p_ended", "p_so_quiet"])
 
 
@@ -84,18 +83,25 @@ def _risk(
 
 def stopping_tables(
     initial: InitialConditions,
-    filtered: Filtered,
+    now: Array,
     screened: float,
     seed: int,
     goal: int = GOAL_YEAR,
     last_year: int = LAST_YEAR,
 ) -> dict[str, pd.DataFrame]:
     """`screened` is the effort, in people a year. Clinics carry on in every case."""
-    now, first, risks, tables = filtered.runs, initial.site.data_end, [], {}
+    first, risks, tables = initial.site.data_end, [], {}
     has_targets = any(each.time >= first for each in future(initial, None, last_year).deployments)
     for choice, (screening, targets) in CHOICES.items():
         if (screening or screened) and (targets or has_targets):
-            out, runs = _follow(initial, now, screened * screening, targets, seed, last_year)
+            timeline, runs = (
+                _timeline(initial, screened * screening, targets, last_year),
+                now.copy(),
+            )
+            years = range(first, timeline.years[-1] + 1)
+            out = stochastic.advance(
+                runs, timeline, initial.site.biology, initial.draws, years, seed
+            )
             last = runs["last_transmission"]
             risks.append({"choice": choice} | _risk(initial, now, out, last, goal))
             if screening and targets:
@@ -106,5 +112,5 @@ def stopping_tables(
                     "screened": screened,
                 }
                 tables["ended"] = pd.DataFrame([status])
-                tables["quiet-years"] = _quiet_years(initial, filtered, out, last)
-    return tables | {"resurgence": pd.DataFrame(risks), "filter": filtered.health}
+                tables["quiet-years"] = _quiet_years(initial, now, timeline, seed)
+    return tables | {"resurgence": pd.DataFrame(risks)}

@@ -14,7 +14,6 @@ from app.language import marked
 from ghat_engine.inputs.place import zeros_warning
 from ghat_engine.planning.levels import recent_screening
 from ghat_engine.study.analyses.stopping import STOPPING, StoppingOptions
-from ghat_engine.study.store.recipes import degenerate_warning
 
 _CHOICES = {
     "carry-on": marked("Carry on"),
@@ -89,11 +88,7 @@ def page(view: View) -> Node:
         "That is when its data end. The chance that nobody is infected then is {chance}.",
         chance=t.chance(ended["p_nobody_infected"]),
     )
-    # In a study that is conditioned throughout, the cautions about its fit say this already.
-    doubts = [degenerate_warning([site.place.name])] * bool(
-        ended["degenerate"] and not view.study.settings.conditioned
-    )
-    doubts += [zeros_warning(zeros)] if (zeros := site.place.doubtful_zeros) else []
+    doubts = [zeros_warning(zeros)] if (zeros := site.place.doubtful_zeros) else []
     health = t(
         "After its hardest year, the filter had in effect {runs} runs and {draws} parameter sets.",
         runs=t.fixed(found["filter"]["runs"].min()),

@@ -1,6 +1,7 @@
 """Foci and their districts (Kaba et al. 2023): falls in transmission, and joint EoT."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -50,16 +51,22 @@ def _trace_infections(study: Study, site: Site, checkpoint: Checkpoint) -> None:
     from ghat_engine.model.deterministic import solve
     from ghat_engine.planning.future import future
     from ghat_engine.planning.plan import plan_for
-    from ghat_engine.study.steps import pipeline
+    from ghat_engine.planning.projection import deterministic_outcomes
+    from ghat_engine.study.steps import fitting, pipeline
 
     pipeline.project(study, site, checkpoint=checkpoint)
     if study.reusable(recipe := _infections_recipe(study, site), ()) is None:
-        initial, _ = pipeline.initial_conditions_of(study, site)
+        initial, _ = fitting.initial_conditions_of(study, site)
         year, end = study.analysis_year, study.settings.last_year
-        timeline = future(initial, plan_for(usual_strategy(site, year), site, year, end), end)
-        infections = solve(timeline, site.biology, initial.draws, initial.states)[
-            INFECTIONS, :, :_MOST_DRAWS
-        ]
+        plan = plan_for(usual_strategy(site, year), site, year, end)
+        if initial.past_infections is None:
+            timeline = future(initial, plan, end)
+            infections = solve(timeline, site.biology, initial.draws, initial.states)[INFECTIONS]
+        else:  # The years of data are as the fit found them.
+            later = replace(plan, start=max(plan.start, site.data_end))
+            (outcome,) = deterministic_outcomes(initial, [later], end)
+            infections = np.vstack([initial.past_infections, outcome.out[INFECTIONS]])
+        infections = infections[:, :_MOST_DRAWS]
         rows = pd.DataFrame({"new_infections": infections.ravel().astype(np.float32)})
         study.save(recipe, Result({}, {"infections": rows}))
 
@@ -97,7 +104,9 @@ def _reductions(study: Study, sites: Sequence[Site], first: int, last: int) -> p
     count, rows = min((each.shape[1] for each in pairs.values()), default=0), []
     for about, own in _groups(sites):
         before, after = np.sum([pairs[site.place.name][:, :count] for site in own], axis=0)
-        ends = quantiles(1 - after / np.maximum(before, 1e-30), (0.5, *INTERVAL))
+        # A history of whole people may have had none that year, and then has no fall to measure.
+        falls = 1 - after[before > 0] / before[before > 0]
+        ends = quantiles(falls, (0.5, *INTERVAL)) if len(falls) else np.full(3, np.nan)
         rows.append(
             about
             | {"from": first, "to": last}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ghat_engine.errors import Message
-from ghat_engine.inference.holding_out import known_until, scores_of, why_no_hindcast
+from ghat_engine.inference.holding_out import BASELINES, known_until, scores_of, why_no_hindcast
 from ghat_engine.inference.site import VARIANTS, Site
 from ghat_engine.inputs.forms import Form, Year
 from ghat_engine.study.analyses.analysis import Checkpoint, place_by_place
@@ -25,7 +25,7 @@ class HindcastOptions(Form):
 
 
 def _recipe(study: Study, site: Site, asked: HindcastOptions) -> Recipe:
-    own = {"source": site.place.source, "seed": study.settings.seed}
+    own = {"source": site.place.source, "seed": study.settings.seed, "baselines": BASELINES}
     stated = {"data": user_inputs.of_data(study, site), "options": asked.model_dump()}
     return Recipe("hindcast", site.fit_inputs() | own | asked.model_dump(), stated)
 
@@ -40,26 +40,35 @@ def _obstacle(study: Study, site: Site, asked: HindcastOptions) -> Message | Non
 
 
 def _compute(study: Study, site: Site, asked: HindcastOptions, checkpoint: Checkpoint) -> Result:
+    from ghat_engine.inference import hindcast
     from ghat_engine.inference.ensemble import mix
-    from ghat_engine.inference.fit import fit_place
-    from ghat_engine.inference.hindcast import forecast_table
     from ghat_engine.model.random_streams import seed_for
+    from ghat_engine.model.runs import as_runs
+    from ghat_engine.study.steps.fitting import fitted_afresh
 
-    early, seed = known_until(site, asked.until), study.settings.seed
+    early, seed, until = known_until(site, asked.until), study.settings.seed, asked.until
     fits = {
-        variant: fit_place(early, variant, seed, _DRAWS, checkpoint=checkpoint)
+        variant: fitted_afresh(early, variant, seed, _DRAWS, checkpoint)
         for variant in VARIANTS
         if asked.variant in (variant, "both") and early.why_not_fitted(variant) is None
     }
-    rng = np.random.default_rng(seed_for(seed, site.place.name, "hindcast"))
-    values = mix(
-        {variant: each.draws for variant, each in fits.items()},
-        {variant: each.evidence.log_value for variant, each in fits.items()},
-        rng,
-    )
-    converged = all(each.converged for each in fits.values())
+    evidence = {variant: each.about["log_evidence"] for variant, each in fits.items()}
+    own = seed_for(seed, site.place.name, "hindcast")
+
+    def mixed(name: str) -> pd.DataFrame:
+        tables = {variant: each.tables[name] for variant, each in fits.items()}
+        return mix(tables, evidence, np.random.default_rng(own))
+
+    rng = np.random.default_rng(own + 1)
+    if site.method == "stochastic":
+        runs = as_runs(mixed("states"))
+        forecast = hindcast.stochastic_forecast(site, early, until, mixed("draws"), runs, rng)
+    else:
+        forecast = hindcast.deterministic_forecast(site, until, mixed("draws"), rng)
+    best = max(fits.values(), key=lambda each: each.about["log_evidence"])
+    rows = hindcast.forecast_table(site, until, best.tables["predicted"], forecast, rng)
     return Result(
-        {"converged": converged}, {"forecasts": forecast_table(site, asked.until, values, rng)}
+        {"converged": all(x.about["converged"] for x in fits.values())}, {"forecasts": rows}
     )
 
 

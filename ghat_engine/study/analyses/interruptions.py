@@ -92,13 +92,13 @@ def _summary(
 
 
 def _compute(study: Study, site: Site, asked: Interruptions, checkpoint: Checkpoint) -> Result:
-    from ghat_engine.study.steps import pipeline
+    from ghat_engine.study.steps import fitting, pipeline
 
     first = math.floor(min(each.start for each in asked.windows.values()))
     settings, horizons = study.settings, study.settings.horizons
     if first > horizons[-1]:
         raise InputError(Message("Expected at most {limit}.", limit=horizons[-1]).at("start"))
-    initial, converged = pipeline.initial_conditions_of(study, site)
+    initial, converged = fitting.initial_conditions_of(study, site)
     runs = study.settings.runs if asked.stochastic else len(initial.draws)
     draws, span = (
         costs_with(study.contents.costs).draw(runs, study.settings.seed),

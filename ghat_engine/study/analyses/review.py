@@ -50,10 +50,10 @@ def _forecast(site: Site, then: Site, plan: AdoptedPlan) -> Result:
     from ghat_engine.model.random_streams import seed_for
     from ghat_engine.planning.plan import plan_for
     from ghat_engine.planning.review import review_tables
-    from ghat_engine.study.steps import pipeline
+    from ghat_engine.study.steps import fitting
 
     name = then.place.name
-    initial, converged = pipeline.initial_conditions_of(plan.then, then, plan.posteriors(name))
+    initial, converged = fitting.initial_conditions_of(plan.then, then, plan.posteriors(name))
     planned = plan_for(
         plan.strategy(name), then, plan.then.analysis_year, plan.then.settings.last_year
     )

@@ -35,21 +35,24 @@ def _obstacle(study: Study, site: Site, asked: StoppingOptions) -> Message | Non
 
 
 def _compute(study: Study, site: Site, asked: StoppingOptions, checkpoint: Checkpoint) -> Result:
-    from ghat_engine.planning.conditioning import degenerate
+    from ghat_engine.planning.projection import run_history
     from ghat_engine.planning.stopping import stopping_tables
-    from ghat_engine.study.steps import histories, pipeline
+    from ghat_engine.study.steps import fitting, pipeline
 
-    initial, converged = pipeline.initial_conditions_of(study, site)
+    study, settings = study.conditioned(), study.settings
+    *_, fits = fitting.fits_behind_runs(study, site, checkpoint=checkpoint)
+    initial, converged = fitting.initial_conditions_of(study, site)
     seed = pipeline.runs_seed(study, site)
-    filtered = histories.filtered(study.conditioned(), initial, site.data_end, seed)
-    checkpoint()
+    now = run_history(initial, site.data_end, settings.runs, seed)
     screened = round(recent_screening(site)) if asked.screened is None else asked.screened
-    years = study.settings.goal_year, study.settings.last_year
-    tables = stopping_tables(initial, filtered, float(screened), seed, *years)
-    flag = degenerate(filtered.health)
-    return Result(
-        {"converged": converged}, {k: v.assign(degenerate=flag) for k, v in tables.items()}
+    tables = stopping_tables(
+        initial, now, float(screened), seed, settings.goal_year, settings.last_year
     )
+    tables["filter"] = max(fits.values(), key=lambda each: each.about["log_evidence"]).tables[
+        "filter"
+    ]
+    flagged = {name: rows.assign(degenerate=not converged) for name, rows in tables.items()}
+    return Result({"converged": converged}, flagged)
 
 
 STOPPING = place_by_place(

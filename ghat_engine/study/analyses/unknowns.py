@@ -20,7 +20,7 @@ from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.criteria import ToHorizon
 from ghat_engine.study.tables.national import by_area, provenance
 
-_TRANSMISSION = ("R0", "r", "k1")
+_TRANSMISSION = ("R0", "r", "k1", "drift_sd")
 _FITTED = {
     "transmission": _TRANSMISSION,
     "reporting": tuple(x for x in FITTED if x not in (*_TRANSMISSION, *ANIMAL_PARAMETERS, "b")),
@@ -49,9 +49,12 @@ def _obstacle(study: Study, site: Site, asked: UnknownsOptions) -> Message | Non
 
 
 def _compute(study: Study, site: Site, asked: UnknownsOptions, checkpoint: Checkpoint) -> Result:
-    from ghat_engine.study.steps import pipeline
+    from ghat_engine.study.steps import fitting, pipeline
 
-    initial, converged = pipeline.initial_conditions_of(study, site)
+    initial, converged = fitting.initial_conditions_of(study, site)
+    # A stochastic fit repeats parameter sets, whose runs are no more independent than one draw's.
+    same_as = pd.DataFrame(initial.draws).groupby(list(FITTED), sort=False).ngroup().to_numpy()
+    same_as = same_as if initial.hidden else np.arange(len(same_as))
     ledger, strategies, found = Ledger(study, site), strategies_for(study, site), []
     asked = asked.within(study)
     basis = ledger.bases.index(Basis(asked.horizon, asked.discounted))
@@ -64,7 +67,9 @@ def _compute(study: Study, site: Site, asked: UnknownsOptions, checkpoint: Check
         units, draw = ledger.units(outcome), outcome.draw
         # Each run at its own prices: with its own activity, with that of the other runs of its
         # draw, and with the mean of all. The last two know nothing of its luck.
-        of_draw = {name: information.others_mean(each, draw) for name, each in units.items()}
+        of_draw = {
+            name: information.others_mean(each, same_as[draw]) for name, each in units.items()
+        }
         overall = {k: np.broadcast_to(v.mean(1, keepdims=True), v.shape) for k, v in units.items()}
         strategy = outcome.plan.strategy
         found.append([benefit_of(ledger.priced(x, strategy)) for x in (units, of_draw, overall)])
@@ -76,7 +81,7 @@ def _compute(study: Study, site: Site, asked: UnknownsOptions, checkpoint: Check
     features["costs"] = by_prices - by_prices[:, [best]]
     everything = np.hstack([by_draw - by_draw[:, [best]], *features.values()])
     values = [
-        information.value_of_knowing(benefit, each, draw)
+        information.value_of_knowing(benefit, each, same_as[draw])
         for each in (everything, *features.values())
     ]
     advantage = benefit[:, best] - benefit[:, second]

@@ -10,7 +10,6 @@ import pandas as pd
 from ghat_engine.errors import InputError, Message
 from ghat_engine.files import digest
 from ghat_engine.inference.profile import DEFAULT_PROFILE, Profile, load_profile
-from ghat_engine.inference.site import Site
 from ghat_engine.inputs.case_checks import doubtful_zeros
 from ghat_engine.inputs.cases import CaseFile, Cases, checked_cases, scan_cases, stored_rows
 from ghat_engine.inputs.identity import Identity, Register
@@ -176,7 +175,7 @@ def merged(cases: Cases, options: ImportOptions, before: Contents) -> CaseImport
         [
             note.at(each.name)
             for each in places
-            for note in _notes_on(each, earlier.get(each.name), profiles[each.profile], cases)
+            for note in _notes_on(each, earlier.get(each.name), after, cases)
         ]
     )
     return CaseImport(after, usual, places, changes, cases.count, notes)
@@ -274,8 +273,10 @@ def altered_notes(before: Place, after: Place) -> list[Message]:
     ]
 
 
-def _notes_on(place: Place, before: Place | None, profile: Profile, cases: Cases) -> list[Message]:
-    site, notes = Site(place, profile.rules_for(place)), []
+def _notes_on(
+    place: Place, before: Place | None, contents: Contents, cases: Cases
+) -> list[Message]:
+    site, profile, notes = contents.site_of(place), contents.profiles[place.profile], []
     if profile.drc_zones and place.zone is None:
         notes += [] if place.zone_is_chosen else [unmatched(place)]
         if profile.coordinations and place.coordination not in profile.coordinations:

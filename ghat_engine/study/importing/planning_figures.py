@@ -1,6 +1,7 @@
 """Each place's planning figures: showing them, and changing them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -109,7 +110,7 @@ def read_edits(path: Path, study: Study) -> tuple[Edits, list[Message]]:
 
 def _edited(site: Site, figures: Mapping[str, Any]) -> Site:
     edited = Planning.check(site.place.edited.given() | dict(figures))
-    changed = Site(site.place.model_copy(update={"edited": edited}), site.rules)
+    changed = replace(site, place=site.place.model_copy(update={"edited": edited}))
     if figures.keys() & {"vc_start", *BREAKS_IN_CONTROL}:
         changed.planning.check_control()
     if figures.get("status_quo") and edited.status_quo not in standard_names(changed):

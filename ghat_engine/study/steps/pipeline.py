@@ -1,19 +1,14 @@
 """The steps that fill a study, one place at a time. Each does nothing if its result is current."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
-import numpy as np
 import pandas as pd
 
 from ghat_engine.economics.activity import costing_needs
-from ghat_engine.errors import InputError, Message
-from ghat_engine.inference.ensemble import mix
-from ghat_engine.inference.fit import fit_place
-from ghat_engine.inference.site import VARIANTS, Site, Variant
+from ghat_engine.inference.site import VARIANTS, Site
 from ghat_engine.model.random_streams import seed_for
 from ghat_engine.planning.catalogue import status_quo, usual_strategy
-from ghat_engine.planning.conditioning import condition
-from ghat_engine.planning.initial_conditions import InitialConditions, fitted_conditions
+from ghat_engine.planning.initial_conditions import InitialConditions
 from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.plan import plan_for
 from ghat_engine.planning.projection import (
@@ -24,13 +19,11 @@ from ghat_engine.planning.projection import (
 )
 from ghat_engine.planning.strategy import GOAL_YEAR, Strategy
 from ghat_engine.planning.summaries import SUMMARIES, curves_table, elimination_table
-from ghat_engine.study.importing.posteriors import released_conditions
 from ghat_engine.study.steps.costing import Ledger
+from ghat_engine.study.steps.fitting import Checkpoint, carry_on, fit, initial_conditions_of
 from ghat_engine.study.steps.histories import history_of
 from ghat_engine.study.store.recipes import (
     costing_recipe,
-    fit_recipe,
-    is_conditioned,
     posterior_keys,
     projection_recipe,
     strategies_for,
@@ -40,52 +33,6 @@ from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
 
 _RUNS_PER_VARIANT = 4000
-
-Checkpoint = Callable[[], None]  # Called often. It may raise, to cancel.
-
-
-def carry_on() -> None:
-    """The checkpoint of work that nobody can cancel."""
-
-
-def fit(study: Study, site: Site, variant: Variant, checkpoint: Checkpoint = carry_on) -> Result:
-    recipe, settings = fit_recipe(study, site, variant), study.settings
-    if result := study.reusable(recipe):
-        return result
-    found = fit_place(site, variant, settings.seed, settings.draws, checkpoint=checkpoint)
-    result = Result(
-        {
-            "converged": found.converged,
-            "evaluations": found.evaluations,
-            "log_evidence": found.evidence.log_value,
-            "log_evidence_error": found.evidence.error,
-        },
-        {"draws": found.draws, "summary": found.summary, "predicted": found.predicted},
-    )
-    study.save(recipe, result)
-    return result
-
-
-def initial_conditions_of(
-    study: Study, site: Site, keys: Mapping[str, str] | None = None
-) -> tuple[InitialConditions, bool]:
-    """The ensemble of the variants that are fitted, and whether they all converged.
-
-    `keys` name other fits than the place's present ones.
-    """
-    if site.place.release:
-        return released_conditions(study, site), True
-    keys = keys or posterior_keys(study, site)
-    if not keys:
-        raise InputError(site.why_not_fitted("humans") or Message("It has not been fitted yet."))
-    # A damaged one is made again.
-    fits = {x: study.load_key(keys[x]) or fit(study, site, x) for x in VARIANTS if x in keys}
-    values = mix(
-        {variant: each.tables["draws"] for variant, each in fits.items()},
-        {variant: each.about["log_evidence"] for variant, each in fits.items()},
-        np.random.default_rng(seed_for(study.settings.seed, site.place.name, "ensemble")),
-    )
-    return fitted_conditions(site, values), all(each.about["converged"] for each in fits.values())
 
 
 def runs_seed(study: Study, site: Site) -> int:
@@ -132,7 +79,7 @@ def project(
     if result and (costing is None or study.reusable(costing, ())):
         return result
 
-    initial, converged = initial_conditions_of(study, site)
+    initial, converged = initial_conditions_of(study, site, checkpoint=checkpoint)
     ledger, parts = Ledger(study, site) if costing else None, []
     for outcome in outcomes(study, initial, strategies, deterministic, last_year):
         checkpoint()
@@ -171,12 +118,10 @@ def _compare_variants(study: Study, site: Site) -> None:
     plans = [plan_for(usual_strategy(site, year), site, year, last_year)]
     seed, rows, curves = runs_seed(study, site), [], []
     for variant in VARIANTS:
-        initial = fitted_conditions(site, fit(study, site, variant).tables["draws"])
-        until = opening_year(initial, plans)
-        if is_conditioned(study, site):
-            history = condition(initial, until, runs, seed).runs
-        else:
-            history = run_history(initial, until, runs, seed)
+        initial, _ = initial_conditions_of(
+            study, site, {variant: posterior_keys(study, site)[variant]}
+        )
+        history = run_history(initial, opening_year(initial, plans), runs, seed)
         (outcome,) = stochastic_outcomes(initial, plans, history, seed, last_year)
         rows.append(elimination_table(outcome).assign(variant=variant))
         curves.append(curves_table(outcome).assign(variant=variant))

@@ -1,5 +1,7 @@
 """A tiny simulated case through every kernel, so that real work finds them compiled."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from ghat_engine.files import DATA
 from ghat_engine.inference.fit import fit_place
 from ghat_engine.inference.posterior import Posterior
 from ghat_engine.inference.site import Site
+from ghat_engine.inference.stochastic_fit import fit_stochastic
 from ghat_engine.planning.catalogue import standard_strategy
 from ghat_engine.planning.initial_conditions import fitted_conditions
 from ghat_engine.planning.plan import plan_for
@@ -26,4 +29,5 @@ def run_everything_once() -> None:
     plan = plan_for(standard_strategy("mean-as+full-vc"), site, site.data_end)
     next(stochastic_outcomes(initial, [plan], run_history(initial, site.data_end, 1, 0), 0, 2030))
     costs_with({}).draw(1, 0)
+    fit_stochastic(replace(site, method="stochastic"), "humans", most_batches=1)
     fit_place(site, "humans", most_evaluations=1)

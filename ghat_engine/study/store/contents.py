@@ -7,6 +7,7 @@ from pydantic import Field, TypeAdapter
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.profile import Profile
+from ghat_engine.inference.site import Site
 from ghat_engine.inputs.forms import Form
 from ghat_engine.inputs.place import Place, ResultKey
 from ghat_engine.planning.strategy import Strategy
@@ -27,6 +28,13 @@ class Contents(Form):
     costs: dict[str, Any] = Field(default_factory=dict)  # Changes to the published ones.
     layers: dict[str, ResultKey] = Field(default_factory=dict)  # Stored boundaries, by kind.
     plans: dict[str, ResultKey] = Field(default_factory=dict)  # Adopted ones, the latest last.
+
+    def site_of(self, place: Place) -> Site:
+        """An imported posterior was made by the published method, whatever the study's is."""
+        rules = self.profiles[place.profile].rules_for(place)
+        if place.release or self.settings.method == "published":
+            return Site(place, rules)
+        return Site(place, rules, "stochastic", self.settings.drift)
 
     def to_json(self, last_change: str | None = None) -> bytes:
         # A profile's groups change only what they state, so what was not stated stays out.

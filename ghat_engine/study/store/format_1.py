@@ -206,7 +206,6 @@ def _filter(stated: Json) -> Json:
 
 _RECIPES: dict[str, Callable[[Json], Json]] = {
     "fit": _fit,
-    "filter": _filter,
     "projection": _projection,
     "infections": _projected,
     "costing": _costing,

@@ -5,7 +5,6 @@ from functools import cached_property, partial
 from typing import Any
 
 from ghat_engine.economics.parameters import published_costs
-from ghat_engine.errors import Message
 from ghat_engine.files import digest
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.planning.catalogue import in_place, standard_strategies, status_quo
@@ -99,36 +98,18 @@ def history_recipe(study: Study, site: Site, until: int) -> Recipe:
         "until": until,
         **study.remember(("carried on", site.place.name), partial(screening_inputs, site)),
         **study.settings.model_dump(include={"seed", "runs"}),
-        **({"conditioned": True} if conditioned else {}),
+        **({"conditioned": {"drift": study.settings.drift}} if conditioned else {}),
     }
     stated = {"history": user_inputs.of_history(study, site, served, conditioned)}
     return Recipe("history", inputs, stated, () if served == current else tuple(served.values()))
 
 
 def is_conditioned(study: Study, site: Site) -> bool:
-    """A published posterior has no data to be conditioned on."""
-    return study.settings.conditioned and not site.place.release
+    """Whether a place fitted by the published method is run from a stochastic fit instead.
 
-
-def filter_recipe(study: Study, site: Site) -> Recipe:
-    """Of how well the particle filter fared, over all the data."""
-    history = history_recipe(study, site, site.data_end)
-    return history.leading_to("filter", history.inputs)
-
-
-def degenerated(study: Study, sites: Sequence[Site]) -> list[str]:
-    """The places whose conditioned runs are too few to rely on."""
-    asked = (site for site in sites if is_conditioned(study, site))
-    found = ((site, study.load(filter_recipe(study, site), ())) for site in asked)
-    return [site.place.name for site, result in found if result and result.about["degenerate"]]
-
-
-def degenerate_warning(names: Sequence[str]) -> Message:
-    return Message(
-        "The particle filter degenerated in {names}: too few runs agree with the data, so its "
-        "probabilities are rough. More runs or draws may help, unless the model does not fit.",
-        names=", ".join(names),
-    )
+    A published posterior has no data for one.
+    """
+    return study.settings.conditioned and site.method == "published" and not site.place.release
 
 
 def projection_recipe(

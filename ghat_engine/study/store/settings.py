@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from ghat_engine.errors import InputError, Message
+from ghat_engine.inference.site import Method
 from ghat_engine.inputs.forms import Form
 from ghat_engine.planning.strategy import GOAL_YEAR, HORIZONS, LAST_YEAR, LATEST_YEAR
 from ghat_engine.study.store.clock import this_year
@@ -40,7 +41,9 @@ class _EachSetting(Form):
     draws: Annotated[int, Field(ge=10, le=4000)] = 2000  # Kept from each posterior.
     runs: Runs = 20_000
     kept_runs: Runs = 1000  # Stored one by one, for the intervals of totals over places.
-    conditioned: bool = False  # Whether stochastic histories must agree with the reported cases.
+    method: Method = "published"  # Of fitting. Older studies have no other.
+    drift: bool = True  # Whether a stochastic fit lets transmission drift.
+    conditioned: bool = False  # Whether the published method's runs set out from a stochastic fit.
 
     @field_validator("horizons", mode="before")
     @classmethod
@@ -81,6 +84,7 @@ class Settings(_EachSetting):
         year = min(max(this_year() + 1, PUBLISHED_ANALYSIS_YEAR), _LATEST_USUAL_GOAL - 1)
         later = 10 * (year // 10 + 1) - GOAL_YEAR
         return cls(
+            method="stochastic",
             analysis_year=year,
             goal_year=GOAL_YEAR + later,
             horizons=tuple(each + later for each in HORIZONS),

@@ -58,8 +58,7 @@ class Study:
 
     @cached_property
     def sites(self) -> dict[str, Site]:
-        profiles, places = self.contents.profiles, self.contents.places
-        return {each.name: Site(each, profiles[each.profile].rules_for(each)) for each in places}
+        return {place.name: self.contents.site_of(place) for place in self.contents.places}
 
     @property
     def settings(self) -> Settings:
@@ -69,7 +68,7 @@ class Study:
     def analysis_year(self) -> int:
         return self.settings.planning_year(site.data_end for site in self.sites.values())
 
-    def with_settings(self, **changes: int | None) -> "Study":
+    def with_settings(self, **changes: object) -> "Study":
         """The same study under other settings, which are not saved."""
         given = {name: value for name, value in changes.items() if value is not None}
         settings = Settings.check(self.settings.given() | given)
@@ -77,9 +76,13 @@ class Study:
 
     def conditioned(self, wanted: bool = True) -> "Study":
         """The same study with its runs conditioned on the data, if that is wanted."""
-        if not wanted or self.settings.conditioned:
+        if not wanted or self.settings.conditioned or self.settings.method == "stochastic":
             return self
         return self.remember("conditioned", lambda: self.with_settings(conditioned=True))
+
+    def stochastic(self) -> "Study":
+        """The same study under the stochastic method."""
+        return self.remember("stochastic", lambda: self.with_settings(method="stochastic"))
 
     def as_it_was(self, wanted: bool = True) -> "Study":
         """The same study with the results of an earlier version, wherever it has any."""

@@ -32,6 +32,7 @@ def of_data(study: Study, site: Site) -> Stated:
         layers = [profile, *(group for group in profile.groups if group.includes(site.place))]
         rules = [x.model_dump(mode="json", exclude=_NO_RULES, exclude_unset=True) for x in layers]
         data = site.surveillance() | {"rules": [each for each in rules if each]}
+        data |= {"method": site.method, "drift": site.drift} if site.method == "stochastic" else {}
         return data | {"source": site.place.source, "seed": study.settings.seed}
 
     return study.remember(("stated data", site.place.name), gather)
@@ -46,6 +47,7 @@ def of_history(study: Study, site: Site, variants: Collection[str], conditioned:
         "past": _figures(site.planning, PAST),
         "conditioned": conditioned,
         **study.settings.model_dump(include={"draws", "runs"}),
+        **({"drift": False} if conditioned and not study.settings.drift else {}),
     }
 
 

@@ -116,6 +116,8 @@ def result_table(
     rows = _rows_of(study, name, sites, criteria)
     if name not in _REACH or rows.empty:
         return rows
+    if "place" in rows and name != "planning" and study.settings.method == "stochastic":
+        rows = rows.assign(thin=rows["place"].isin([x.place.name for x in sites if x.is_thin]))
     return marked_earlier(rows, made_earlier(study, sites, _REACH[name]))
 
 

@@ -169,3 +169,11 @@ def _evidence(study: Study, site: Site) -> dict[str, Any] | None:
         **{f"p_eot_goal_{name}": chance for name, chance in zip(VARIANTS, by_goal, strict=True)},
         "converged": humans["converged"] and animals["converged"],
     }
+
+
+def thin_warning(names: Sequence[str]) -> Message:
+    return Message(
+        "The data are thin in {names}: with so few years or cases, the priors decide most of the "
+        "answer there.",
+        names=", ".join(names),
+    )

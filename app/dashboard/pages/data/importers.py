@@ -17,7 +17,6 @@ from ghat_engine.api.inputs import import_costs
 from ghat_engine.economics.parameters import read_changes
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.profile import built_in_profiles
-from ghat_engine.inference.site import Site
 from ghat_engine.inputs.cases import scan_cases
 from ghat_engine.inputs.names import words
 from ghat_engine.planning.strategy import Strategy
@@ -168,7 +167,7 @@ def understood_places(view: View, importing: Importing, study: str) -> Understoo
     """Each place as the import would leave it."""
     t, body, imported = view.t, [], importing(study_to_change(study))
     for place, own in zip(imported.places, imported.changes, strict=True):
-        site = Site(place, imported.contents.profiles[place.profile].rules_for(place))
+        site = imported.contents.site_of(place)
         totals = [np.nansum(place.column(x)) for x in ("screened", "active", "passive")]
         figures = map(t.fixed, (len(own.new), len(own.changed), len(own.kept), *totals))
         fit = t("No") if site.why_not_fitted("humans") else t("Yes")

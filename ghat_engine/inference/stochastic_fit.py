@@ -1,0 +1,131 @@
+"""Fitting the stochastic model: the joint posterior of parameters and hidden infections.
+
+It is importance sampling. Parameters are proposed from a quick approximate fit, and a particle
+filter weighs them by the stochastic model itself. Independent batches are added until the
+diagnostics pass.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ghat_engine.inference import approximation
+from ghat_engine.inference.evidence import Evidence, defensive_sample
+from ghat_engine.inference.fit import Fit, summary_table
+from ghat_engine.inference.moves import Chains, Moves, Tuning
+from ghat_engine.inference.particles import PATH, Filter, NoRunSurvives, Proposed, resampled
+from ghat_engine.inference.posterior import Posterior
+from ghat_engine.inference.predictive import predictive_table, replicated
+from ghat_engine.inference.sampler import rough_mixture
+from ghat_engine.inference.site import Site, Variant
+from ghat_engine.model.parameters import Array
+from ghat_engine.model.random_streams import seed_for
+from ghat_engine.model.runs import RUN
+
+LEAST_DRAWS = 250  # Effective parameter sets: a probability is then good to 0.03, at worst.
+MOST_RHAT = 1.05  # Between the batches.
+LEAST_BATCHES, MOST_BATCHES = 2, 32
+_PARTICLES, _PROPOSED = 8192, 4096  # Runs and parameter sets of a batch.
+_KEPT = 4096  # Of a batch's particles: as many as a study can ask for.
+
+
+class Approximate(Posterior):
+    """The `sampler.Density` from which parameters are proposed."""
+
+    def log_likelihood(self, scores: Array) -> Array:
+        return approximation.log_likelihood(self.target, scores)
+
+    def move(
+        self, chains: Chains, tuning: Tuning, draws: int, thinning: int, rng: np.random.Generator
+    ) -> Moves:
+        return approximation.move_chains(self.target, chains, tuning, draws, thinning, rng)
+
+
+@dataclass(frozen=True)
+class StochasticFit(Fit):
+    runs: Array  # The hidden state that goes with each of `draws`.
+    paths: dict[str, Array]  # Each one's history, as [year, draw], from the place's first year.
+    health: pd.DataFrame  # The effective numbers of runs and of draws, after each year.
+
+
+class _Batch(NamedTuple):
+    values: Array
+    runs: Array
+    paths: Array
+    log_evidence: float
+    effective: Array
+
+
+def _pooled(batches: list[_Batch]) -> tuple[Array, Array, Array]:
+    """Each batch's share, the effective numbers over all of them, and each parameter's R-hat."""
+    shares = special.softmax([each.log_evidence for each in batches])
+    sizes = 1 / np.einsum("b,byk->yk", shares**2, [1 / each.effective for each in batches])
+    means = np.array([each.values.mean(axis=0) for each in batches])
+    within = np.average([each.values.var(axis=0) for each in batches], 0, shares)
+    between = np.average((means - np.average(means, 0, shares)) ** 2, 0, shares)
+    return shares, sizes, np.sqrt(1 + between / np.maximum(within, 1e-300))
+
+
+def _passes(batches: list[_Batch], least_draws: int) -> bool:
+    if len(batches) < LEAST_BATCHES:
+        return False
+    _, sizes, rhat = _pooled(batches)
+    return bool(sizes[-1, 1] >= least_draws and (rhat <= MOST_RHAT).all())
+
+
+def fit_stochastic(
+    site: Site,
+    variant: Variant,
+    seed: int = 0,
+    draws: int = 2000,
+    checkpoint: Callable[[], None] = lambda: None,
+    *,
+    states_at: int | None = None,
+    least_draws: int = LEAST_DRAWS,
+    most_batches: int = MOST_BATCHES,
+) -> StochasticFit:
+    """Its states are at the end of the data, or of the same histories at the start of a year."""
+    rng = np.random.default_rng(seed_for(seed, site.place.name, "stochastic fit", variant))
+    posterior = Approximate(site, variant)
+    mixture, particles = rough_mixture(posterior, rng), Filter(posterior)
+    batches, tried = list[_Batch](), 0
+    while tried < most_batches and not _passes(batches, least_draws):
+        checkpoint()
+        tried += 1
+        scores, log_weights = defensive_sample(mixture, _PROPOSED, rng)
+        guide = approximation.yearly_terms(posterior.target, scores)
+        try:
+            found = particles.run(
+                Proposed(scores, log_weights, guide), _PARTICLES, states_at or site.data_end, rng
+            )
+        except NoRunSurvives:
+            if tried == most_batches and not batches:
+                raise
+            continue
+        kept = resampled(np.ones(_PARTICLES), _KEPT, rng)
+        own = posterior.values(scores[found.point[kept]]), found.runs[kept], found.paths[..., kept]
+        batches.append(_Batch(*own, found.log_evidence, found.effective))
+
+    shares, sizes, rhat = _pooled(batches)
+    chosen = rng.permutation(resampled(np.repeat(shares, _KEPT), _KEPT, rng))
+    values = pd.DataFrame(np.vstack([x.values for x in batches])[chosen], columns=posterior.names)
+    paths = dict(zip(PATH, np.concatenate([x.paths for x in batches], 2)[..., chosen], strict=True))
+    # A batch in which no run survived found an evidence of 0.
+    evidence = special.logsumexp([each.log_evidence for each in batches]) - math.log(tried)
+    runs, drawn = np.concatenate([x.runs for x in batches], dtype=RUN), chosen[:draws]
+    return StochasticFit(
+        values.assign(**posterior.own_fixed).head(draws).astype(np.float32),
+        summary_table(values, rhat, sizes[-1, 1]),
+        predictive_table(site, replicated(site, values, paths, rng)),
+        Evidence(float(evidence), float(sizes[-1, 1] ** -0.5)),
+        _passes(batches, least_draws),
+        tried * _PARTICLES,
+        runs[drawn],
+        {name: each[:, :draws] for name, each in paths.items()},
+        pd.DataFrame({"year": particles.years, "runs": sizes[:, 0], "draws": sizes[:, 1]}),
+    )

@@ -1,0 +1,238 @@
+"""A year of stochastic runs, each weighted by how well it explains the year's reports.
+
+Left to themselves, few runs would match a report that is an exact count. So such a run is made to
+find those very cases, and is weighted by how likely it was to. The people found leave the infected,
+as they did in life.
+
+The model runs at the largest population of the data years. In a year with fewer people, only that
+share of a run's detections is reported.
+"""
+
+import math
+
+import numpy as np
+
+from ghat_engine.model import lanes
+from ghat_engine.model import timeline as rows
+from ghat_engine.model.conditioned_screening import NEGLIGIBLE, screen_as_reported
+from ghat_engine.model.hosts import BLOCK
+from ghat_engine.model.jit import helper, inlined, kernel, single
+from ghat_engine.model.lanes import Setting
+from ghat_engine.model.parameters import DAYS_PER_YEAR, Array, Record
+from ghat_engine.model.random_streams import LANES, ROW, ZERO, uniform, variate_of
+from ghat_engine.model.rates import passive_rates
+from ghat_engine.model.reports import (
+    exact_chance,
+    excess_variance,
+    log_noisy_stages,
+    log_noisy_total,
+    log_shared,
+)
+from ghat_engine.model.timeline import OUTPUTS, STEPS_PER_YEAR
+
+# Rows that follow a solver's outputs: the log-weight, and the reports that the run would expect,
+# the last of them from those ill at the year's start.
+_ROWS = len(OUTPUTS) + 4
+LOG_WEIGHT, EXPECTED_ACTIVE, EXPECTED_PASSIVE, PASSIVE_AT_START = range(len(OUTPUTS), _ROWS)
+_REGIME, _TIMES, _WHO = 3 << 23, 4 << 23, 5 << 23  # Slots of random numbers.
+_STAGE_1, _STAGE_2, _UNSTAGED = range(3)
+_FOLD = 16  # Hazards that are multiplied before their logarithm is taken.
+
+_CLINICS = np.dtype(
+    [
+        ("rate_1", *ROW),  # At which people in each stage are found and reported, a year.
+        ("rate_2", *ROW),
+        ("forced", *ROW),  # 1, or 0 where the report is noisy and the run finds whom it will.
+        ("product", np.float64, (LANES,)),  # Of the hazards at which the cases were found,
+        ("logs", np.float64, (LANES,)),  # with the part of it that has been made a logarithm.
+        ("found", np.int64),
+        ("cases", np.int64, (STEPS_PER_YEAR + 1, 3)),  # Due at each end of a step, by stage.
+    ],
+    align=True,
+)
+
+
+@inlined
+def _ill(block: Record, lane: int) -> tuple[float, float]:
+    low, high = block.low, block.high
+    return low.stage1[lane] + high.stage1[lane], low.stage2[lane] + high.stage2[lane]
+
+
+@inlined
+def _expected_now(block: Record, clinics: Record, lane: int) -> float:
+    stage1, stage2 = _ill(block, lane)
+    return clinics.rate_1[lane] * stage1 + clinics.rate_2[lane] * stage2
+
+
+@inlined
+def _excess(draw: Record, s: Setting) -> float:
+    people = s.calendar.population * s.calendar.scale[s.first_year - s.calendar.first_year]
+    return excess_variance(draw.passive_overdispersion, people)
+
+
+@helper
+def _open_clinics(
+    block: Record, clinics: Record, lane: int, draw: Record, s: Setting, report: Record
+) -> float:
+    """Decide whether the lane's report is a count. Returns the log-weight of that choice."""
+    year, calendar = s.first_year, s.calendar
+    eta, gamma, death = passive_rates(draw, calendar, year - calendar.first_year)
+    scale = calendar.scale[year - calendar.first_year]
+    clinics.rate_1[lane] = eta * scale * DAYS_PER_YEAR
+    clinics.rate_2[lane] = max(gamma - death, 0.0) * scale * DAYS_PER_YEAR
+    clinics.product[lane], clinics.logs[lane] = 1.0, 0.0
+    stage1, stage2 = _ill(block, lane)
+    expected = _expected_now(block, clinics, lane)
+    chance = 0.0 if math.isnan(report.total) else exact_chance(expected, _excess(draw, s))
+    chance = chance if chance >= NEGLIGIBLE else 0.0
+    # Any share of tries gives the right answer, but few are spent where too few people are ill.
+    tried = chance if report.total <= stage1 + stage2 + 1 else min(chance, 0.1)
+    forced = uniform(lanes.keys_of(block, lane), _REGIME) <= tried
+    clinics.forced[lane] = forced
+    lanes.set_course(block, lane, draw, s, year, max(1 - scale, 0.0) if forced else 1.0)
+    if tried == chance:
+        return 0.0
+    return math.log(chance / tried if forced else (1 - chance) / (1 - tried))
+
+
+@helper
+def _time_cases(block: Record, clinics: Record, report: Record) -> None:
+    """Each case gets a time at random, to the nearest end of a step. A block's runs share them."""
+    clinics.found, any_forced = 0, False
+    for lane in range(LANES):
+        any_forced |= clinics.forced[lane] > 0
+    for step in range(STEPS_PER_YEAR + 1):
+        for stage in range(3):
+            clinics.cases[step, stage] = 0
+    for case in range(int(report.total) if any_forced else 0):
+        stage = int(case >= report.stage1) + int(case >= report.stage1 + report.stage2)
+        time = variate_of(block.streams, 0, _TIMES + case)
+        clinics.cases[int(STEPS_PER_YEAR * time + 0.5), stage] += 1
+
+
+@helper
+def _find_case(block: Record, clinics: Record, stage: int) -> None:
+    """Take one person out of each forced lane, each by their own chance of being the case."""
+    low, high, tally, slot = block.low, block.high, block.tally, _WHO + clinics.found
+    first, second = single(stage != _STAGE_2), single(stage != _STAGE_1)
+    for lane in range(LANES):
+        rate_1, rate_2 = first * clinics.rate_1[lane], second * clinics.rate_2[lane]
+        a = rate_1 * low.stage1[lane]
+        b = a + rate_1 * high.stage1[lane]
+        c = b + rate_2 * low.stage2[lane]
+        hazard = c + rate_2 * high.stage2[lane]
+        pick = variate_of(block.streams, lane, slot) * hazard
+        one = clinics.forced[lane] if hazard > ZERO else ZERO
+        to_a, to_b, to_c = (
+            one if pick <= a else ZERO,
+            one if pick <= b else ZERO,
+            one if pick <= c else ZERO,
+        )
+        low.stage1[lane] -= to_a
+        high.stage1[lane] -= to_b - to_a
+        low.stage2[lane] -= to_c - to_b
+        high.stage2[lane] -= one - to_c
+        low.recovering[lane] += to_a + (to_c - to_b)
+        high.recovering[lane] += (to_b - to_a) + (one - to_c)
+        tally.passive_1[lane] += to_b
+        tally.passive_2[lane] += one - to_b
+        clinics.product[lane] *= hazard
+    clinics.found += 1
+    if clinics.found % _FOLD == 0:
+        for lane in range(LANES):
+            clinics.logs[lane] += math.log(clinics.product[lane])
+            clinics.product[lane] = 1.0
+
+
+@helper
+def _close_clinics(
+    block: Record, clinics: Record, lane: int, excess: float, report: Record
+) -> tuple[float, float]:
+    """The log-weight of the lane's passive cases, and the number that it would expect."""
+    mean_1 = clinics.rate_1[lane] * block.tally.steps_1[lane] / STEPS_PER_YEAR
+    mean_2 = clinics.rate_2[lane] * block.tally.steps_2[lane] / STEPS_PER_YEAR
+    mean = mean_1 + mean_2
+    if math.isnan(report.total):
+        return 0.0, mean
+    if clinics.forced[lane]:  # The density of a counting process.
+        return clinics.logs[lane] + math.log(clinics.product[lane]) - mean, mean
+    stages = log_noisy_stages(report.stage1, report.stage2, mean_1, mean_2)
+    return log_noisy_total(report.total, mean, excess) + stages, mean
+
+
+@helper
+def _live_through(
+    block: Record,
+    clinics: Record,
+    runs: Array,
+    members: Array,
+    infected: bool,
+    s: Setting,
+    reports: Array,
+    out: Array,
+) -> None:
+    active, passive, year, with_animals = reports[0], reports[1], s.first_year, False
+    shared = log_shared(active.total, active.stage1, active.stage2)
+    shared += log_shared(passive.total, passive.stage1, passive.stage2)
+    lanes.clear_tally(block)
+    for lane in range(LANES):
+        n = members[min(lane, len(members) - 1)]  # Spare lanes repeat the last run.
+        draw = s.draws[runs[n].draw]
+        lanes.load(block, lane, runs[n], s, year, out[rows.SCREENED, n])
+        with_animals |= runs[n].animals.hosts > 0
+        scale = s.calendar.scale[year - s.calendar.first_year]
+        excess = excess_variance(draw.active_overdispersion, out[rows.SCREENED, n])
+        weight, out[EXPECTED_ACTIVE, n] = screen_as_reported(block, lane, scale, excess, active)
+        out[LOG_WEIGHT, n] = -math.inf if passive.total > 0 and not infected else weight + shared
+    lanes.screen_all(block)
+    if infected:
+        for lane in range(LANES):
+            n = members[min(lane, len(members) - 1)]
+            weight = _open_clinics(block, clinics, lane, s.draws[runs[n].draw], s, passive)
+            out[PASSIVE_AT_START, n] = _expected_now(block, clinics, lane)
+            out[LOG_WEIGHT, n] += weight if lane < len(members) else 0.0
+        _time_cases(block, clinics, passive)
+        for step in range(STEPS_PER_YEAR + 1):
+            for stage in range(3):
+                for _ in range(clinics.cases[step, stage]):
+                    _find_case(block, clinics, stage)
+            if step < STEPS_PER_YEAR:
+                lanes.transmit(block, s.steps[0, step], step, with_animals)
+    for lane, n in enumerate(members):
+        if infected:
+            excess = _excess(s.draws[runs[n].draw], s)
+            weight, out[EXPECTED_PASSIVE, n] = _close_clinics(block, clinics, lane, excess, passive)
+            out[LOG_WEIGHT, n] += weight
+        lanes.store(block, lane, runs[n], s, year, out, n)
+
+
+@kernel
+def _advance(
+    runs: Array, s: Setting, reports: Array, blocks: Array, clinics: Array, out: Array
+) -> None:
+    block, calendar = blocks[0], s.calendar
+    lanes.prepare(block, s)
+    queues, waiting = np.zeros((2, LANES), np.int64), np.zeros(2, np.int64)
+    for n in range(len(runs) + 2):
+        queue = n - len(runs)  # After the last run, each queue goes as it is.
+        if queue < 0:
+            row = runs[n].draw * (len(calendar.screened) > 1)
+            out[rows.SCREENED, n] = calendar.screened[row, s.first_year - calendar.first_year]
+            runs[n].quiet_years += 1
+            queue = int(not lanes.is_over(runs[n], s.force))
+            queues[queue, waiting[queue]] = n
+            waiting[queue] += 1
+        if waiting[queue] == LANES or (n >= len(runs) and waiting[queue]):
+            members = queues[queue][: waiting[queue]]
+            _live_through(block, clinics[0], runs, members, queue == 1, s, reports, out)
+            waiting[queue] = 0
+
+
+def advance_as_reported(runs: Array, setting: Setting, reports: Array) -> Array:
+    """Move `runs` through the setting's year, in place. Returns outputs as [row, run].
+
+    `reports` holds the year's active and passive report.
+    """
+    out = np.zeros((_ROWS, len(runs)))
+    _advance(runs, setting, reports, np.zeros(1, BLOCK), np.zeros(1, _CLINICS), out)
+    return out
