@@ -9,6 +9,7 @@ from ghat_engine.economics.objectives import Objective
 from ghat_engine.study.tables.criteria import EVERYWHERE
 
 INK, MUTED, GRID, LEFT_OUT = "#1d2b36", "#5b6b78", "#e6eaee", "#dcdfe3"
+NO_CASE = "#cfe6d5"
 MODEL, MODEL_PALE, ACCENT = "#3b7ea8", "#c3dbeb", "#b8432f"
 
 # From the palettes of Okabe and Ito, and of Paul Tol. A hue is a level of vector control, and its
@@ -47,6 +48,11 @@ STRATEGIES = {
 _OWN_COLOURS = ("#117733", "#882255", "#1d5f8a", "#b8432f", "#2a9d8f", "#661100", "#6b4fbb")
 
 VARIANTS = {"humans": marked("Without animals"), "animals": marked("With animals")}
+METHODS = {"stochastic": marked("Stochastic"), "published": marked("As published")}
+METHOD_LINES = {
+    "stochastic": marked("Method: stochastic fit."),
+    "published": marked("Method: deterministic fit, as published."),
+}
 SOURCES = {
     "observed": marked("Source: ghat, fitted to the surveillance data of the study “{study}”."),
     "published posteriors": marked("Source: ghat, from published posteriors (study “{study}”)."),
@@ -69,6 +75,9 @@ PARAMETERS = {
     "k_A": marked("Reservoir animals per person"),
     "specificity_early": marked("Specificity of the earlier algorithm"),
     "b": marked("Earlier exit from stage 2, relative to later"),
+    "active_overdispersion": marked("Extra scatter in active cases"),
+    "passive_overdispersion": marked("Extra scatter in passive cases"),
+    "drift_sd": marked("Size of the drift in transmission"),
 }
 
 

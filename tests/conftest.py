@@ -73,7 +73,7 @@ def finished_home(tmp_path_factory, case_file):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GHAT_HOME", str(folder))
         ghat.import_cases(case_file, "example", coordination="Bandundu Sud")
-        ghat.settings("example", runs=1000, draws=200)
+        ghat.settings("example", runs=1000, draws=200, method="published")
         ghat.fit("example")
         ghat.project("example")
     return folder
@@ -84,6 +84,32 @@ def example(home, finished_home):
     """The name of a study of `case_file` with all its results. The test may change it."""
     shutil.copytree(finished_home, home, dirs_exist_ok=True)
     return "example"
+
+
+@pytest.fixture(scope="session")
+def stochastic_home(tmp_path_factory):
+    """Simulated: a zone of two variants with an imported case, a thin one, and one with no case."""
+    folder = tmp_path_factory.mktemp("stochastic")
+    rows = pd.read_csv(DATA / "examples" / "cases-template.csv").tail(7)
+    places = {
+        "Kikongo": rows.assign(imported=1 * (rows["year"] == 2018)),
+        "Bagata": rows.tail(3),
+        "Boto": rows.filter(regex="^(?!.*stage)").assign(active=0, passive=0),
+    }
+    pd.concat(x.assign(place=name) for name, x in places.items()).to_csv(folder / "c.csv")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GHAT_HOME", str(folder / "home"))
+        ghat.import_cases(folder / "c.csv", "chance")
+        ghat.settings("chance", runs=400, draws=200)
+        ghat.run("chance")
+    return folder / "home"
+
+
+@pytest.fixture
+def stochastic(home, stochastic_home):
+    """The name of a study that was run by the default method. The test may change it."""
+    shutil.copytree(stochastic_home, home, dirs_exist_ok=True)
+    return "chance"
 
 
 class Finished(NamedTuple):

@@ -1,5 +1,8 @@
 """What a reader must know before relying on a page's results."""
 
+from collections import defaultdict
+
+import numpy as np
 import pandas as pd
 from dash import dcc, html
 
@@ -7,28 +10,49 @@ from app.context import context
 from app.dashboard import blocks, controls, progress
 from app.dashboard.controls import Node
 from app.dashboard.view import View
-from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
+from ghat_engine.inputs.place import imported_note
 from ghat_engine.study.store.recipes import earlier_fits
 from ghat_engine.study.store.studies import DEMO
-from ghat_engine.study.tables.fits import poor_fit_warning, poor_fits, thin_warning
+from ghat_engine.study.tables.doubts import doubt_warnings, impossible_posteriors, thin_places
+from ghat_engine.study.tables.fits import (
+    poor_fit_warning,
+    poor_fits,
+    unconverged,
+    unconverged_warning,
+)
 from ghat_engine.study.tables.versions import EARLIER_WARNING
 from ghat_engine.study.tables.year_cautions import year_cautions
 
 
 def fit_cautions(view: View, rows: pd.DataFrame) -> Node:
     """What a reader must know of the fits behind a table of the page's places."""
-    t, texts = view.t, []
-    if unsure := sorted(set(rows["place"][~rows["converged"].astype(bool)])):
-        text = Message(
-            "These fits did not converge, so do not rely on them: {names}.", names=t.listed(unsure)
-        )
-        texts.append(text)
+    texts = [] if rows["converged"].all() else [unconverged_warning(rows)]
     if poor := poor_fits(view.study, view.sites):
         texts.append(poor_fit_warning(poor))
-    if thin := [site.place.name for site in view.sites if site.is_thin]:
-        texts.append(thin_warning(thin))
+    texts += doubt_warnings(view.as_run, view.sites)
     return blocks.problems(view, texts, "warning") if texts else None
+
+
+def zone_marks(view: View, rows: pd.DataFrame) -> dict[str, str]:
+    """The same in a few words for each place that needs any, to go beside its name or value."""
+    t, study, sites = view.t, view.as_run, view.sites
+    marks = defaultdict(list)
+    for names, text in (
+        (impossible_posteriors(study, sites), t("impossible posterior")),
+        (unconverged(rows), t("fit did not converge")),
+        (poor_fits(view.study, sites), t("the model does not fit here")),
+        (thin_places(study, sites), t("thin data")),
+    ):
+        for name in names:
+            marks[name].append(text)
+    return {name: ", ".join(texts) for name, texts in marks.items()}
+
+
+def imported_notice(view: View) -> Node:
+    """For a page that sets counts beside the model."""
+    count = int(sum(np.nansum(site.place.column("imported")) for site in view.sites))
+    return blocks.notice(view.t(imported_note(count))) if count else None
 
 
 def year_notice(view: View) -> Node:

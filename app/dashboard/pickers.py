@@ -40,8 +40,11 @@ def basis_controls(view: View) -> list[Node]:
 
 def runs_control(view: View) -> list[Node]:
     """Offered where a zone takes seconds to run, and shown wherever it has been chosen."""
-    t = view.t
-    if not view.conditioned and (len(view.sites) > 1 or view.study.settings.conditioned):
+    t, study = view.t, view.study
+    # A stochastic fit's runs match the cases already, and an imported posterior comes with none.
+    if study.settings.method == "stochastic" or all(site.place.release for site in view.sites):
+        return []
+    if not view.conditioned and (len(view.sites) > 1 or study.settings.conditioned):
         return []
     options = {"free": t("No"), "conditioned": t("Yes")}
     label = t("Match runs to cases")

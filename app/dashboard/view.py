@@ -72,6 +72,8 @@ class View:
     # For a page of an analysis: whether an earlier version made it, and the action that redoes it.
     analysis_is_earlier: bool | None = None
     rerun: str = "run"
+    of_fits: bool = True  # Whether it shows the study's own fits, and not other models'.
+    always_conditioned: bool = False  # Whether the page's analysis is, whatever the study says.
     year_cautions: list[Message] = field(default_factory=list)  # Those that the page shows.
 
     @classmethod
@@ -100,6 +102,10 @@ class View:
             raise InputError(Message("There is no study yet. Import your data to make one."))
         study = context().study(self.study_name).conditioned(self.conditioned)
         return study.as_it_was(self.looks_back)
+
+    @property
+    def as_run(self) -> Study:
+        return self.study.conditioned(self.always_conditioned)
 
     @property
     def looks_back(self) -> bool:
@@ -240,6 +246,8 @@ class View:
         if self.provenance:
             return " ".join([self.provenance[1], *earlier])
         lines = [self.t(labels.SOURCES[each], study=self.study_name) for each in self.sources]
-        if any(is_conditioned(self.study, site) for site in self.sites):
+        if self.of_fits and any(not site.place.release for site in self.sites):
+            lines.append(self.t(labels.METHOD_LINES[self.study.settings.method]))
+        if self.of_fits and any(is_conditioned(self.as_run, site) for site in self.sites):
             lines.append(self.t("Stochastic runs are conditioned on the reported cases."))
         return " ".join(lines + earlier)

@@ -8,12 +8,14 @@ import pandas as pd
 from dash import dcc, html
 
 from app.dashboard import blocks
+from app.dashboard.cautions import zone_marks
 from app.dashboard.controls import Node
 from app.dashboard.figures.map import Shade, choropleth
 from app.dashboard.view import View
+from app.labels import NO_CASE
 from ghat_engine.study.store.layers import SCHEMATIC, zone_map
 from ghat_engine.study.tables.catalogue import why_missing
-from ghat_engine.study.tables.fits import poor_fits
+from ghat_engine.study.tables.doubts import has_no_local_case
 
 _FIRST_ROWS = 10
 
@@ -38,13 +40,17 @@ def map_card(
     placed = [site for site in view.sites if site.place.name in shapes.rows]
     if not placed:
         return None
-    grey = [
-        Shade(site.place.name, None, t(why_missing(view.study, site, needs)))
+    free = {site.place.name: len(key) for site in placed if has_no_local_case(site)}
+    key = [*key, (t("No local case reported"), NO_CASE)] if free.keys() - shaded else key
+    rest = [
+        Shade(site.place.name, free.get(site.place.name), t(why_missing(view.study, site, needs)))
         for site in placed
         if site.place.name not in shaded
     ]
-    poor, doubt = set(poor_fits(view.study, view.sites)), " " + t("(the model does not fit here)")
-    shades = [each._replace(text=each.text + doubt * (each.place in poor)) for each in shades]
+    marks = zone_marks(view, rows)
+    shades = [
+        x._replace(text=f"{x.text} ({marks[x.place]})") if x.place in marks else x for x in shades
+    ]
     if shapes.key == SCHEMATIC:
         note += " " + t("The map is schematic: these are not official boundaries.")
     if unplaced := len(view.sites) - len(placed):
@@ -53,17 +59,21 @@ def map_card(
         )
     geometry = f"/geometry/{shapes.key}.json?{urlencode({'study': view.study_name})}"
     close_up = len(view.sites) < len(view.study.sites) or len(placed) < len(shapes.names) / 10
-    figure = choropleth(t, shapes, geometry, [*shades, *grey], key, close_up)
+    figure = choropleth(t, shapes, geometry, [*shades, *rest], key, close_up)
     return blocks.chart(view, "map", title, note, rows, figure, kind="wide map")
+
+
+def marked_zone(name: Node, mark: str | None) -> Node:
+    return [name, html.Small(mark, className="doubt")] if mark else name
 
 
 def ranking(
     view: View, rows: pd.DataFrame, columns: Mapping[str, Column], first: str, note: str
 ) -> Node:
-    t = view.t
+    t, marks = view.t, zone_marks(view, rows)
 
     def zone(name: str) -> Node:
-        return dcc.Link(name, href=view.link("/zone", place=name))
+        return marked_zone(dcc.Link(name, href=view.link("/zone", place=name)), marks.get(name))
 
     columns = {"place": Column(t("Health zone"), zone, False), **columns}
     by, flipped = view.choice("sort", columns, first), view.params.get("flip") == "yes"

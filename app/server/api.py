@@ -12,8 +12,15 @@ from app.context import Forbidden, NotFound, context
 from app.server.openapi import TableQuery, description
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.forms import unknown_key
-from ghat_engine.study.tables.catalogue import TABLES, is_of_plans, missing_from, result_table
+from ghat_engine.study.tables.catalogue import (
+    TABLES,
+    is_of_plans,
+    is_of_results,
+    missing_from,
+    result_table,
+)
 from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.doubts import doubt_warnings
 from ghat_engine.study.tables.exports import to_csv, to_records
 from ghat_engine.study.tables.versions import EARLIER_WARNING, has_earlier
 from ghat_engine.study.tables.year_cautions import year_cautions
@@ -87,6 +94,7 @@ def table(name: str, table: str) -> Response:
     sites = opened.select(request.args.getlist("place"))
     rows = result_table(opened, table, sites, asked)
     cautions = year_cautions(opened, sites) if is_of_plans(table) else []
+    cautions += doubt_warnings(opened, sites) if is_of_results(table) else []
     return _answer(rows, missing_from(opened, table, sites, rows) + cautions)
 
 
@@ -134,6 +142,9 @@ def job_table(job_id: str, table: str) -> Response:
         choices = ", ".join(names) or "-"
         raise NotFound(Message("Expected {choices}.", choices=choices).at(table[:60]))
     options = asked.asked(**_query(analysis.when_reading, *Criteria.model_fields))
-    if (rows := analysis.table(opened, opened.select(asked.places), options, table)) is None:
+    sites = opened.select(asked.places)
+    if (rows := analysis.table(opened, sites, options, table)) is None:
         raise NotFound(Message("This job has no such table yet."))
-    return _answer(rows, [])
+    return _answer(
+        rows, doubt_warnings(opened, sites) if {"thin", "impossible"} & set(rows) else []
+    )

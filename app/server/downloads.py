@@ -6,6 +6,7 @@ from app.dashboard.layout import body
 from app.dashboard.view import View
 from ghat_engine import __version__
 from ghat_engine.model.parameters import MODEL_VERSION
+from ghat_engine.study.tables.doubts import doubt_warnings, marked_doubts
 from ghat_engine.study.tables.exports import to_csv, to_xlsx
 from ghat_engine.study.tables.versions import EARLIER
 
@@ -22,6 +23,9 @@ def download(page: str, block: str, kind: str) -> Response:
     if block not in view.exports:
         abort(404, "This page has no such table now. Reload the page.")
     title, table = view.exports[block]
+    of_fits = view.of_fits and bool(view.sites) and not view.provenance
+    if of_fits and "converged" in table:
+        table = marked_doubts(view.as_run, view.sites, table)
     if view.shows_earlier and EARLIER not in table:
         table = table.assign(**{EARLIER: True})
     if kind == "csv":
@@ -31,8 +35,11 @@ def download(page: str, block: str, kind: str) -> Response:
         about = {"title": title, "source": view.source_line, "page": view.link()}
         about |= {"ghat": __version__, "model_version": str(MODEL_VERSION)}
         settings = view.study.settings.given() | {"analysis_year": view.study.analysis_year}
-        if view.year_cautions:
-            about["cautions"] = " ".join(map(view.t, view.year_cautions))
+        released = of_fits and all(site.place.release for site in view.sites)
+        settings["method"] = "published" if released else view.study.settings.method
+        doubts = doubt_warnings(view.as_run, view.sites) if of_fits else []
+        if cautions := view.year_cautions + doubts:
+            about["cautions"] = " ".join(map(view.t, cautions))
         response = Response(to_xlsx(table, about | settings), mimetype=_XLSX)
     name = f"ghat-{block}{'-simulated' * view.simulated}.{kind}"
     response.headers.set("Content-Disposition", "attachment", filename=name)

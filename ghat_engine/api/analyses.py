@@ -15,7 +15,7 @@ from ghat_engine.api.running import (
     ready,
     report_missing,
     told,
-    warn_of_filters,
+    warn_of_fits,
     warn_of_years,
 )
 from ghat_engine.economics.frontier import read_strategies, with_icers
@@ -37,6 +37,7 @@ from ghat_engine.study.store.recipes import (
 from ghat_engine.study.store.studies import Study, open_study
 from ghat_engine.study.tables import catalogue
 from ghat_engine.study.tables.criteria import USUAL_HORIZON, Criteria, check_horizon, is_stated
+from ghat_engine.study.tables.doubts import has_no_local_case, marked_doubts
 from ghat_engine.study.tables.fits import poor_fit_warning, poor_fits
 from ghat_engine.study.tables.versions import EARLIER_WARNING, made_earlier, marked_earlier
 
@@ -80,6 +81,7 @@ def fit(study: str, places: Places = None, variant: str = "both") -> pd.DataFram
         states = (f"{r.variant} {r.status}. {r.reason}".strip() for r in done[-1].itertuples())
         level = logging.WARNING if "not converged" in set(done[-1]["status"]) else logging.INFO
         log.log(level, f"[{len(done)}/{len(sites)}] {site.place.name}: {' '.join(states)}")
+    warn_of_fits(opened, sites)
     return catalogue.stacked(done)
 
 
@@ -128,7 +130,7 @@ def projected(
 
     def trimmed(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
         rows = catalogue.labelled(site, rows[rows["year"] <= shown] if "year" in rows else rows)
-        return marked_earlier(rows, earlier)
+        return marked_earlier(marked_doubts(study, sites, rows), earlier)
 
     if earlier := [site.place.name for site in sites if earlier_fits(study, site)]:
         log.warning(EARLIER_WARNING)
@@ -140,7 +142,7 @@ def projected(
                 study, initial, strategies(site), deterministic, shown
             ):
                 yield trimmed(site, draws_table(outcome, initial.labels))
-        warn_of_filters(study, sites)
+        warn_of_fits(study, sites)
         return
 
     def step(site: Site, checkpoint: Callable[[], None]) -> pd.DataFrame:
@@ -154,7 +156,7 @@ def projected(
         if not rows["converged"].all():
             log.warning(Message("Its fit did not converge.").at(site.place.name))
         yield trimmed(site, rows)
-    warn_of_filters(study, sites)
+    warn_of_fits(study, sites)
 
 
 def run(study: str, places: Places = None, *, conditioned: bool = False) -> pd.DataFrame:
@@ -166,14 +168,16 @@ def run(study: str, places: Places = None, *, conditioned: bool = False) -> pd.D
     for done, (site, _) in enumerate(for_each(sites, partial(pipeline.run, opened)), 1):
         costed = opened.load(costing_recipe(opened, site), ())
         progress = f"[{done}/{len(sites)}] {site.place.name}:"
-        if costed is None:
+        if has_no_local_case(site):
+            log.info(f"{progress} nothing to fit. {site.why_not_fitted('humans')}")
+        elif costed is None:
             state = "projected." if posterior_keys(opened, site) else "not fitted."
             log.warning(f"{progress} {state} {catalogue.why_missing(opened, site, 'outcomes')}")
         elif not costed.about["converged"]:
             log.warning(f"{progress} costed, but its fit did not converge.")
         else:
             log.info(f"{progress} costed.")
-    warn_of_filters(opened, sites)
+    warn_of_fits(opened, sites)
     if poor := poor_fits(opened, sites):
         log.warning(poor_fit_warning(poor))
     warn_of_years(opened, sites)
@@ -242,7 +246,8 @@ def export(
         catalogue.missing_from(opened, table, sites, rows),
         rows.empty and table != "unplaced",
     )
-    warn_of_filters(opened, sites)
+    if catalogue.is_of_results(table):
+        warn_of_fits(opened, sites)
     if catalogue.is_of_plans(table):
         warn_of_years(opened, sites)
     return told(rows)

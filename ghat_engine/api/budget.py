@@ -9,13 +9,14 @@ from ghat_engine.api.running import (
     check_choice,
     report_missing,
     told,
-    warn_of_filters,
+    warn_of_fits,
     warn_of_years,
 )
 from ghat_engine.study.analyses.budget import ANSWERS, Constraints, allocator
 from ghat_engine.study.store.studies import open_study
 from ghat_engine.study.tables import catalogue
 from ghat_engine.study.tables.criteria import USUAL_GOAL, USUAL_HORIZON, Criteria
+from ghat_engine.study.tables.doubts import marked_doubts
 
 
 def budget(
@@ -44,9 +45,11 @@ def budget(
     sites = opened.select(places, coordination)
     missing = catalogue.missing_from(opened, "decisions", sites, pd.DataFrame())
     report_missing(opened, missing, len(missing) == len(sites))
-    warn_of_filters(opened, sites)
+    warn_of_fits(opened, sites)
     warn_of_years(opened, sites)
     answers = allocator(opened, sites, criteria, constraints)
     if table == "curve":
-        return told(answers.curve.copy())
-    return told(answers.plan(total) if table == "plan" else answers.summary(total))
+        rows = answers.curve.copy()
+    else:
+        rows = answers.plan(total) if table == "plan" else answers.summary(total)
+    return told(marked_doubts(opened, sites, rows))

@@ -27,6 +27,7 @@ from ghat_engine.study.store.studies import (
     study_to_change,
 )
 from ghat_engine.study.tables import catalogue
+from ghat_engine.study.tables.doubts import doubt_warnings, marked_doubts, stage_2_years
 from ghat_engine.study.tables.year_cautions import settings_cautions
 
 
@@ -69,7 +70,8 @@ def import_posteriors(folder: File, study: str, *, replace: bool = False) -> pd.
     from ghat_engine.study.importing.posteriors import import_release
 
     saved, places, notes = import_release(Path(folder), study, replace)
-    for note in notes:
+    sites = [saved.sites[each.name] for each in places]
+    for note in notes + doubt_warnings(saved, sites):
         log.warning(note)
     log.info(
         Message(
@@ -80,7 +82,9 @@ def import_posteriors(folder: File, study: str, *, replace: bool = False) -> pd.
             unmatched=sum(each.zone is None for each in places),
         )
     )
-    return pd.DataFrame([(each.name, each.zone) for each in places], columns=["place", "zone"])
+    rows = [(each.place.name, each.place.zone, stage_2_years(saved, each)) for each in sites]
+    table = pd.DataFrame(rows, columns=["place", "zone", "stage_2_years"])
+    return marked_doubts(saved, sites, table).drop(columns="thin", errors="ignore")
 
 
 @from_file
@@ -130,7 +134,7 @@ def copy(study: str, new_name: str) -> None:
 
 
 def settings(study: str, **changes: Any) -> dict[str, Any]:
-    """Change any of the settings that this returns, such as `runs` or `conditioned`."""
+    """Change any of the settings that this returns, such as `runs` or `method`."""
 
     def change(before: Contents) -> Contents:
         return Study(study, before, ()).with_settings(**changes).contents

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from ghat_engine.api import Places, log
-from ghat_engine.api.running import analysed, check_choice, told
+from ghat_engine.api.running import analysed, check_choice, told, warn_of_fits
 from ghat_engine.errors import Message
+from ghat_engine.inputs.names import first_few
 from ghat_engine.study.analyses.adopted_plans import (
     USUAL_OBJECTIVE,
     adopt_plan,
@@ -14,6 +15,7 @@ from ghat_engine.study.analyses.adopted_plans import (
 from ghat_engine.study.analyses.review import REVIEW, ReviewOptions
 from ghat_engine.study.store.studies import open_study
 from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.doubts import marked_doubts
 
 
 def adopt(
@@ -29,7 +31,7 @@ def adopt(
     plan = adopt_plan(study, name, Criteria.check(given | {"horizon": horizon}))
     choices = plan.stored.tables["choices"]
     if left := [each for each in plan.then.sites if each not in set(choices["place"])]:
-        log.warning(Message("Left out, having no recommendation: {names}.", names=", ".join(left)))
+        log.warning(Message("Left out, having no recommendation: {names}.", names=first_few(left)))
     log.info(
         Message(
             'Adopted "{name}" for {count} zones, from {year}, under the objective {objective}.',
@@ -39,6 +41,7 @@ def adopt(
             objective=plan.criteria.objective,
         )
     )
+    warn_of_fits(plan.then, plan.then.select())
     return told(choices)
 
 
@@ -48,7 +51,9 @@ def plans(study: str, plan: str | None = None, *, table: str = "choices") -> pd.
     opened = open_study(study)
     if plan is None:
         return plans_table(opened)
-    return told(adopted_plan(opened, plan).stored.tables[table].copy())
+    frozen = adopted_plan(opened, plan)
+    warn_of_fits(frozen.then, sites := frozen.then.select())
+    return told(marked_doubts(frozen.then, sites, frozen.stored.tables[table].copy()))
 
 
 def review(

@@ -18,7 +18,8 @@ from ghat_engine.study.analyses.analysis import (
 from ghat_engine.study.steps.batch import for_each
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.catalogue import stacked
-from ghat_engine.study.tables.fits import thin_warning
+from ghat_engine.study.tables.doubts import doubt_warnings
+from ghat_engine.study.tables.fits import unconverged_warning
 from ghat_engine.study.tables.versions import EARLIER_WARNING, has_earlier
 from ghat_engine.study.tables.year_cautions import year_cautions
 
@@ -52,9 +53,9 @@ def ready(study: Study, sites: list[Site], obstacle: Obstacle = why_no_posterior
     return [site for site in sites if not reasons[site.place.name]]
 
 
-def warn_of_filters(study: Study, sites: list[Site]) -> None:
-    if thin := [site.place.name for site in sites if site.is_thin]:
-        log.warning(thin_warning(thin))
+def warn_of_fits(study: Study, sites: list[Site]) -> None:
+    for warning in doubt_warnings(study, sites):
+        log.warning(warning)
     if study.settings.conditioned and any(site.place.release for site in sites):
         log.warning(Message("Published posteriors have no case data, so they are not conditioned."))
 
@@ -74,12 +75,14 @@ def for_fitted_places(
     sites = ready(study, sites, obstacle)
     for done, (site, _) in enumerate(for_each(sites, step), 1):
         log.info(f"[{done}/{len(sites)}] {site.place.name}: done.")
-    warn_of_filters(study, sites)
+    warn_of_fits(study, sites)
     return sites
 
 
 def told(rows: pd.DataFrame) -> pd.DataFrame:
-    """The table, after a warning if an earlier version made any of it."""
+    """The table, after a warning if an earlier version or an unconverged fit made any of it."""
+    if "converged" in rows and not rows["converged"].all():
+        log.warning(unconverged_warning(rows))
     if has_earlier(rows):
         log.warning(EARLIER_WARNING)
     return rows
@@ -104,5 +107,5 @@ def analysed(
                     analysis.perform(study, [site], asked, task, checkpoint)
 
         for_fitted_places(study, sites, step, lambda x, site: analysis.obstacle(x, site, asked))
-    rows = analysis.read(study, able, asked, table)
+    rows = analysis.table(study, able, asked, table)
     return stacked([]) if rows is None else told(rows)

@@ -75,7 +75,7 @@ def _screened(site: Site, years: Array) -> Array:
 
 
 def _stages(site: Site, source: str, years: Array) -> Array:
-    stages = np.array([site.place.column(f"{source}_stage{k}", years) for k in (1, 2)])
+    stages = np.array([site.place.local(f"{source}_stage{k}", years) for k in (1, 2)])
     # One stage without the other says nothing about their ratio.
     return np.where(np.isnan(stages).any(axis=0), 0, stages)
 
@@ -104,7 +104,7 @@ def summed(sites: Sequence[Site], last_year: int) -> Series:
         )
     people = np.array([site.population(np.arange(years[0], last_year + 1)) for site in sites])
     screened = np.array([_screened(site, years) for site in sites])
-    cases = np.array([[site.place.column(x, years) for x in SOURCES] for site in sites])
+    cases = np.array([[site.place.local(x, years) for x in SOURCES] for site in sites])
     exposed = np.stack([screened, people[:, : len(years)]], axis=1)
     seen = (exposed * np.isfinite(cases)).sum(axis=0) / np.maximum(exposed.sum(axis=0), 1e-9)
     totals = np.where(seen > 0, np.nansum(cases, axis=0), np.nan)

@@ -18,7 +18,7 @@ from ghat_engine.study.store.settings import PUBLISHED_YEARS
 from ghat_engine.study.store.studies import DEMO, open_study
 
 _WORKING_NAME = "demo-build"
-SETTINGS = {"draws": 200, "kept_runs": 200} | PUBLISHED_YEARS
+SETTINGS = {"draws": 200, "kept_runs": 200, "method": "published"} | PUBLISHED_YEARS
 
 
 def build() -> None:

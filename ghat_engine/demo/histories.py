@@ -133,7 +133,7 @@ def zone_history(zone: Zone, target: Target, trend: Array, seed: int) -> pd.Data
         screened[rng.choice(losable)] = np.nan
     table = pd.DataFrame({"population": people, "screened": screened, **counts}, dtype="Int64")
     first = pd.DataFrame({"place": zone.name, "year": YEARS})
-    return first.join(table[list(COUNT_COLUMNS)]).assign(source="simulated")
+    return first.join(table.filter(COUNT_COLUMNS)).assign(source="simulated")
 
 
 def simulate_country(seed: int = 0) -> pd.DataFrame:

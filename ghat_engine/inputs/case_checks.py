@@ -31,7 +31,7 @@ def stage_columns(detection: str) -> list[str]:
 
 def problems(rows: pd.DataFrame, table: Table, earlier: pd.DataFrame) -> list[Message]:
     faults = [*_years(rows, table, earlier), *_populations(rows, table, earlier)]
-    faults += [*_screening(rows), *_cases(rows)]
+    faults += [*_screening(rows), *_cases(rows), *_imported(rows)]
     return [problem.at(table.where(i)) for i, problem in sorted(faults, key=lambda f: f[0])]
 
 
@@ -139,6 +139,21 @@ def _cases(rows: pd.DataFrame) -> Faults:
             population=round(rows.at[i, "headcount"]),
         )
         yield i, problem
+
+
+def _imported(rows: pd.DataFrame) -> Faults:
+    cases = rows[list(DETECTIONS)].sum(axis=1)
+    for i in rows.index[rows["imported"] > cases]:
+        yield i, too_many_imported(rows.at[i, "imported"], cases[i])
+
+
+def too_many_imported(imported: float, cases: float) -> Message:
+    return Message(
+        '"imported" is {imported}, in this file or in the study, but "active" and "passive" come '
+        'to {cases}. Count imported cases in those too, or correct "imported".',
+        imported=int(imported),
+        cases=int(cases),
+    )
 
 
 def doubtful_zeros(rows: pd.DataFrame) -> tuple[int, int] | None:

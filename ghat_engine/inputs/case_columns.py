@@ -78,6 +78,15 @@ COLUMNS = (
     ),
     *_case_columns("active"),
     *_case_columns("passive"),
+    Column(
+        "imported",
+        "count",
+        (
+            *("imported cases", "cases imported", "infected elsewhere", "cases infected elsewhere"),
+            *("importé", "importés", "cas importé", "cas importés", "infectés ailleurs"),
+            *("cas infectés ailleurs", "of which imported", "dont importés", "dont cas importés"),
+        ),
+    ),
     Column("coordination", "text", ("health district", "district sanitaire")),
     Column("province", "text"),
     Column("country", "text", ("pays",)),

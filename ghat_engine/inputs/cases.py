@@ -91,7 +91,8 @@ def checked_cases(file: CaseFile, register: Register, replace: bool = False) -> 
     rows["population"] = rows["population"].fillna(stored["population"])
     rows["headcount"] = _headcount(rows, earlier)
     notes += spellings + _screened_from_coverage(rows)
-    rows["screened"] = rows["screened"].fillna(stored["screened"])
+    for name in ("screened", "imported"):
+        rows[name] = rows[name].fillna(stored[name])
     for detection in DETECTIONS:
         notes += _total_from_stages(rows, stored, detection)
     if problems := table.problems + case_checks.problems(rows, labelled, earlier):

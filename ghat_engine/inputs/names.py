@@ -3,12 +3,14 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Generic, TypeVar
 
 from rapidfuzz import fuzz, process
+
+from ghat_engine.errors import Message
 
 T = TypeVar("T")
 
@@ -21,6 +23,12 @@ _UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _ARABIC = {"x" * (n // 10) + _UNITS[n % 10]: str(n) for n in range(1, 40)}
 _JOINED_NUMERAL = re.compile(r"(?<=[a-z])(?=[IVX]+$)")
 _SILENT_START = re.compile(r"^[mng]+(?=[bcdfghjklmnpqrstvwxyz])")
+
+
+def first_few(names: Sequence[str], most: int = 5) -> Message | str:
+    """For a caution, which nobody reads if it lists a whole country."""
+    shown, more = ", ".join(names[:most]), len(names) - most
+    return Message("{names} and {more} more", names=shown, more=more) if more > 0 else shown
 
 
 def words(text: str) -> list[str]:

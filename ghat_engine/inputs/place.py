@@ -22,6 +22,7 @@ COUNT_COLUMNS = (
     "active_stage2",
     "passive_stage1",
     "passive_stage2",
+    "imported",
 )
 ByYear = dict[int, dict[str, float]]
 Source = Literal["observed", "published posteriors", "simulated"]
@@ -101,8 +102,24 @@ class Place(Form):
         }
 
     def local(self, name: str, years: Array | None = None) -> Array:
-        """A column of cases, less those that were infected elsewhere."""
-        return self.column(name, years)
+        """A column of cases, less those that were infected elsewhere.
+
+        Where it cannot be told which stage those were in, their source's stages are unknown.
+        """
+        counts, (source, _, stage) = self.column(name, years), name.partition("_")
+        imported, total = self.imported(source, years), self.column(source, years)
+        if not stage:
+            return counts - imported
+        stages = np.array([self.column(f"{source}_stage{k}", years) for k in (1, 2)])
+        told = (imported == total) | (stages == total).any(axis=0)
+        left = np.where(told, np.maximum(counts - imported, 0), np.nan)
+        return np.where(imported > 0, left, counts)
+
+    def imported(self, source: str, years: Array | None = None) -> Array:
+        """A source's cases that were infected elsewhere. Travellers mostly turn up at clinics."""
+        every = np.nan_to_num(self.column("imported", years))
+        passive = np.minimum(every, np.nan_to_num(self.column("passive", years)))
+        return {"passive": passive, "active": every - passive}.get(source, np.zeros(len(every)))
 
     def with_years(self, by_year: ByYear) -> "Place":
         """With these years and counts in place of those that it had."""
@@ -130,6 +147,14 @@ def zeros_warning(years: tuple[int, int]) -> Message:
         "is read as no cases found, which makes elimination look too near.",
         first=years[0],
         last=years[1],
+    )
+
+
+def imported_note(count: int) -> Message:
+    return Message(
+        "Cases infected elsewhere: {count:,}. The model is compared with local cases only. "
+        "Imported ones are taken from a year's passive cases first, and then from its active ones.",
+        count=count,
     )
 
 

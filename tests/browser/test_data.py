@@ -15,9 +15,9 @@ def test_the_equateur_workbook_is_uploaded_and_reaches_a_recommendation(page, ex
     choose(page, "Coordination of unknown zones", "Equateur Nord")
     page.get_by_label("Into the study").fill("Équateur")
     press(page, "Import and run")
-    expect(page.locator("#job-report")).to_contain_text("of 21 steps are done", timeout=180_000)
+    expect(page.locator("#job-report")).to_contain_text("of 26 steps are done", timeout=180_000)
     # The first two zones are enough here. `benchmarks.equateur` fits them all.
-    expect(page.locator("#job-report")).to_contain_text(re.compile(r": ([2-9]|1\d) of"))
+    expect(page.locator("#job-report")).to_contain_text(re.compile(r": ([2-9]|[12]\d) of"))
     press(page, "Cancel")
     expect(page.locator("main")).to_contain_text("The job was cancelled")
     follow(page, "See the map")
@@ -46,9 +46,10 @@ def test_a_name_that_looks_like_markup_stays_text(page, tmp_path, case_file):
     page.goto("/data?study=demo")
     send(page, "Choose a file", tmp_path / "odd.csv")
     press(page, "Import and run")
+    expect(page.locator("main")).to_contain_text("Results of “odd”")
     follow(page, name)
     expect(page.locator("h1")).to_have_text(name)
-    assert traces(page, "active")[0]["y"] == [5, 2, 2]
+    assert traces(page, "active")[-1]["y"] == [5, 2, 2]
     assert page.locator("main :is(b, img)").count() == 0
 
 
@@ -90,6 +91,7 @@ def test_a_year_adds_to_the_study_being_viewed_and_its_places_are_then_tidied(
         + "Bagatta,2019,900,90,1,0\nBagatta,2020,900,90,2,0\nBgt,2020,,,5,0\nBgt,2018,900,9,1,0"
     )
     ghat.import_cases(file, "yearly")
+    ghat.settings("yearly", method="published")
     file.write_text(header + "Bagatta,2020,,,3,\nBagatta,2021,,90,1,0")
     page.goto("/data?study=yearly")
     send(page, "Choose a file", file)

@@ -43,7 +43,7 @@ def untouched(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GHAT_HOME", str(folder / "run"))
         ghat.import_cases(folder / "c.csv", "s")
-        ghat.settings("s", runs=2000)
+        ghat.settings("s", runs=2000, method="published")
         shutil.copytree(folder / "run", folder / "fresh")
         ghat.run("s")
     results = {path.name: path.read_bytes() for path in folder.glob("run/studies/s/results/*")}

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from ghat_engine.planning.conditioning import condition
 
 from ghat_engine.inference.predictive import reported
 from ghat_engine.inference.profile import Rules, load_profile
@@ -11,7 +12,6 @@ from ghat_engine.model import stochastic
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import ANIMAL_PARAMETERS
 from ghat_engine.model.runs import begin
-from ghat_engine.planning.conditioning import condition
 from ghat_engine.planning.future import future
 from ghat_engine.planning.initial_conditions import fitted_conditions
 from ghat_engine.planning.stopping import stopping_tables

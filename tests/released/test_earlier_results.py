@@ -138,3 +138,16 @@ def test_every_kind_of_result_is_looked_for_under_the_key_that_format_1_gave_it(
             interruptions._recipe(study, site, Interruptions()),
         ]
         assert [recipe.format_1_key for recipe in found] == keys
+
+
+def test_an_old_answer_about_stopping_stands_until_it_is_asked_for_again(home, command, snapshot):
+    shutil.copytree(HERE / "format-1" / "study", home / "studies" / "old")
+    asked = ("stopping", "--study", "old", "--place", "Kikongo")
+    before, then = snapshot(), command(*asked)
+    assert then.table["earlier_version"].all()
+    assert "ghat stopping --again" in then.err
+    assert snapshot() == before
+    now = command(*asked, "--again").table
+    assert "earlier_version" not in now
+    pd.testing.assert_frame_equal(command(*asked).table, now)
+    assert before.items() <= snapshot().items()

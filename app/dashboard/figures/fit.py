@@ -7,7 +7,7 @@ import pandas as pd
 
 from app.dashboard.figures import base
 from app.dashboard.figures.base import Figure, Trace, values
-from app.labels import INK, MODEL, MODEL_PALE, MUTED
+from app.labels import ACCENT, INK, MODEL, MODEL_PALE, MUTED
 from app.language import Translator
 
 
@@ -50,6 +50,22 @@ def _data(t: Translator, years: pd.Series, counts: pd.Series) -> Trace:
     }
 
 
+def _with_imported(t: Translator, rows: pd.DataFrame) -> Trace:
+    totals = rows["observed"] + rows["imported"]
+    texts = (
+        t("Reported: {total}, of which imported: {count}", total=t.fixed(a), count=t.fixed(b))
+        for a, b in zip(totals, rows["imported"], strict=True)
+    )
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": rows["year"].tolist(),
+        "y": values(totals),
+        "marker": {"symbol": "square", "size": 7, "color": ACCENT},
+        **base.hover(map(str, rows["year"]), texts),
+    }
+
+
 def model_and_data(t: Translator, rows: pd.DataFrame, share: bool = False) -> Figure:
     """One quantity's rows of the `predicted` table. What cannot vary has no box."""
     uncertain = rows[rows["q975"] > rows["q025"]]
@@ -63,6 +79,9 @@ def model_and_data(t: Translator, rows: pd.DataFrame, share: bool = False) -> Fi
     if rows["observed"].notna().any():
         traces.append(_data(t, rows["year"], rows["observed"]))
         key.insert(0, (t("Data"), INK, "line"))
+    if "imported" in rows and len(some := rows[rows["imported"] > 0]):
+        traces.append(_with_imported(t, some))
+        key[:1] = [(t("Local cases"), INK, "line"), (t("With imported cases"), ACCENT, "box")]
     return base.figure(
         traces,
         key,
@@ -88,12 +107,13 @@ def prior_and_posterior(t: Translator, rows: pd.DataFrame) -> Figure:
         traces.append(base.line(x, rows["prior"], MUTED, "dot") | {"hoverinfo": "skip"})
         key.append((t("Prior"), MUTED, "dashed"))
     is_year = rows["parameter"].iloc[0] == "d_change"
+    small = {"exponentformat": "power", "minexponent": 0} if max(x) < 1e-3 else {}
     ticks = {"showgrid": False, "zeroline": False, "nticks": 5, "tickangle": 0, "ticks": "outside"}
     return base.figure(
         traces,
         key,
         height=170,
         bargap=0.05,
-        xaxis=base.axis(**ticks, tickcolor=MUTED, separatethousands=not is_year),
+        xaxis=base.axis(**ticks, tickcolor=MUTED, separatethousands=not is_year, **small),
         yaxis=base.amount_axis(visible=False),
     )

@@ -4,6 +4,7 @@ from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, headline, pickers
+from app.dashboard.cautions import zone_marks
 from app.dashboard.controls import Node
 from app.dashboard.pages import programme
 from app.dashboard.pages.national_map import page as national_map
@@ -11,7 +12,7 @@ from app.dashboard.pages.national_map.measures import MEASURES
 from app.dashboard.pages.zone import costs, future
 from app.dashboard.pages.zone import page as zone
 from app.dashboard.view import View
-from app.dashboard.zone_map import map_card
+from app.dashboard.zone_map import map_card, marked_zone
 from ghat_engine.planning.catalogue import STATUS_QUO
 from ghat_engine.study.tables import national
 
@@ -36,9 +37,10 @@ def _of_area(view: View) -> tuple[str, Node, list[Node]]:
         view.study, view.sites, view.criteria, view.objective, view.goal_year
     )
     costed = zones[zones["cost"].notna()]
+    marks = zone_marks(view, costed)
     body = [
         [
-            row.place,
+            marked_zone(row.place, marks.get(row.place)),
             blocks.strategy_tag(view, row.strategy),
             t.chance(row.p_eot),
             t.count(row.dalys),

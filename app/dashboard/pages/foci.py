@@ -7,6 +7,7 @@ import pandas as pd
 from app import labels
 from app.context import context
 from app.dashboard import blocks, controls, pickers, progress
+from app.dashboard.cautions import fit_cautions
 from app.dashboard.controls import Node
 from app.dashboard.figures import base
 from app.dashboard.figures.series import COLOURS, Style, lines, with_points
@@ -166,6 +167,8 @@ def page(view: View) -> Node:
         blocks.heading(t("How far has transmission fallen?"), lead),
         controls.toolbar(pickers.area_picker(view, area), *years, example),
         progress.panel(view),
-        None if answers else progress.offer(view, "foci", view.sites),
+        fit_cautions(view, found["reduction"])
+        if found
+        else progress.offer(view, "foci", view.sites),
         blocks.cards(*answers, *_traps(view)),
     ]

@@ -5,7 +5,7 @@ from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, progress
-from app.dashboard.cautions import fit_cautions
+from app.dashboard.cautions import fit_cautions, imported_notice
 from app.dashboard.controls import Node
 from app.dashboard.figures import base
 from app.dashboard.figures.fit import model_and_data
@@ -13,6 +13,7 @@ from app.dashboard.pages.what_if.page import scope_controls
 from app.dashboard.view import View
 from ghat_engine.inputs.place import zeros_warning
 from ghat_engine.study.analyses.hindcast import HINDCAST, HindcastOptions
+from ghat_engine.study.tables.fits import with_imported
 
 _USUAL_YEARS = 4  # Held out.
 
@@ -44,25 +45,42 @@ def _lead(view: View, score: pd.Series) -> Node:
         if score["crps"] < score["crps_last_fitted"]
         else t("The model did no better than repeating the last fitted year.")
     )
-    return [html.Strong(inside), " ", verdict]
+    if pd.isna(score["crps_trend"]):  # An earlier version did not score it.
+        return [html.Strong(inside), " ", verdict]
+    trend = (
+        t("It did better than a plain trend.")
+        if score["crps"] < score["crps_trend"]
+        else t("It did no better than a plain trend.")
+    )
+    return [html.Strong(inside), " ", verdict, " ", trend]
 
 
 def _scores(view: View, rows: pd.DataFrame) -> Node:
     t = view.t
     head = [t("Health zone"), t("Counts"), t("Inside 50%"), t("Inside 95%"), t("Error: model")]
-    head += [t("Error: same as the last fitted year"), t("Error: same as the year before")]
+    head += [
+        t("Error: trend"),
+        t("Error: same as the last fitted year"),
+        t("Error: same as the year before"),
+    ]
     body = [
         [
             labels.area_name(t, r.place),
             t.fixed(r.counts),
             *map(t.percent, (r.inside_50, r.inside_95)),
-            *(t.fixed(each, 1) for each in (r.crps, r.crps_last_fitted, r.crps_previous_year)),
+            *(
+                t.fixed(each, 1)
+                for each in (r.crps, r.crps_trend, r.crps_last_fitted, r.crps_previous_year)
+            ),
         ]
         for r in rows.itertuples()
     ]
     note = t(
         "The error is the mean CRPS, in cases: lower is better. “The year before” sees counts that "
         "the model does not."
+    )
+    note += " " + t(
+        "The trend carries on the fitted years' rise or fall, given the screening done."
     )
     shown = blocks.grid(head, [body[-1], *body[:-1]])
     return blocks.table(view, "scores", t("How good the forecasts were"), note, rows, shown)
@@ -97,7 +115,9 @@ def page(view: View) -> Node:
     ]
     cards = [_scores(view, scores)]
     if len(scores) == 1:
-        cards += _charts(view, forecasts, asked.until)
+        cards += _charts(
+            view, with_imported(view.study.sites[scores["place"].iat[0]], forecasts), asked.until
+        )
     else:
         cards.append(
             blocks.table(view, "forecasts", t("Every forecast"), t("Per year."), forecasts, None)
@@ -106,6 +126,7 @@ def page(view: View) -> Node:
         blocks.heading(title, _lead(view, scores.iloc[-1])),
         tools,
         fit_cautions(view, forecasts),
+        imported_notice(view),
         blocks.problems(view, doubts, "warning") if doubts else None,
         blocks.cards(*cards),
     ]

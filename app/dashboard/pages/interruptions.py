@@ -5,7 +5,7 @@ from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, progress
-from app.dashboard.cautions import year_notice
+from app.dashboard.cautions import fit_cautions, year_notice
 from app.dashboard.controls import Node
 from app.dashboard.figures import base
 from app.dashboard.figures.series import Style, lines
@@ -180,7 +180,8 @@ def page(view: View) -> Node:
     )
     tables = [each for each in found if each is not None]
     if len(tables) == len(TABLES):
-        answer = blocks.cards(*_tables(view, tables[0]), *_charts(view, *tables[1:]))
+        cards = blocks.cards(*_tables(view, tables[0]), *_charts(view, *tables[1:]))
+        answer: Node = [fit_cautions(view, tables[0]), cards]
     else:
         answer = progress.offer(view, "interruptions", sites)
     return [

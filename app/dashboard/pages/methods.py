@@ -14,7 +14,9 @@ _STEPS = (
             "The Warwick transmission model follows infection between tsetse, people and, in one "
             "variant, animals. It is fitted to each zone's yearly screening and cases, which "
             "gives a "
-            "range of plausible parameters and not one best guess."
+            "range of plausible parameters and not one best guess. The stochastic method, "
+            "which new studies use, fits the hidden infections too, so that every simulation "
+            "agrees with the reported cases. The published method fits a smooth average instead."
         ),
     ),
     (
@@ -44,6 +46,14 @@ _LIMITS = (
     marked(
         "Results are only as good as the data. A year entered as 0 when it is unknown makes "
         "elimination look too near."
+    ),
+    marked(
+        "Where cases are few, the published method can say that transmission ended before the last "
+        "case was even infected. Where the two methods disagree there, believe the stochastic one."
+    ),
+    marked(
+        "Some imported posteriors are biologically impossible, with a stage 2 of over three years. "
+        "They are marked wherever they are shown."
     ),
     marked("A good fit does not make a good forecast. Test it on your own data, under Analyses."),
     marked("Zones are closed: nobody brings infection in, so an end of transmission is final."),
@@ -124,6 +134,21 @@ _GLOSSARY = (
             "study sets another rate."
         ),
     ),
+    (
+        marked("Thin data"),
+        marked(
+            "So few years or cases that the priors, which are what was believed before seeing the "
+            "data, decide most of the answer."
+        ),
+    ),
+    (
+        marked("Imported case"),
+        marked("Someone found in a zone but infected elsewhere: no sign of transmission there."),
+    ),
+    (
+        marked("Drift"),
+        marked("A slow rise or fall in transmission, for reasons that the model does not know."),
+    ),
     (marked("95% interval"), marked("The range that holds 95 of every 100 simulations.")),
 )
 _SOURCES = (
@@ -151,7 +176,7 @@ def page(view: View) -> Node:
 
     steps = html.Ol([html.Li([html.Strong(t(a)), " ", t(b)]) for a, b in _STEPS], className="prose")
     lead = t(
-        "ghat follows a published method, and is tested against its authors' results. It informs "
+        "ghat builds on a published model, and is tested against its authors' results. It informs "
         "a decision, and does not make one."
     )
     return [

@@ -8,6 +8,7 @@ from dash import dcc, html
 from app import labels
 from app.context import context
 from app.dashboard import blocks, controls, pickers, progress
+from app.dashboard.cautions import fit_cautions, imported_notice
 from app.dashboard.controls import Node
 from app.dashboard.figures.map import Shade
 from app.dashboard.view import View
@@ -193,6 +194,7 @@ def page(view: View) -> Node:
         year = int(view.choice("year", years))
         tools.append(controls.select(view, "year", t("Year"), years, str(year)))
         zones, areas = (found[x][found[x]["year"] == year] for x in ("zones", "areas"))
+        notices += [fit_cautions(view, zones), imported_notice(view)]
         said = t(
             "Zones with an alert in {year}: {count} of {zones}.",
             year=year,

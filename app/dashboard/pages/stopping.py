@@ -66,6 +66,7 @@ def _risks(view: View, rows: pd.DataFrame) -> Node:
 def page(view: View) -> Node:
     t, asked = view.t, _asked(view)
     (site,), title = view.sites, t("Has transmission ended, and can we stop?")
+    view.always_conditioned = True
     usual = t.fixed(recent_screening(site))
     tools = controls.toolbar(
         pickers.place_picker(view, site.place.name),
@@ -74,7 +75,10 @@ def page(view: View) -> Node:
         ),
     )
     if (found := progress.answers(view, STOPPING, asked)) is None:
-        lead = t("A particle filter keeps the model's runs that agree with the reported cases.")
+        lead = t(
+            "The answer comes from a stochastic fit, whose runs all agree with the reported cases. "
+            "If the study has none, one is made for this zone."
+        )
         offer = progress.offer_analysis(view, "stopping", STOPPING, asked)
         return [blocks.heading(title, lead), tools, progress.panel(view), offer]
     ended = found["ended"].iloc[0]
@@ -90,18 +94,23 @@ def page(view: View) -> Node:
     )
     doubts = [zeros_warning(zeros)] if (zeros := site.place.doubtful_zeros) else []
     health = t(
-        "After its hardest year, the filter had in effect {runs} runs and {draws} parameter sets.",
-        runs=t.fixed(found["filter"]["runs"].min()),
-        draws=t.fixed(found["filter"]["draws"].min()),
+        "At the end of the data, the answer rests in effect on {runs} runs and {draws} parameter "
+        "sets. The download has every year.",
+        runs=t.fixed(found["filter"]["runs"].iat[-1]),
+        draws=t.fixed(found["filter"]["draws"].iat[-1]),
     )
+    # An earlier version's filter could fail although the fit behind it had converged.
+    sound = found["ended"].assign(converged=ended["converged"] and not ended["degenerate"])
     return [
         blocks.heading(title, [html.Strong(said), " ", more]),
         tools,
-        fit_cautions(view, found["ended"]),
+        fit_cautions(view, sound),
         blocks.problems(view, doubts, "warning") if doubts else None,
         blocks.cards(
             _quiet_years(view, found["quiet-years"]),
             _risks(view, found["resurgence"]),
-            blocks.table(view, "filter", t("How the filter fared"), health, found["filter"], None),
+            blocks.table(
+                view, "filter", t("How much the answer rests on"), health, found["filter"], None
+            ),
         ),
     ]

@@ -13,6 +13,7 @@ from ghat_engine.study.store.recipes import posterior_keys
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.catalogue import flagged, labelled, stacked, why_missing
+from ghat_engine.study.tables.doubts import marked_doubts
 from ghat_engine.study.tables.versions import marked_earlier
 
 Options = TypeVar("Options", bound=Form)
@@ -63,7 +64,11 @@ class Analysis(Generic[Options]):
         self, study: Study, sites: Sequence[Site], options: Options, name: str
     ) -> pd.DataFrame | None:
         """None until all the work behind it is done."""
-        return self.read(study, self.able(study, sites, options), options, name)
+        able = self.able(study, sites, options)
+        rows = self.read(study, able, options, name)
+        return (
+            marked_doubts(study, able, rows) if rows is not None and "converged" in rows else rows
+        )
 
 
 def task_for_each(study: Study, sites: Sequence[Site], _: object) -> list[Task]:

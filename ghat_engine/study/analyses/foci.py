@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,9 @@ from ghat_engine.study.store.recipes import comparator, fitted, posterior_keys, 
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.criteria import EVERYWHERE
+from ghat_engine.study.tables.doubts import marked_doubts
+from ghat_engine.study.tables.fits import unconverged
+from ghat_engine.study.tables.national import all_options
 from ghat_engine.study.tables.versions import PROJECTED, made_earlier, marked_earlier
 
 _MOST_DRAWS = 1000
@@ -71,15 +75,20 @@ def _trace_infections(study: Study, site: Site, checkpoint: Checkpoint) -> None:
         study.save(recipe, Result({}, {"infections": rows}))
 
 
-def _groups(sites: Sequence[Site]) -> Iterator[tuple[dict[str, str], list[Site]]]:
+def _groups(study: Study, sites: Sequence[Site]) -> Iterator[tuple[dict[str, Any], list[Site]]]:
     """Each place, each district (its coordination) of several, and all of them together."""
     groups = [("place", site.place.name, [site]) for site in sites]
     for name in sorted({site.place.coordination for site in sites} - {""}):
         if len(own := [site for site in sites if site.place.coordination == name]) > 1:
             groups.append(("district", name, own))
     groups += [("all", EVERYWHERE, list(sites))] * (len(sites) > 1)
+    unsure = set(unconverged(all_options(study, sites)))
+    doubts = marked_doubts(study, sites, pd.DataFrame({"place": [s.place.name for s in sites]}))
     for level, name, own in groups:
-        yield {"level": level, "area": name, "source": max(s.place.source for s in own)}, own
+        names = [site.place.name for site in own]
+        about = {"level": level, "area": name, "source": max(s.place.source for s in own)}
+        flags = doubts.set_index("place").loc[names].any().to_dict()
+        yield about | {"converged": unsure.isdisjoint(names)} | flags, own
 
 
 def _reductions(study: Study, sites: Sequence[Site], first: int, last: int) -> pd.DataFrame | None:
@@ -102,7 +111,7 @@ def _reductions(study: Study, sites: Sequence[Site], first: int, last: int) -> p
         # Before its activities began, a place is at equilibrium, as its first year nearly is.
         pairs[site.place.name] = yearly[np.maximum(np.array([first, last]) - site.first_year, 0)]
     count, rows = min((each.shape[1] for each in pairs.values()), default=0), []
-    for about, own in _groups(sites):
+    for about, own in _groups(study, sites):
         before, after = np.sum([pairs[site.place.name][:, :count] for site in own], axis=0)
         # A history of whole people may have had none that year, and then has no fall to measure.
         falls = 1 - after[before > 0] / before[before > 0]
@@ -133,9 +142,10 @@ def _joint_elimination(study: Study, sites: Sequence[Site]) -> pd.DataFrame | No
         .rename("p_eot")
         .reset_index()
         .assign(**about)
-        for about, own in _groups(sites)
+        for about, own in _groups(study, sites)
     )
-    return pd.concat(parts, ignore_index=True)[["level", "area", "year", "p_eot", "source"]]
+    rows, first = pd.concat(parts, ignore_index=True), ["level", "area", "year", "p_eot"]
+    return rows[[*first, *rows.columns.drop(first)]]
 
 
 def _obstacle(study: Study, site: Site, asked: FociOptions) -> Message | None:

@@ -215,6 +215,7 @@ def atlas_import(file: AtlasFile, options: ImportOptions, before: Contents) -> C
             raise InputError(too_long.at(name))
     rows = rows.assign(
         population=_populations(rows, identities, study, options),
+        imported=np.nan,
         coordination="",
         simulated=new["source"].iat[0] == "simulated",
     )

@@ -10,11 +10,11 @@ import pandas as pd
 from ghat_engine.errors import InputError, Message
 from ghat_engine.files import digest
 from ghat_engine.inference.profile import DEFAULT_PROFILE, Profile, load_profile
-from ghat_engine.inputs.case_checks import doubtful_zeros
+from ghat_engine.inputs.case_checks import doubtful_zeros, too_many_imported
 from ghat_engine.inputs.cases import CaseFile, Cases, checked_cases, scan_cases, stored_rows
 from ghat_engine.inputs.identity import Identity, Register
 from ghat_engine.inputs.names import NameIndex, plain_key
-from ghat_engine.inputs.place import COUNT_COLUMNS, Place, zeros_warning
+from ghat_engine.inputs.place import COUNT_COLUMNS, Place, imported_note, zeros_warning
 from ghat_engine.inputs.planning import Planning
 from ghat_engine.inputs.tables.reader import capped
 from ghat_engine.inputs.zones import find_zone
@@ -211,7 +211,14 @@ def _with_counts(place: Place, own: Mapping[str, Array], observed: bool) -> Plac
     simulated = own["simulated"].any() or (place.source == "simulated" and not superseded)
     for n, year in enumerate(years):
         given = {x: float(own[x][n]) for x in COUNT_COLUMNS if not np.isnan(own[x][n])}
-        by_year[year] = by_year.get(year, {}) | given
+        counts = by_year[year] = by_year.get(year, {}) | given
+        # Atlas records change a year's totals, and say nothing of where anyone was infected.
+        if counts.get("imported", 0) > (
+            cases := counts.get("active", 0) + counts.get("passive", 0)
+        ):
+            raise InputError(
+                too_many_imported(counts["imported"], cases).at(f"{place.name}, {year}")
+            )
     return place.with_years(by_year).changed(source="simulated" if simulated else "observed")
 
 
@@ -300,6 +307,8 @@ def _notes_on(
                 years=spans(missing),
             )
         )
+    if imported := int(np.nansum(place.column("imported"))):
+        notes.append(imported_note(imported))
     if site.imputed_years:
         years = ", ".join(map(str, site.imputed_years))
         notes.append(Message("The number screened will be imputed for {years}.", years=years))

@@ -27,7 +27,7 @@ _LONGEST_NAME = 100
 # Counts that must agree with each other, and so are taken from one place together.
 _GROUPS = [
     [name for name in COUNT_COLUMNS if name.startswith(start)]
-    for start in ("population", "screened", "active", "passive")
+    for start in ("population", "screened", "active", "passive", "imported")
 ]
 
 
@@ -205,8 +205,10 @@ def _joined(winner: Place, loser: Place) -> ByYear:
     by_year = winner.by_year
     for year, counts in loser.by_year.items():
         own = by_year.setdefault(year, {})
+        # Imported cases are among their own place's cases, and give way with them.
+        overruled = any(_conflict(own, counts, x) for x in _GROUPS if x[0] in ("active", "passive"))
         for group in _GROUPS:
-            if not _conflict(own, counts, group):
+            if not (_conflict(own, counts, group) or (overruled and group == ["imported"])):
                 own |= {name: counts[name] for name in group if name in counts}
     return by_year
 

@@ -18,6 +18,7 @@ from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables import economics, fits, goal, national
 from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.doubts import marked_doubts
 from ghat_engine.study.tables.fits import stored_fits
 from ghat_engine.study.tables.versions import (
     COSTED,
@@ -92,6 +93,11 @@ _REACH = (
 )
 
 
+def is_of_results(name: str) -> bool:
+    """Whether a table rests on fits, rather than repeating what was imported."""
+    return name in _REACH and name != "planning"
+
+
 def is_of_plans(name: str) -> bool:
     """Whether a table depends on when strategies start."""
     return _REACH.get(name, FITTED) != FITTED
@@ -116,8 +122,8 @@ def result_table(
     rows = _rows_of(study, name, sites, criteria)
     if name not in _REACH or rows.empty:
         return rows
-    if "place" in rows and name != "planning" and study.settings.method == "stochastic":
-        rows = rows.assign(thin=rows["place"].isin([x.place.name for x in sites if x.is_thin]))
+    if is_of_results(name):
+        rows = marked_doubts(study, sites, rows)
     return marked_earlier(rows, made_earlier(study, sites, _REACH[name]))
 
 

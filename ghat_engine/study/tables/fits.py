@@ -10,12 +10,16 @@ import pandas as pd
 from ghat_engine.errors import Message
 from ghat_engine.inference.ensemble import animal_weight, support
 from ghat_engine.inference.misfit import misfit
+from ghat_engine.inference.profile import Rules
 from ghat_engine.inference.site import VARIANTS, Site, Variant
+from ghat_engine.inputs.names import first_few
 from ghat_engine.inputs.place import COUNT_COLUMNS
 from ghat_engine.planning.strategy import GOAL_YEAR
 from ghat_engine.study.store.recipes import posterior_keys, variants_recipe
 from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables.criteria import EVERYWHERE
+from ghat_engine.study.tables.doubts import has_no_local_case
 from ghat_engine.study.tables.goal import by_year
 
 _BINS = 36
@@ -50,7 +54,9 @@ def fits(study: Study, site: Site) -> pd.DataFrame:
     stored, rows = stored_fits(study, site), []
     for variant in VARIANTS:
         reason = None if variant in stored else site.why_not_fitted(variant)
-        if variant not in stored:
+        if has_no_local_case(site):
+            status = "no local cases"
+        elif variant not in stored:
             status = "not fitted" if reason else "waiting"
         elif site.place.release:
             status = "published"
@@ -68,15 +74,23 @@ def posterior_draws(study: Study, site: Site) -> pd.DataFrame | None:
     return _by_variant(study, site, "draws")
 
 
+def _rules_of_fit(site: Site) -> Rules:
+    if site.method == "published":
+        return site.rules
+    from ghat_engine.inference.posterior import _with_noise_priors  # Slow to load.
+
+    return _with_noise_priors(site)
+
+
 def densities(study: Study, site: Site) -> pd.DataFrame | None:
-    """Each parameter's posterior as a histogram, and its prior at the same values."""
-    parts = []
+    """Each parameter's posterior as a histogram, and its prior in the same bins."""
+    parts, priors = [], _rules_of_fit(site).priors
     for variant, fit in stored_fits(study, site, "draws", "summary").items():
         for name in fit.tables["summary"]["parameter"]:
             draws = fit.tables["draws"][name].to_numpy(float)
             ends = np.quantile(draws, [0.001, 0.999])
             # The prior behind a published posterior is not known here.
-            prior = None if site.place.release else site.rules.priors.get(name)
+            prior = None if site.place.release else priors.get(name)
             if frozen := prior and prior.frozen():
                 ends = np.array([min(ends[0], frozen.ppf(0.05)), max(ends[1], frozen.ppf(0.95))])
             counts, edges = np.histogram(draws, _BINS, (ends[0], ends[1]))
@@ -84,20 +98,27 @@ def densities(study: Study, site: Site) -> pd.DataFrame | None:
             columns = {
                 "value": middles,
                 "posterior": counts / (len(draws) * np.diff(edges)),
-                "prior": frozen.pdf(middles) if frozen else np.nan,
+                "prior": np.diff(frozen.cdf(edges)) / np.diff(edges) if frozen else np.nan,
             }
             parts.append(pd.DataFrame({"variant": variant, "parameter": name, **columns}))
     return pd.concat(parts) if parts else None
 
 
 def predicted(study: Study, site: Site) -> pd.DataFrame | None:
-    """The model's quantiles for the years of data, beside what was observed."""
+    """The model's quantiles for the years of data, beside the local cases that were observed."""
     rows = _by_variant(study, site, "predicted")
     if rows is not None:
         pairs = zip(rows["quantity"], rows["year"], strict=True)
-        observed = [site.place.column(quantity, np.array([year]))[0] for quantity, year in pairs]
-        rows.insert(3, "observed", observed)
-    return rows
+        rows.insert(3, "observed", [site.place.local(x, np.array([year]))[0] for x, year in pairs])
+    return None if rows is None else with_imported(site, rows)
+
+
+def with_imported(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
+    """Beside each `observed` count, the imported cases that it leaves out, if the place has any."""
+    if "imported" not in site.place.counts:
+        return rows
+    pairs = zip(rows["quantity"], rows["year"], strict=True)
+    return rows.assign(imported=[site.place.imported(x, np.array([year]))[0] for x, year in pairs])
 
 
 def fit_check(study: Study, site: Site) -> dict[str, Any] | None:
@@ -112,7 +133,8 @@ def fit_check(study: Study, site: Site) -> dict[str, Any] | None:
         for source in ("active", "passive"):
             own = {name: column[table["quantity"] == source] for name, column in table.items()}
             series.append(own | {"observed": site.evidence(source, own["year"])})
-        return {"variant": variant} | misfit(series)
+        converged = all(each.about["converged"] for each in stored.values())
+        return {"variant": variant} | misfit(series) | {"converged": converged}
 
     keys = posterior_keys(study, site).values()
     return None if site.place.release else study.read_once(("check", site.place.name), keys, check)
@@ -128,8 +150,23 @@ def poor_fits(study: Study, sites: Sequence[Site]) -> list[str]:
 def poor_fit_warning(names: Sequence[str]) -> Message:
     return Message(
         "The model does not fit the data of {names}. Treat the results there with caution.",
-        names=", ".join(names),
+        names=first_few(names),
     )
+
+
+def unconverged(rows: pd.DataFrame) -> list[str]:
+    """The places of a table whose fits did not pass their diagnostics."""
+    if not {"place", "converged"} <= set(rows):
+        return []
+    return sorted(set(rows["place"][~rows["converged"].astype(bool)]) - {EVERYWHERE})
+
+
+def unconverged_warning(rows: pd.DataFrame) -> Message:
+    if names := unconverged(rows):
+        return Message(
+            "These fits did not converge, so do not rely on them: {names}.", names=first_few(names)
+        )
+    return Message("A fit behind these results did not converge, so do not rely on them.")
 
 
 def evidence(study: Study, site: Site) -> dict[str, Any] | None:
@@ -169,11 +206,3 @@ def _evidence(study: Study, site: Site) -> dict[str, Any] | None:
         **{f"p_eot_goal_{name}": chance for name, chance in zip(VARIANTS, by_goal, strict=True)},
         "converged": humans["converged"] and animals["converged"],
     }
-
-
-def thin_warning(names: Sequence[str]) -> Message:
-    return Message(
-        "The data are thin in {names}: with so few years or cases, the priors decide most of the "
-        "answer there.",
-        names=", ".join(names),
-    )

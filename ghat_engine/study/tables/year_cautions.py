@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
+from ghat_engine.inputs.names import first_few
 from ghat_engine.study.store.clock import this_year
 from ghat_engine.study.store.studies import Study
 
@@ -12,9 +13,7 @@ _MOST_NAMES = 3
 
 
 def _named(sites: Sequence[Site]) -> Message | str:
-    names = ", ".join(site.place.name for site in sites[:_MOST_NAMES])
-    more = len(sites) - _MOST_NAMES
-    return Message("{names} and {more} more", names=names, more=more) if more > 0 else names
+    return first_few([site.place.name for site in sites], _MOST_NAMES)
 
 
 def year_cautions(study: Study, sites: Sequence[Site]) -> list[Message]:

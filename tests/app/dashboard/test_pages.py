@@ -72,8 +72,11 @@ def text_of(page):
 
 
 @pytest.mark.parametrize("address", ADDRESSES)
-def test_a_page_of_simulated_data_has_valid_figures_that_say_so(address, server, example):
-    view, page = draw(server, address, study=example)
+@pytest.mark.parametrize("study", ["example", "stochastic"])
+def test_a_page_of_simulated_data_has_valid_figures_that_say_so(address, study, server, request):
+    if study == "stochastic":
+        address = address.replace("Elsewhere", "Bagata").replace("Sparse", "Boto")
+    view, page = draw(server, address, study=request.getfixturevalue(study))
     assert '"H1"' in json.dumps(page)
     for figure in figures_in(page):
         marks = [each.text for each in go.Figure(figure).layout.annotations]
@@ -124,6 +127,7 @@ def test_the_page_the_download_the_route_and_the_command_give_the_same_numbers(
 def test_a_zone_that_is_left_out_is_grey_with_its_reason(server, case_file, tmp_path):
     pd.read_csv(case_file).replace("Sparse", "Boto").to_csv(tmp_path / "c.csv")
     ghat.import_cases(tmp_path / "c.csv", "s")
+    ghat.settings("s", method="published")
     (figure,) = figures_in(draw(server, "/", study="s")[1])
     assert any(
         text.startswith("Boto<br>Too few data points") for text in figure["data"][1]["hovertext"]
@@ -135,7 +139,7 @@ def test_places_with_no_location_get_a_ranking_in_place_of_the_map(
 ):
     pd.read_csv(case_file).query("place == 'Elsewhere'").to_csv(tmp_path / "c.csv")
     ghat.import_cases(tmp_path / "c.csv", "s", coordination="Bandundu Sud")
-    ghat.settings("s", runs=50)
+    ghat.settings("s", runs=50, method="published")
     ghat.fit("s", variant="humans")
     ghat.project("s")
     view, page = draw(server, "/", study="s")

@@ -110,7 +110,7 @@ def test_a_bad_trap_file_is_refused_and_changes_nothing(rows, cause, civ, tmp_pa
 
 
 def test_the_example_gives_falls_in_transmission_and_joint_elimination(civ, command):
-    ghat.settings(civ, runs=300, draws=200)
+    ghat.settings(civ, runs=300, draws=200, method="published")
     ghat.import_traps(TRAPS, civ)
     assert set(ghat.fit(civ, variant="humans")["status"]) == {"converged"}
     falls = command("foci", "--study", civ, "--from", 2000, "--to", 2010).table

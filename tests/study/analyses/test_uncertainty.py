@@ -1,7 +1,5 @@
 """Stopping, hindcasts and unknowns, as a user of a study meets them."""
 
-import shutil
-
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
@@ -9,38 +7,32 @@ from pandas.testing import assert_frame_equal
 import ghat_engine as ghat
 
 
-def test_conditioning_is_an_option_that_leaves_the_usual_results_alone(example, command, home):
+def test_conditioning_is_an_option_that_leaves_the_usual_results_alone(example, command):
     asked = ("project", "--study", example, "--place", "Kikongo")
+    fitted = ghat.export("posterior", example)
     usual, once = command(*asked).table, command(*asked, "--conditioned").table
-    assert not usual.equals(once)
+    assert not usual.equals(once[list(usual)])
     assert_frame_equal(command(*asked).table, usual)
+    assert_frame_equal(ghat.export("posterior", example), fitted)
     command("settings", "--study", example, "--conditioned")
     assert_frame_equal(command(*asked).table, once)
-    # From the stored history, and from none.
-    strategy = {"screening": {"level": "mean"}}
-    stored = ghat.project(example, "Kikongo", strategy, table="draws")
-    shutil.rmtree(home / "studies" / example / "cache")
-    assert_frame_equal(ghat.project(example, "Kikongo", strategy, table="draws"), stored)
-
-
-def test_a_filter_with_too_few_runs_warns_wherever_it_is_used(example, command):
-    ghat.settings(example, runs=60)
-    asked = ("--study", example, "--place", "Kikongo")
-    stopping = command("stopping", *asked)
-    assert stopping.table["degenerate"].all()
-    for finished in (stopping, command("project", *asked, "--conditioned")):
-        assert "The particle filter degenerated in Kikongo" in finished.err
-    assert "degenerated" not in command("project", *asked).err
+    # Its runs are those of the stochastic method, and so are the answers about stopping.
+    ended = ghat.stopping(example, "Kikongo")
+    ghat.settings(example, method="stochastic", conditioned=False)
+    assert_frame_equal(command(*asked).table, once)
+    assert_frame_equal(ghat.stopping(example, "Kikongo"), ended)
 
 
 def test_stopping_names_the_places_that_it_leaves_out_and_refuses_too_much_effort(example, command):
-    finished = command("stopping", "--study", example, "--table", "resurgence")
-    assert set(finished.table["place"]) == {"Kikongo", "Elsewhere"}
+    places = ("--place", "Kikongo", "--place", "Sparse")
+    finished = command("stopping", "--study", example, *places, "--table", "resurgence")
+    assert set(finished.table["place"]) == {"Kikongo"}
     assert "Sparse: Too few data points" in finished.err
     assert command("stopping", "--study", example, "--screened", 1e8).code == 2
 
 
-def test_a_hindcast_does_not_see_the_years_that_it_predicts(case_file, tmp_path, command):
+@pytest.mark.parametrize("method", ["published", "stochastic"])
+def test_a_hindcast_does_not_see_the_years_that_it_predicts(method, case_file, tmp_path, command):
     rows = pd.read_csv(case_file).query("place == 'Kikongo'")
     until = rows["year"].max() - 3
     changed = rows.assign(passive=rows["passive"] + 200 * (rows["year"] > until))
@@ -48,6 +40,7 @@ def test_a_hindcast_does_not_see_the_years_that_it_predicts(case_file, tmp_path,
     for name, each in (("same", rows), ("changed", changed)):
         each.to_csv(tmp_path / "c.csv", index=False)
         ghat.import_cases(tmp_path / "c.csv", name)
+        ghat.settings(name, method=method)
         found[name] = ghat.hindcast(name, until, variant="humans", table="forecasts")
     assert_frame_equal(*(each.filter(regex="^q|median") for each in found.values()))
     later = found["changed"].query("forecast and quantity == 'passive'")
@@ -65,7 +58,7 @@ def test_data_that_the_model_cannot_follow_are_flagged(case_file, tmp_path, comm
     rows = pd.read_csv(case_file).query("place == 'Kikongo'").filter(regex="^(?!passive_)")
     rows.assign(passive=150 * (rows["year"] % 2) + 1).to_csv(tmp_path / "c.csv", index=False)
     ghat.import_cases(tmp_path / "c.csv", "odd")
-    ghat.settings("odd", runs=50)
+    ghat.settings("odd", runs=50, method="published")
     assert "does not fit the data of Kikongo" in command("run", "--study", "odd").err
 
 

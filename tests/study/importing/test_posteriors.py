@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 
 import ghat_engine as ghat
+from app.server.main import create_server
+from tests.app.dashboard.test_pages import draw, figures_in, text_of
 
 FORTY_PERCENT = {"share_of_population": 0.4, "population_year": 2014}
 
@@ -118,3 +120,38 @@ def test_interruptions_in_bandundu_agree_with_the_paper_where_it_sizes_them(rele
     assert rows["delay"][sized].max() > 0
     assert (rows["delay"] <= years + 1)[sized | (years < 1)].all()
     assert rows["delay"][sized & continuing].tolist() == [0] * 10
+
+
+def test_47_zones_have_an_impossible_stage_2_and_ango_has_one_of_348_years(imported):
+    zones = imported[1].set_index("place")
+    assert zones["impossible"].sum() == 47
+    assert round(zones["stage_2_years"]["Ango"]) == 348
+    assert not zones["impossible"]["Kwamouth"]
+
+
+def test_an_impossible_posterior_is_flagged_at_import_in_tables_and_on_pages(one_province, command):
+    said, flagged = "is biologically impossible", {"Kongolo", "Mbulula", "Nyunzu"}
+    assert said in command("import", "posteriors", one_province, "--study", "k").err
+    ghat.settings("k", runs=100)
+    assert said in command("run", "--study", "k").err
+    for table in ("fits", "posterior", "elimination", "decisions"):
+        done = command("export", table, "--study", "k")
+        assert set(done.table.query("impossible")["place"]) == flagged
+        assert said in done.err
+    assert ghat.export("totals", "k")["impossible"].all()
+    assert set(ghat.budget("k", 1e9).query("impossible")["place"]) == flagged
+    assert (
+        set(ghat.foci("k", first=2018).query("impossible and level == 'place'")["area"]) == flagged
+    )
+    sound = command("export", "totals", "--study", "k", "--place", "Kabalo")
+    assert not (sound.table["impossible"].any() or said in sound.err)
+    server = create_server()
+    for place in ("Kongolo", "Kabalo"):
+        text = text_of(draw(server, "/zone", study="k", place=place)[1])
+        assert (said in text) == (place in flagged)
+        assert "Match runs to cases" not in text
+    page = draw(server, "/", study="k")[1]
+    hovers = figures_in(page)[0]["data"][1]["hovertext"]
+    assert {x.partition("<")[0] for x in hovers if "impossible posterior" in x} == flagged
+    assert said in text_of(page)
+    assert "impossible" in server.test_client().get("/download/map/map.csv?study=k").text

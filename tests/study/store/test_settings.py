@@ -109,7 +109,7 @@ def test_costs_to_other_horizons_are_never_served_from_a_study_in_format_1(old):
 def test_everything_works_in_a_study_made_after_2030(now, goal, example, clock, case_file, home):
     clock(now)
     ghat.import_cases(case_file, "s", coordination="Bandundu Sud")
-    ghat.settings("s", runs=100, draws=200)
+    ghat.settings("s", runs=100, draws=200, method="published")
     # The fits do not depend on the years, so the example's serve.
     shutil.copytree(home / "studies" / example / "results", home / "studies" / "s" / "results")
     place, usual = "Kikongo", {goal + 10}

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from app import labels
 from app.context import context
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
@@ -33,7 +34,7 @@ _COUNTS = {
 def _changes(view: View) -> dict[str, Any]:
     """What was typed. A value that is wrong by itself is noted for its field."""
     changes: dict[str, Any] = {}
-    for name in (*_YEARS, *_COUNTS, "conditioned"):
+    for name in (*_YEARS, *_COUNTS, "method", "drift", "conditioned"):
         if text := view.params.get(f"set.{name}", "").strip():
             # Counts are shown with a mark between the thousands, and may be typed so.
             marks = view.t.separators[1] if name in _COUNTS else None
@@ -56,6 +57,39 @@ def _save(view: View, _: str) -> str:
 ACTIONS: dict[str, Callable[[View, str], str]] = {"save-settings": _save}
 
 
+def _method(view: View, own: Settings) -> list[Node]:
+    """Each choice about fitting, beside what it means."""
+    t = view.t
+
+    def row(name: str, label: str, options: dict[str, str], usual: str, text: str) -> Node:
+        chosen = view.choice(f"set.{name}", options, usual)
+        control = controls.segments(view, f"set.{name}", label, options, chosen)
+        return html.Div([control, html.P(text, className="aside")], className="toolbar explained")
+
+    methods = {name: t(label) for name, label in labels.METHODS.items()}
+    switch, said = {"no": t("No"), "yes": t("Yes")}, ("no", "yes")
+    method = t(
+        "The stochastic method fits the model that follows each person, so its answers agree with "
+        "the reported cases even where they are few. The published method fits a smooth average: "
+        "it is quicker and repeats the papers, but misleads where cases are few. A change refits "
+        "every zone, except those with imported posteriors."
+    )
+    drift = t(
+        "Lets transmission slowly rise or fall for reasons that the model does not know, so that "
+        "a resurgence is possible. It applies only to stochastic fits, and a change refits them."
+    )
+    rows = [
+        row("method", t("Method of fitting"), methods, own.method, method),
+        row("drift", t("Transmission may drift"), switch, said[own.drift], drift),
+    ]
+    if view.choice("set.method", methods, own.method) == "published":
+        text = t("Keeps the published fits, but starts each projection from a stochastic fit.")
+        rows.append(
+            row("conditioned", t("Match runs to cases"), switch, said[own.conditioned], text)
+        )
+    return rows
+
+
 def tab(view: View) -> Node:
     # As it is stored, and not as the address would have it run.
     t, study, changes = view.t, context().study(view.study.name), _changes(view)
@@ -71,11 +105,6 @@ def tab(view: View) -> Node:
             for name, (label, hint) in texts.items()
         ]
 
-    switch = {"no": t("No"), "yes": t("Yes")}
-    chosen = view.choice("set.conditioned", switch, "yes" if own["conditioned"] else "no")
-    conditioned = controls.segments(
-        view, "set.conditioned", t("Match runs to cases"), switch, chosen
-    )
     note = t(
         "Each field shows the setting in use. A new goal year applies at once. After any other "
         "change, run the study again."
@@ -85,7 +114,8 @@ def tab(view: View) -> Node:
     locked = context().read_only or study.name == DEMO
     form = [
         html.Div(fields(_YEARS), className="toolbar top"),
-        html.Div([*fields(_COUNTS), conditioned], className="toolbar top"),
+        html.Div(fields(_COUNTS), className="toolbar top"),
+        *_method(view, study.settings),
         controls.toolbar(
             controls.action(t("Save the settings"), "save-settings", "primary", locked)
         ),

@@ -6,6 +6,7 @@ from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, pickers, progress
+from app.dashboard.cautions import imported_notice
 from app.dashboard.controls import Node
 from app.dashboard.pages.four_models import conclusions, fits
 from app.dashboard.view import View
@@ -51,7 +52,7 @@ def _toolbar(view: View, area: str, options: Options) -> Node:
 
 def page(view: View) -> Node:
     t, area = view.t, view.show_area()
-    comparison = Comparison(view.study, view.sites, _options(view))
+    comparison, view.of_fits = Comparison(view.study, view.sites, _options(view)), False
     title, above = t("Does the answer depend on the model?"), labels.area_name(t, area)
     lead = t(
         "Four models are each fitted to these zones' summed cases three times: without disease "
@@ -84,6 +85,7 @@ def page(view: View) -> Node:
         blocks.heading(title, f"{lead} {conclusions.verdict(view, tables)}", above),
         tools,
         about_data,
+        imported_notice(view),
         blocks.notice(warnings, "warning") if cautions else None,
         controls.tabs(view, {name: t(text) for name, (text, _) in TABS.items()}, tab),
         TABS[tab][1](view, tables),

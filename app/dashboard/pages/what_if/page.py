@@ -7,7 +7,7 @@ from dash import dcc, html
 
 from app.context import READ_ONLY, context
 from app.dashboard import blocks, controls, headline, pickers, progress
-from app.dashboard.cautions import year_notice
+from app.dashboard.cautions import fit_cautions, year_notice
 from app.dashboard.controls import Node
 from app.dashboard.figures import strategies as figures
 from app.dashboard.pages.what_if.form import as_parameters, form, read_form
@@ -167,9 +167,7 @@ def _results(view: View, found: dict[str, pd.DataFrame]) -> list[Node]:
         blocks.notice(t("This is a first answer, from the first few simulations."), "warning")
         if rough
         else None,
-        None
-        if totals["converged"].all()
-        else blocks.notice(t("This fit did not converge. Do not rely on its results."), "problem"),
+        fit_cautions(view, totals),
         html.P(_verdict(view, totals), className="verdict"),
         blocks.cards(
             _table(view, totals),

@@ -5,6 +5,7 @@ from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls
+from app.dashboard.cautions import imported_notice
 from app.dashboard.controls import Node
 from app.dashboard.figures import fit as figures
 from app.dashboard.view import View
@@ -74,6 +75,7 @@ def fit_tab(view: View, site: Site) -> Node:
     )
     return [
         control,
+        imported_notice(view),
         blocks.cards(*charts, blocks.table(view, "check", verdict, note, check, html.P(hindcast))),
     ]
 
@@ -89,7 +91,7 @@ def _data_alone(view: View, site: Site) -> Node:
         for name, (title, _) in _QUANTITIES.items()
         if name in cases
     ]
-    return blocks.cards(*charts)
+    return [imported_notice(view), blocks.cards(*charts)]
 
 
 def parameters_tab(view: View, site: Site) -> Node:
@@ -113,10 +115,29 @@ def parameters_tab(view: View, site: Site) -> Node:
             "parameter", sort=False
         )
     ]
-    return [control, blocks.cards(_summary(view, summary), *charts)]
+    return [control, blocks.cards(_summary(view, site, summary), *charts)]
 
 
-def _summary(view: View, summary: pd.DataFrame) -> Node:
+def _diagnostics(view: View, site: Site) -> str:
+    t = view.t
+    if site.place.release:
+        return t("Published posteriors come without their diagnostics.")
+    if site.method == "published":
+        return t(
+            "A fit has converged when every R-hat is at most 1.01, with 1,000 effective draws."
+        )
+    from ghat_engine.inference.stochastic_fit import LEAST_DRAWS, MOST_RHAT  # Slow to load.
+
+    return t(
+        "A stochastic fit adds independent batches until they agree, with every R-hat between them "
+        "at most {rhat}, and hold {draws} effective draws. That number is the same for every "
+        "parameter.",
+        rhat=MOST_RHAT,
+        draws=LEAST_DRAWS,
+    )
+
+
+def _summary(view: View, site: Site, summary: pd.DataFrame) -> Node:
     t = view.t
 
     def shown(name: str, value: float) -> str:
@@ -143,6 +164,6 @@ def _summary(view: View, summary: pd.DataFrame) -> Node:
         "R-hat",
         t("Effective draws"),
     ]
-    note = t("A fit has converged when every R-hat is at most 1.01, with 1,000 effective draws.")
+    note = _diagnostics(view, site)
     title = t("Fitted parameters and convergence")
     return blocks.table(view, "posterior", title, note, summary, blocks.grid(head, body, 2))

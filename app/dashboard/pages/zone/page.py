@@ -13,6 +13,7 @@ from ghat_engine.inference.site import Site
 from ghat_engine.inputs.place import zeros_warning
 from ghat_engine.study.tables import national
 from ghat_engine.study.tables.catalogue import why_missing
+from ghat_engine.study.tables.doubts import has_no_local_case
 
 TABS = {
     "fit": (marked("Fit to data"), fit.fit_tab),
@@ -26,6 +27,10 @@ TABS = {
 
 def recommendation(view: View, site: Site) -> Node:
     t, picked = view.t, view.table("decisions")
+    if has_no_local_case(site):
+        said = t(why_missing(view.study, site, "outcomes"))
+        so = t("So there is no sign of transmission here, and nothing for the model to fit.")
+        return [html.Strong(said), " ", so]
     if picked.empty:
         return t(
             "There is no recommendation for this zone. {reason}",
@@ -53,7 +58,11 @@ def recommendation(view: View, site: Site) -> Node:
 
 def cautions(view: View, site: Site) -> Node:
     t, zeros, fits = view.t, site.place.doubtful_zeros, view.table("fits")
-    unsure = fit_cautions(view, fits.assign(converged=fits["status"] != "not converged"))
+    # Conditioned runs set out from other fits than those that the page shows.
+    converged = national.all_options(view.study, [site])["converged"].all()
+    unsure = fit_cautions(
+        view, fits.assign(converged=converged & (fits["status"] != "not converged"))
+    )
     waiting = national.waiting(view.study, [site])
     text = t("This zone has not been run with its current data and figures.")
     return [

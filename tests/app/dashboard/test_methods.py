@@ -1,0 +1,73 @@
+"""What the pages say of the method of fitting, and of zones that need care."""
+
+import io
+
+import pandas as pd
+
+import ghat_engine as ghat
+from ghat_engine.study.tables.fits import poor_fit_warning
+from tests.app.dashboard.test_pages import draw, figures_in, text_of
+
+
+def said(server, address, study):
+    return text_of(draw(server, address, study=study)[1])
+
+
+def test_source_lines_and_workbooks_name_the_method(server, client, example, stochastic):
+    for study, method, line in (
+        (example, "published", "Method: deterministic fit"),
+        (stochastic, "stochastic", "Method: stochastic fit"),
+    ):
+        assert line in said(server, "/zone", study)
+        book = client.get(f"/download/map/zones.xlsx?study={study}").data
+        about = pd.read_excel(io.BytesIO(book), "about").set_index("setting")["value"]
+        assert about["method"] == method
+
+
+def test_matching_runs_to_cases_is_offered_only_under_the_published_method(
+    server, example, stochastic
+):
+    for address in ("/zone", "/zone?runs=conditioned", "/data?tab=settings"):
+        assert "Match runs to cases" in said(server, address, example)
+        assert "Match runs to cases" not in said(server, address, stochastic)
+
+
+def test_the_map_marks_a_thin_zone_and_colours_one_that_never_had_a_case(server, stochastic):
+    page = draw(server, "/", study=stochastic)[1]
+    hovers = dict(text.split("<br>") for text in figures_in(page)[0]["data"][1]["hovertext"])
+    assert [name for name, text in hovers.items() if "thin data" in text] == ["Bagata"]
+    assert hovers["Boto"] == "It has never reported a case."
+    assert "No local case reported" in text_of(page)
+    assert "Left out" not in text_of(page)
+    assert "Bagata thin data" in text_of(page)
+
+
+def test_a_zone_says_that_it_is_thin_or_never_had_a_case(server, stochastic):
+    assert "The data are thin in Bagata" in said(server, "/zone?place=Bagata", stochastic)
+    assert "are thin" not in said(server, "/zone?place=Kikongo", stochastic)
+    quiet = said(server, "/zone?place=Boto", stochastic)
+    assert "no sign of transmission" in quiet
+    assert "Run the analysis" not in quiet
+
+
+def test_a_chart_shows_the_reported_total_where_cases_were_imported(server, stochastic):
+    *_, local, reported = figures_in(draw(server, "/zone", study=stochastic)[1])[2]["data"]
+    assert local["y"][local["x"].index(2018)] == 4
+    assert (reported["x"], reported["y"]) == ([2018], [5])
+
+
+def test_each_method_states_its_own_diagnostics(server, example, stochastic):
+    assert "at most 1.01" in said(server, "/zone?tab=parameters", example)
+    text = said(server, "/zone?tab=parameters", stochastic)
+    assert "independent batches" in text
+    assert "Size of the drift in transmission" in text
+
+
+def test_the_hindcast_page_gives_the_verdict_on_the_trend(server, example):
+    score = ghat.hindcast(example, 2016, "Kikongo").iloc[0]
+    verdict = "did better" if score["crps"] < score["crps_trend"] else "did no better"
+    assert f"It {verdict} than a plain trend" in said(server, "/hindcast?place=Kikongo", example)
+
+
+def test_a_caution_names_five_zones_at_most():
+    assert "A, B, C, D, E and 2 more." in str(poor_fit_warning("ABCDEFG"))
