@@ -20,7 +20,7 @@ def zone_answers() -> None:
     with scratch_home() as home:
         ghat.export("cases", "demo", ZONES).to_csv(home / "cases.csv", index=False)
         ghat.import_cases(home / "cases.csv", "s")
-        ghat.settings("s", **PUBLISHED_YEARS)
+        ghat.settings("s", method="published", **PUBLISHED_YEARS)
         ordinary = {zone: seconds(partial(ghat.run, "s", zone)) for zone in ZONES}
         print("Fit, projection and costing: " + ", ".join(f"{x:.1f} s" for x in ordinary.values()))
         ghat.copy("s", "kept")

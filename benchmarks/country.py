@@ -16,7 +16,7 @@ def whole_country(threads: int) -> float:
         ghat.export("cases", "demo").to_csv(home / "cases.csv", index=False)
         start = time.perf_counter()
         code = f"g.import_cases({str(home / 'cases.csv')!r}, 's'); "
-        code += f"g.settings('s', **{PUBLISHED_YEARS}); g.run('s')"
+        code += f"g.settings('s', method='published', **{PUBLISHED_YEARS}); g.run('s')"
         peak = peak_megabytes(f"import ghat_engine as g; {code}")
         minutes, fits = (time.perf_counter() - start) / 60, ghat.export("fits", "s")["status"]
         zones = ghat.export("cost-effectiveness", "s")["place"].nunique()

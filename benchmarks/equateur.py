@@ -9,8 +9,7 @@ import time
 
 import pandas as pd
 
-import ghat_engine as ghat
-from benchmarks.common import COORDINATION, equateur_sites, external_folder, machine, scratch_home
+from benchmarks.common import equateur_sites, external_folder, machine
 from ghat_engine.inference.fit import fit_place
 from ghat_engine.inference.site import VARIANTS, Site
 
@@ -31,28 +30,16 @@ def counts_against(site: Site, predicted: pd.DataFrame) -> pd.DataFrame:
     return table.assign(inside=table["observed"].between(table["q025"], table["q975"]))
 
 
-def hindcasts() -> None:
-    """The second forecast stops before the zeros, so its later years are left blank."""
-    with scratch_home() as home:
-        workbook = external_folder() / "equateur_2000_2012.xlsx"
-        ghat.import_cases(workbook, "all", coordination=COORDINATION)
-        ghat.export("cases", "all").query(f"year < {ZEROS_FROM}").to_csv(home / "early.csv")
-        ghat.import_cases(home / "early.csv", "early", coordination=COORDINATION)
-        for study, until in (("all", 2008), ("early", 2004)):
-            scores = ghat.hindcast(study, until)
-            better = (scores["crps"] < scores["crps_last_fitted"])[:-1]
-            print(f"Fitted to {until}: beats the baseline in {better.sum()} of {len(better)}")
-            print(scores.tail(1).round(3).to_string(index=False))
-            ghat.fit(study)
-            checks = ghat.export("fit-checks", study)
-            print(f"Poor fits to all its years: {checks['poor_fit'].sum()} of {len(checks)}")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--variant", choices=VARIANTS, default="humans")
-    variant = parser.parse_args().variant
-    sites = equateur_sites(external_folder())
+    parser.add_argument("--unbounded", action="store_true", help="Leave gamma_pre free.")
+    asked = parser.parse_args()
+    variant, bound = asked.variant, {"bound_gamma_pre": not asked.unbounded}
+    sites = {
+        name: Site(site.place, site.rules.model_copy(update=bound))
+        for name, site in equateur_sites(external_folder()).items()
+    }
     enough = [site for site in sites.values() if not site.why_not_fitted(variant)]
     fit_place(enough[0], variant)  # Compiles whatever is not yet cached.
     print(machine())
@@ -67,6 +54,8 @@ def main() -> None:
                 "converged": fit.converged,
                 "rhat": fit.summary["rhat"].max(),
                 "ess": fit.summary["ess"].min(),
+                "R0": fit.draws["R0"].median(),
+                "log_evidence": fit.evidence.log_value,
                 "evaluations": fit.evaluations,
                 "seconds": time.process_time() - start,
             }
@@ -78,6 +67,7 @@ def main() -> None:
         f"{len(enough)} of {len(sites)} zones have enough data, and {table['converged'].sum()} "
         f"converged, in {table['seconds'].sum():.0f} s."
     )
+    print(f"Median R0: {table['R0'].median():.3f}. Log evidence: {table['log_evidence'].sum():.0f}")
     early = counts["year"] < ZEROS_FROM
     for label, part in (
         ("all years", counts),
@@ -89,7 +79,6 @@ def main() -> None:
             f"Inside the 95% predictive interval, {label}: {inside.mean():.1%} "
             f"({inside.sum()} of {len(inside)}; {above} above it)"
         )
-    hindcasts()
     if not table["converged"].all():
         raise SystemExit("Expected every zone with enough data to converge.")
 

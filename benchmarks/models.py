@@ -23,7 +23,7 @@ def main() -> None:
         if not coordination:
             workbook = external_folder() / "equateur_2000_2012.xlsx"
             ghat.import_cases(workbook, "equateur", coordination=COORDINATION)
-            ghat.settings("equateur", **PUBLISHED_YEARS)
+            ghat.settings("equateur", method="published", **PUBLISHED_YEARS)
         study = open_study(DEMO if coordination else "equateur")
         sites = study.select(coordination=coordination)
         for model in MODEL_NAMES:  # Compiles whatever is not yet cached.

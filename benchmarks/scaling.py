@@ -63,7 +63,7 @@ def copies(home: Path, count: int) -> float:
         named = (rows.assign(place=rows["place"] + f" copy {n}") for n in range(count))
         pd.concat(named).to_csv(home / "table.csv", index=False)
         bring(home / "table.csv", "s")
-    ghat.settings("s", runs=1000, **PUBLISHED_YEARS)
+    ghat.settings("s", runs=1000, method="published", **PUBLISHED_YEARS)
     return elapsed(home, lambda: (ghat.run("s"), ghat.export("totals", "s")))
 
 
@@ -73,7 +73,7 @@ def main() -> None:
     with scratch_home() as home:
         ghat.export("cases", "demo", ZONES).to_csv(home / "cases.csv", index=False)
         ghat.import_cases(home / "cases.csv", "s")
-        ghat.settings("s", **PUBLISHED_YEARS)
+        ghat.settings("s", method="published", **PUBLISHED_YEARS)
         for name, measure in (("thread", with_threads), ("Celery worker", with_workers)):
             one, two = measure(home, 1), measure(home, 2)
             print(f"One {name}: {one:.0f} s; two: {two:.0f} s; {one / two:.2f}×")

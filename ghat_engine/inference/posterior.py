@@ -21,7 +21,9 @@ from ghat_engine.model.parameters import (
 from ghat_engine.model.reports import REPORT
 from ghat_engine.model.tsetse import track_of
 
-_DRIFT_PRIOR = Distribution(distribution="gamma", shape=2, scale=0.125)
+# At 0.2, the log of cases strays by 0.6 in eight years, as real forecasts' errors do. It is bounded
+# because a rare epidemic would otherwise decide every mean.
+_DRIFT_PRIOR = Distribution(distribution="beta", a=2, b=2, low=0, high=0.4)
 _OVERDISPERSION_SHAPE = 0.4
 
 

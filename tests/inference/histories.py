@@ -1,81 +1,114 @@
 """Case histories simulated from the stochastic model, with the truth about each."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from ghat_engine.planning.conditioning import condition
 
-from ghat_engine.inference.predictive import reported
+from ghat_engine.inference.history import draws_of, history
+from ghat_engine.inference.posterior import Posterior
 from ghat_engine.inference.profile import Rules, load_profile
+from ghat_engine.inference.reporting import follow_reports
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.place import Place
 from ghat_engine.model import stochastic
-from ghat_engine.model import timeline as rows
-from ghat_engine.model.parameters import ANIMAL_PARAMETERS
 from ghat_engine.model.runs import begin
 from ghat_engine.planning.future import future
 from ghat_engine.planning.initial_conditions import fitted_conditions
-from ghat_engine.planning.stopping import stopping_tables
+from ghat_engine.planning.projection import run_history
 from ghat_engine.planning.strategy import LAST_YEAR
+from ghat_engine.study.steps.fitting import ensemble_of, fitted_afresh
+from tests.inference.brute_force import ill
 
 YEARS = range(2004, 2018)
 PEOPLE, SCREENED = 20_000, 5000
-# A low burden and few false positives, so that transmission has ended in about half.
-_RULES = {
-    "priors": {"R0": {"distribution": "uniform", "low": 1.001, "high": 1.015}},
-    "fixed": {"specificity": 0.99998},
-}
+INFECTED = ("incubating", "stage1", "stage2")
 
 
-def site_of(active, passive):
-    counts = {"population": [PEOPLE] * len(YEARS), "screened": [SCREENED] * len(YEARS)}
+def site_of(counts, most_r0=1.015, people=PEOPLE, screened=SCREENED, specificity=0.99998):
+    """By default a low burden and few false positives, so that transmission ends in about half."""
+    years = range(YEARS.start, YEARS.start + len(counts["active"]))
+    known = {"population": [people] * len(years), "screened": [screened] * len(years)}
     place = Place(
         **{"name": "Simulated", "source": "simulated", "profile": "drc-2024"},
         coordination="Kasai Occidental",
-        years=tuple(YEARS),
-        counts=counts | {"active": list(active), "passive": list(passive)},
+        years=tuple(years),
+        counts=known | {name: list(each) for name, each in counts.items()},
     )
-    return Site(place, load_profile("drc-2024").rules_for(place).changed_by(Rules.check(_RULES)))
+    own = {
+        "priors": {"R0": {"distribution": "uniform", "low": 1.001, "high": most_r0}},
+        "fixed": {"specificity": specificity},
+        "growth": 0.0,
+    }
+    rules = load_profile("drc-2024").rules_for(place).changed_by(Rules.check(own))
+    return Site(place, rules, "stochastic", drift=True)
 
 
-def prior_draws(count, rng):
-    priors = site_of(*np.ones((2, len(YEARS)))).rules.priors
-    return pd.DataFrame(
-        {k: prior.sample(count, rng) for k, prior in priors.items() if k not in ANIMAL_PARAMETERS}
+class History(NamedTuple):
+    site: Site
+    parameters: pd.Series
+    infected: float  # At the end of the data.
+    ended: bool  # Whether nobody is infected from then on.
+    next_year: dict[str, int]  # What it then reports.
+
+
+def histories(count, seed, counted=False, **setting):
+    """From the prior. If `counted`, every report is just what the run found, with no noise."""
+    rng = np.random.default_rng(seed)
+    blank = site_of(dict.fromkeys(("active", "passive"), [1] * len(YEARS)), **setting)
+    posterior = Posterior(blank, "humans")
+    values = pd.DataFrame(
+        posterior.values(rng.standard_normal((3 * count, posterior.size))), columns=posterior.names
     )
-
-
-def histories(count, seed):
-    """Sites, and each one's last year of transmission. Every other one has the fit's noise."""
-    rng, blank = np.random.default_rng(seed), site_of(*np.ones((2, len(YEARS))))
-    initial, b = fitted_conditions(blank, prior_draws(4 * count, rng)), blank.biology
-    timeline, years = future(initial, None, LAST_YEAR), range(blank.first_year, LAST_YEAR + 1)
-    runs = begin(timeline, b, initial.draws, 4 * count, seed)
-    out = stochastic.advance(runs, timeline, b, initial.draws, years, seed)
-    out, found = out[:, YEARS.start - years.start : YEARS.stop - years.start], []
-    for n, last in enumerate(runs["last_transmission"]):
-        active = out[rows.ACTIVE_1, :, n] + out[rows.ACTIVE_2, :, n]
-        passive = out[rows.PASSIVE_1, :, n] + out[rows.PASSIVE_2, :, n]
-        if n % 2:
-            active = reported(active.astype(float), SCREENED, b.active_overdispersion, rng)
-            passive = reported(passive.astype(float), PEOPLE, b.passive_overdispersion, rng)
-        site = site_of(np.round(active).tolist(), np.round(passive).tolist())
-        # With no case in its first year, a place would be modelled from a later start. Passing it
-        # over by its data, and never by the truth, biases nothing.
-        if site.first_year == blank.first_year:
-            found.append((site, last))
+    values = values[values["gamma_pre"] >= (1 - values["u"]) * values["gamma_post"]]
+    draws, b = draws_of(blank, values), blank.biology
+    timeline = future(fitted_conditions(blank, values), None, LAST_YEAR)
+    runs, found = begin(history(blank), b, draws, len(draws), seed), []
+    infected, reports = None, {"active": [], "passive": []}
+    for years in (range(blank.first_year, YEARS.stop), range(YEARS.stop, YEARS.stop + 1)):
+        infected = ill(runs, "low", "high", stages=INFECTED)
+        _, sources = follow_reports(runs, timeline, b, draws, years, seed)
+        for name, source in sources.items():
+            reports[name] += list(source.found if counted else source.reported(rng))
+    stochastic.advance(runs, timeline, b, draws, range(YEARS.stop + 1, LAST_YEAR + 1), seed)
+    for n, (_, own) in enumerate(values.iterrows()):
+        counts = {name: np.array(each)[-len(YEARS) - 1 :, n] for name, each in reports.items()}
+        site = site_of({name: each[:-1].tolist() for name, each in counts.items()}, **setting)
+        # Passing one over by its data, and never by the truth, biases nothing.
+        if site.local_cases:
+            ended = bool(runs["last_transmission"][n] < YEARS.stop)
+            found.append(
+                History(site, own, infected[n], ended, {k: v[-1] for k, v in counts.items()})
+            )
     return found[:count]
 
 
-def chance_ended(site, draws, runs, seed):
-    initial = fitted_conditions(site, draws)
-    tables = stopping_tables(initial, condition(initial, YEARS.stop, runs, seed), SCREENED, seed)
-    return tables["ended"]["p_ended"].iloc[0]
+def fitted(site, method, draws=1000):
+    site = replace(site, method=method)
+    result = fitted_afresh(site, "humans", 0, draws)
+    return ensemble_of(site, {"humans": result}, 0), result.about["converged"]
+
+
+def ranks(truth, initial, rng, runs=4000):
+    """Where the truth falls in a fit, from 0 to 1, and its chance that transmission has ended."""
+    now = run_history(initial, YEARS.stop, runs, 1)
+    infected = ill(now, "low", "high", stages=INFECTED)
+    row = {"infected": (infected < truth.infected).mean()}
+    row["infected"] += rng.random() * (infected == truth.infected).mean()
+    for name, value in truth.parameters.items():
+        if initial.draws[name].std() > 0:
+            row[name] = (initial.draws[name] < value).mean()
+    timeline, years = future(initial, None, LAST_YEAR), range(YEARS.stop, LAST_YEAR + 1)
+    stochastic.advance(now, timeline, initial.site.biology, initial.draws, years, 1)
+    return row, (now["last_transmission"] < YEARS.stop).mean()
 
 
 def calibration(chances, ended):
     """For low, middling and high chances: how many had ended, and how far off that is."""
-    rows = pd.DataFrame({"chance": chances, "ended": ended})
-    rows["variance"] = rows["chance"] * (1 - rows["chance"])
-    bands = rows.groupby(pd.cut(rows["chance"], [0, 0.2, 0.8, 1], include_lowest=True))
+    table = pd.DataFrame({"chance": chances, "ended": ended})
+    table["variance"] = table["chance"] * (1 - table["chance"])
+    bands = table.groupby(pd.cut(table["chance"], [0, 0.2, 0.8, 1], include_lowest=True))
     sums = bands.sum().assign(histories=bands.size()).rename(columns={"chance": "expected"})
     return sums.assign(z=(sums["ended"] - sums["expected"]) / np.sqrt(sums.pop("variance")))

@@ -1,0 +1,68 @@
+"""The stochastic posterior by brute force: very many runs from the prior, none of them steered.
+
+The reports' probabilities are written here afresh, with SciPy, from docs/fitting.md.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from ghat_engine.inference.history import draws_of, history
+from ghat_engine.inference.posterior import Posterior
+from ghat_engine.model import stochastic
+from ghat_engine.model import timeline as rows
+from ghat_engine.model.runs import begin
+
+
+def ill(runs, *groups, stages=("stage1", "stage2")):
+    return sum(runs[group][stage].astype(float) for group in groups for stage in stages)
+
+
+def _chance(seen, late, found, means, at_start, excess):
+    """`late` of the cases `seen` were in stage 2, or None if they were not staged."""
+    excess, mean = np.maximum(excess, 1e-3), np.maximum(sum(means), 1e-200)
+    exact = 0.98 * np.exp(-excess - (at_start / 8) ** 2)
+    matches = sum(found) == seen
+    noisy = stats.nbinom.pmf(seen, mean / excess, 1 / (1 + excess))
+    if late is not None:
+        matches &= found[1] == late
+        noisy *= stats.binom.pmf(late, seen, (means[1] + 0.02) / (means[0] + means[1] + 0.04))
+    return exact * matches + (1 - exact) * noisy
+
+
+def weighted_runs(site, variant, count, seed):
+    """Parameters, last states and likelihoods. The population must be constant."""
+    posterior, b = Posterior(site, variant), site.biology
+    scores = np.random.default_rng(seed).standard_normal((count, posterior.size))
+    values = pd.DataFrame(posterior.values(scores), columns=posterior.names)
+    draws, timeline = draws_of(site, values), history(site)
+    runs, people = begin(timeline, b, draws, count, seed), site.reference_population
+    death = (1 - draws["u"]) * draws["gamma_post"]
+    weights = (draws["gamma_pre"] >= death) * 1.0
+    rates = 365 * draws["eta_post"], 365 * (draws["gamma_post"] - death)
+    for year in timeline.years:
+        before = runs.copy()
+        out = stochastic.advance(runs, timeline, b, draws, range(year, year + 1), seed)[:, 0]
+        if (counts := site.place.by_year.get(year)) is None:
+            continue
+        screened, early, late = counts["screened"], *(before["low"][f"stage{n}"] for n in (1, 2))
+        seen = screened / (draws["k1"] * people)
+        false = seen * (1 - draws["specificity"]) * (before["low"]["hosts"] - early - late)
+        share = seen * b.sensitivity
+        means = share * early + false, share * late, 0.02 * share * (ill(before, "high") > 0)
+        found = out[rows.ACTIVE_1], out[rows.ACTIVE_2]
+        excess = draws["active_overdispersion"] * screened
+        weights *= _chance(
+            counts["active"], counts.get("active_stage2"), found, means, sum(means[:2]), excess
+        )
+
+        means = rates[0] * out[rows.YEARS_1], rates[1] * out[rows.YEARS_2]
+        now = sum(
+            r * ill(before, "low", "high", stages=[f"stage{n}"]) for n, r in enumerate(rates, 1)
+        )
+        found = out[rows.PASSIVE_1], out[rows.PASSIVE_2]
+        excess = draws["passive_overdispersion"] * people
+        weights *= _chance(
+            counts["passive"], counts.get("passive_stage2"), found, means, now, excess
+        )
+    return values, runs, weights

@@ -1,0 +1,101 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ghat_engine.inference.particles import effective
+from ghat_engine.inference.stochastic_fit import fit_stochastic
+from tests.inference.brute_force import ill, weighted_runs
+from tests.inference.histories import calibration, fitted, histories, ranks, site_of
+
+SMALL = {"people": 5000, "screened": 1500}
+ZONES = {
+    "fading": ({"active": [1, 0, 0, 0], "passive": [1, 0, 0, 0]}, {}),
+    "staged, with a late case": (
+        {"active": [1, 0, 0], "active_stage1": [1, 0, 0], "active_stage2": [0, 0, 0]}
+        | {"passive": [0, 0, 1], "passive_stage1": [0, 0, 0], "passive_stage2": [0, 0, 1]},
+        {},
+    ),
+    "with false positives": ({"active": [2, 1, 1], "passive": [1, 0, 0]}, {"specificity": 0.9993}),
+}
+
+
+def quantities(values, runs):
+    now = ill(runs, "low", "high")
+    logs = np.log(values[["eta_post", "active_overdispersion"]].astype(float))
+    return (
+        values[["R0", "k1", "drift_sd"]].join(logs).assign(ill=now, nobody=now == 0).astype(float)
+    )
+
+
+@pytest.mark.parametrize("zone", ZONES)
+def test_it_agrees_with_brute_force_within_monte_carlo_error(zone):
+    counts, more = ZONES[zone]
+    site = site_of(counts, 1.008, **SMALL, **more)
+    values, runs, weights = weighted_runs(site, "humans", 400_000, 1)
+    exact, size = quantities(values, runs), effective(weights)
+    means = np.average(exact, 0, weights)
+    spread = np.sqrt(np.average((exact - means) ** 2, 0, weights))
+
+    fit = fit_stochastic(site, "humans", draws=4000, least_draws=2000)
+    error = np.sqrt(1 / size + 1 / fit.summary["ess"].iloc[0] + 1 / 4000)
+    gaps = (quantities(fit.draws, fit.runs).mean() - means) / spread
+    print(size, error, gaps.round(3).to_dict(), fit.evidence, np.log(weights.mean()))
+    assert error < 0.06
+    assert gaps.abs().max() < 3.5 * error
+    assert fit.evidence.log_value == pytest.approx(np.log(weights.mean()), abs=3.5 * error)
+
+
+def test_no_run_is_free_of_infection_before_a_case_that_cannot_be_false():
+    quiet = [1, *[0] * 11]
+    late_stage = {"active_stage1": [None] * 12 + [0], "active_stage2": [None] * 12 + [1]}
+    for counts in (
+        {"active": [0] * 13, "passive": [*quiet, 1]},
+        {"active": [*quiet, 1], "passive": [0] * 13} | late_stage,
+    ):
+        site = site_of(counts, specificity=0.9999)
+        assert (fit_stochastic(site, "humans").runs["last_infected"] == site.data_end - 1).all()
+    # One that may be a false positive proves nothing.
+    site = site_of({"active": [*quiet, 1], "passive": [0] * 13}, specificity=0.9999)
+    assert (fit_stochastic(site, "humans").runs["last_infected"] < site.data_end - 1).mean() > 0.5
+
+
+def test_a_year_that_no_run_explains_is_not_skipped_and_the_fit_is_flagged():
+    quiet = {"active": [0] * 6, "passive": [1, 0, 0, 0, 0, 0]}
+    fits = [
+        fit_stochastic(site_of(counts), "humans", most_batches=2, least_draws=5000)
+        for counts in (quiet, quiet | {"passive": [1, 0, 0, 0, 0, 400]})
+    ]
+    assert fits[1].evidence.log_value < fits[0].evidence.log_value - 10
+    assert (fits[1].runs["last_infected"] == 2009).all()
+    assert not fits[1].converged
+
+
+def test_the_same_seed_gives_the_same_histories_at_any_year():
+    site = site_of(ZONES["fading"][0], **SMALL)
+    last, earlier = (fit_stochastic(site, "humans", states_at=year) for year in (None, 2006))
+    pd.testing.assert_frame_equal(last.draws, earlier.draws)
+    since = last.paths["new_infections"][2006 - site.first_year :].sum(axis=0) > 0
+    assert (
+        last.runs["last_transmission"][~since] == earlier.runs["last_transmission"][~since]
+    ).all()
+    assert (earlier.runs["last_transmission"] < 2006).all()
+    assert (last.runs["last_transmission"][since] >= 2006).all()
+
+
+def test_without_drift_it_has_no_such_parameter():
+    site = replace(site_of(ZONES["fading"][0], **SMALL), drift=False)
+    fit = fit_stochastic(site, "humans")
+    assert "drift_sd" not in fit.draws
+    assert {"active_overdispersion", "passive_overdispersion"} <= set(fit.draws)
+
+
+def test_it_is_calibrated_on_simulated_histories():
+    """A small sample of what `benchmarks.stochastic_calibration` measures."""
+    truths, rng = histories(24, 0), np.random.default_rng(0)
+    found = [ranks(each, fitted(each.site, "stochastic")[0], rng, 1000) for each in truths]
+    inside = pd.DataFrame([row for row, _ in found]).stack().between(0.025, 0.975)
+    assert inside.mean() > 0.9
+    bands = calibration([chance for _, chance in found], [each.ended for each in truths])
+    assert bands["z"].abs().max() < 3
