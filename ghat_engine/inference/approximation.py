@@ -20,6 +20,7 @@ from ghat_engine.model.reports import excess_variance, log_noisy_stages, log_noi
 # The likelihood is flattened a little, so that the proposal reaches past the posterior.
 POWER = 0.85
 _WIDEST_STEP = 0.5  # Of the log, in variance. Below a few people, the Gaussian picture fails.
+_FELT = 0.8
 _TINY = 1e-12
 
 
@@ -65,9 +66,11 @@ def _a_year_on(now: Belief, out: Array, scale: float, drift: float, correlation:
     births = min(out[rows.INFECTIONS] / ill, 2.0)
     ends = min((out[rows.DEATHS] + out[rows.PASSIVE_1] + out[rows.PASSIVE_2]) / ill, 2.0)
     chance = min((2 * births + ends) * scale / (ill * math.exp(now.z)), _WIDEST_STEP) + 1e-4
-    push = births * drift
+    # New infections take months to be seen, which blunts the drift's effect within a year.
+    force = math.exp(drift * now.w)
+    push = _FELT * births * drift * force
     return Belief(
-        min(max(now.z + push * now.w, -20.0), 20.0),
+        min(max(now.z + _FELT * births * (force - 1), -20.0), 20.0),
         correlation * now.w,
         now.zz + 2 * push * now.zw + push * push * now.ww + chance,
         correlation * (now.zw + push * now.ww),

@@ -29,7 +29,8 @@ from ghat_engine.model.runs import RUN
 
 LEAST_DRAWS = 250  # Effective parameter sets: a probability is then good to 0.03, at worst.
 MOST_RHAT = 1.05  # Between the batches.
-LEAST_BATCHES, MOST_BATCHES = 2, 32
+LEAST_BATCHES = 2
+MOST_YEARS = 6_000_000  # Simulated, over all runs: about 15 seconds' work.
 _PARTICLES, _PROPOSED = 8192, 4096  # Runs and parameter sets of a batch.
 _KEPT = 4096  # Of a batch's particles: as many as a study can ask for.
 
@@ -87,12 +88,15 @@ def fit_stochastic(
     *,
     states_at: int | None = None,
     least_draws: int = LEAST_DRAWS,
-    most_batches: int = MOST_BATCHES,
+    most_batches: int | None = None,
 ) -> StochasticFit:
     """Its states are at the end of the data, or of the same histories at the start of a year."""
     rng = np.random.default_rng(seed_for(seed, site.place.name, "stochastic fit", variant))
     posterior = Approximate(site, variant)
     mixture, particles = rough_mixture(posterior, rng), Filter(posterior)
+    most_batches = most_batches or max(
+        MOST_YEARS // (_PARTICLES * len(particles.years)), LEAST_BATCHES
+    )
     batches, tried = list[_Batch](), 0
     while tried < most_batches and not _passes(batches, least_draws):
         checkpoint()
