@@ -38,7 +38,9 @@ def particle_mcmc(site: Site) -> tuple[Array, float]:
             return -np.inf
         alone = Proposed(x[np.newaxis], np.zeros(1), np.zeros((1, len(particles.years))))
         try:
-            return particles.run(alone, PARTICLES, site.data_end, rng).log_evidence - x @ x / 2
+            return (
+                particles.run(alone, PARTICLES, site.data_end, rng).log_evidence - float(x @ x) / 2
+            )
         except NoRunSurvives:
             return -np.inf
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from ghat_engine.planning.conditioning import condition
 
 from ghat_engine.inference.history import draws_of, history
 from ghat_engine.inference.posterior import Posterior
