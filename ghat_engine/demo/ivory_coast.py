@@ -55,7 +55,9 @@ def _site(name: str, rng: np.random.Generator) -> Site:
 
 def _cases(site: Site, rng: np.random.Generator) -> pd.DataFrame:
     place, draws = site.place, make_draws(_INVENTED | {"R0": FOCI[site.place.name][2]})
-    out = solve(history(site), site.biology, draws)[:, -len(YEARS) :, 0]
+    # Its clinics work from the first year, whether or not anyone was screened in it.
+    begun = place.changed(counts=place.counts | {"passive": (1.0,) * len(YEARS)})
+    out = solve(history(Site(begun, site.rules)), site.biology, draws)[:, -len(YEARS) :, 0]
     counts = pd.DataFrame(
         place.counts | noisy_counts(out, place.column("population"), site.biology, rng),
         dtype="Int64",

@@ -61,7 +61,9 @@ def test_french_headers_over_two_rows_are_understood(read):
         ";;;;Stade 1;Stade 2;Stade 1;Stade 2;\n"
         "Boto;2001;150 000;20 000;1;2;3;4;Simulé\n"
     )
-    assert cases.rows.loc[0, list(COUNT_COLUMNS)].tolist() == [150000, 20000, 3, 7, 1, 2, 3, 4]
+    *given, imported = cases.rows.loc[0, list(COUNT_COLUMNS)]
+    assert given == [150000, 20000, 3, 7, 1, 2, 3, 4]
+    assert pd.isna(imported)
     assert cases.rows["simulated"].all()
 
 

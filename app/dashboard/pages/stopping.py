@@ -41,6 +41,7 @@ def _quiet_years(view: View, rows: pd.DataFrame) -> Node:
         xaxis=base.axis(t("Further years without a case"), dtick=1, showgrid=False, zeroline=False),
         yaxis=base.share_axis(),
     )
+    figure["data"][0]["mode"] = "lines+markers"  # A line of one point would not show.
     note = t(
         "At this effort, with clinics and targets carrying on. The line ends where too few runs "
         "stay without a case to tell."

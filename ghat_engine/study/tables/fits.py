@@ -106,7 +106,7 @@ def densities(study: Study, site: Site) -> pd.DataFrame | None:
 
 def predicted(study: Study, site: Site) -> pd.DataFrame | None:
     """The model's quantiles for the years of data, beside the local cases that were observed."""
-    rows = _by_variant(study, site, "predicted")
+    rows = None if site.place.release else _by_variant(study, site, "predicted")
     if rows is not None:
         pairs = zip(rows["quantity"], rows["year"], strict=True)
         rows.insert(3, "observed", [site.place.local(x, np.array([year]))[0] for x, year in pairs])

@@ -24,6 +24,8 @@ def test_conditioning_is_an_option_that_leaves_the_usual_results_alone(example, 
 
 
 def test_stopping_names_the_places_that_it_leaves_out_and_refuses_too_much_effort(example, command):
+    ghat.settings(example, draws=100)
+    ghat.fit(example, "Kikongo", "humans")  # One stochastic fit is then made, and not two.
     places = ("--place", "Kikongo", "--place", "Sparse")
     finished = command("stopping", "--study", example, *places, "--table", "resurgence")
     assert set(finished.table["place"]) == {"Kikongo"}

@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 
 import ghat_engine as ghat
+from app.dashboard.layout import PAGES
+from app.dashboard.pages.zone.page import TABS
 from app.server.main import create_server
 from tests.app.dashboard.test_pages import draw, figures_in, text_of
 
@@ -150,6 +152,8 @@ def test_an_impossible_posterior_is_flagged_at_import_in_tables_and_on_pages(one
         text = text_of(draw(server, "/zone", study="k", place=place)[1])
         assert (said in text) == (place in flagged)
         assert "Match runs to cases" not in text
+    for address in (*PAGES, *(f"/zone?tab={tab}" for tab in TABS)):
+        assert text_of(draw(server, address, study="k", lang="fr")[1])
     page = draw(server, "/", study="k")[1]
     hovers = figures_in(page)[0]["data"][1]["hovertext"]
     assert {x.partition("<")[0] for x in hovers if "impossible posterior" in x} == flagged

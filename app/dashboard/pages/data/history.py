@@ -47,9 +47,8 @@ def _done(view: View, done: list[Record]) -> Node:
 
     title = t("Changes to “{study}”", study=view.study.name)
     about = t("The latest is first. Undoing it also brings back the results from before it.")
-    return blocks.table(
-        view, "history", title, about, changes_table(done, t), _grid(view, t("When"), done, button)
-    )
+    rows = changes_table(done, t).assign(source=", ".join(view.sources))
+    return blocks.table(view, "history", title, about, rows, _grid(view, t("When"), done, button))
 
 
 def _undone(view: View, undone: list[Record]) -> Node:

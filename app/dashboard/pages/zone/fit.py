@@ -143,6 +143,8 @@ def _summary(view: View, site: Site, summary: pd.DataFrame) -> Node:
     def shown(name: str, value: float) -> str:
         if name == "d_change":
             return t("{year:.1f}", year=value)
+        if name.endswith("overdispersion"):
+            return t("{value:.1e}", value=value)
         return t.number(value, {"specificity": 5, "specificity_early": 4, "R0": 4}.get(name, 3))
 
     body = [
