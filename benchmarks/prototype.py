@@ -152,6 +152,8 @@ def _beta_binomial(cases: float, people: float, expected: float, rho: float) -> 
 @compiled
 def log_likelihood(problem: Problem, values: Array) -> float:
     r0, r, k1, eta_post, gamma_post, gamma_pre, specificity, u = values[:8]
+    if gamma_pre < (1 - u) * gamma_post:
+        return -np.inf
     d_change, eta_amp, gamma_amp, d_steep = values[8:]
     b, size = problem.biology, problem.population
     bites = b.human_bite_share / (k1 + r * (1 - k1)) / size

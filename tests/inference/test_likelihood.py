@@ -6,6 +6,7 @@ from scipy import stats
 
 from benchmarks import prototype
 from ghat_engine.inference.posterior import Posterior
+from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Biology, make_draws
 from tests.inference.sites import COUNTS, site_with
 from tests.model.situations import targets_at, timeline_with
@@ -53,8 +54,12 @@ def expected_log_likelihood(counts, values, passive_rho=1.68e-5, **timeline):
     return result
 
 
+def unbounded(site):
+    return Site(site.place, site.rules.model_copy(update={"bound_gamma_pre": False}))
+
+
 def assert_as_scipy(site, counts, variant="humans", **changes):
-    posterior = Posterior(site, variant)
+    posterior = Posterior(unbounded(site), variant)
     scores = np.random.default_rng(0).standard_normal((2, posterior.size))
     expected = [
         expected_log_likelihood(counts, dict(zip(posterior.names, row, strict=True)), **changes)
@@ -113,3 +118,15 @@ def test_a_draw_that_the_model_cannot_run_is_impossible_and_harms_no_other():
     found = posterior.log_likelihood(scores)
     assert np.isfinite(found[0])
     assert found.tolist() == [posterior.log_likelihood(scores[:1])[0], -np.inf, -np.inf]
+
+
+@pytest.mark.parametrize("profile", ["drc-2024", "drc-2021", "civ-2023"])
+def test_nobody_leaves_stage_2_more_slowly_than_they_die_of_it(profile):
+    site = site_with(profile)
+    bounded, free = (Posterior(each, "humans") for each in (site, unbounded(site)))
+    scores = np.random.default_rng(2).standard_normal((200, free.size))
+    v = dict(zip(free.names, free.values(scores).T, strict=True))
+    slow = v["gamma_pre"] < (1 - v["u"]) * v["gamma_post"]
+    assert 0 < slow.sum() < len(slow)
+    expected = np.where(slow, -np.inf, free.log_likelihood(scores))
+    assert bounded.log_likelihood(scores) == pytest.approx(expected)

@@ -13,9 +13,11 @@ def test_activities_begin_two_years_before_the_data_with_its_first_years_screeni
     assert calendar.screened.tolist() == [[20_000, 20_000, *COUNTS["screened"]]]
 
 
-def test_activities_begin_with_the_first_case_when_it_comes_later():
-    site = site_with(active=[0, 0, 0, 110, 130, 25], passive=[0, None, 3, 180, 150, 110])
-    calendar = history(site).calendar
+def test_activities_begin_with_the_first_screening_or_case_and_no_screened_year_is_discarded():
+    late = {"active": [0, 0, 0, 110, 130, 25], "passive": [0, None, 3, 180, 150, 110]}
+    assert site_with(**late).first_year == 2000
+    assert site_with(**late, screened=[0, 500, *COUNTS["screened"][2:]]).first_year == 2003
+    calendar = history(site_with(**late, screened=[0, 0, *COUNTS["screened"][2:]])).calendar
     assert (calendar.first_year, calendar.screened.tolist()) == (2004, [COUNTS["screened"][2:]])
 
 

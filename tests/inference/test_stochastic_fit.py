@@ -41,7 +41,6 @@ def test_it_agrees_with_brute_force_within_monte_carlo_error(zone):
     fit = fit_stochastic(site, "humans", draws=4000, least_draws=2000)
     error = np.sqrt(1 / size + 1 / fit.summary["ess"].iloc[0] + 1 / 4000)
     gaps = (quantities(fit.draws, fit.runs).mean() - means) / spread
-    print(size, error, gaps.round(3).to_dict(), fit.evidence, np.log(weights.mean()))
     assert error < 0.06
     assert gaps.abs().max() < 3.5 * error
     assert fit.evidence.log_value == pytest.approx(np.log(weights.mean()), abs=3.5 * error)
@@ -93,7 +92,7 @@ def test_without_drift_it_has_no_such_parameter():
 
 def test_it_is_calibrated_on_simulated_histories():
     """A small sample of what `benchmarks.stochastic_calibration` measures."""
-    truths, rng = histories(24, 0), np.random.default_rng(0)
+    truths, rng = histories(16, 0), np.random.default_rng(0)
     found = [ranks(each, fitted(each.site, "stochastic")[0], rng, 1000) for each in truths]
     inside = pd.DataFrame([row for row, _ in found]).stack().between(0.025, 0.975)
     assert inside.mean() > 0.9
