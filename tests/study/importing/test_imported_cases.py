@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import ghat_engine as ghat
+from ghat_engine.files import DATA
 from ghat_engine.inputs.place import Place
 from ghat_engine.study.store.recipes import fit_recipe
 from ghat_engine.study.store.studies import open_study
@@ -73,3 +74,9 @@ def test_in_a_merger_they_give_way_with_the_totals_that_they_are_among(add):
 def test_a_place_whose_cases_were_all_imported_is_not_fitted(add):
     assert "All its cases were infected elsewhere" in add("A,2020,900,90,1,2,3", header=HEADER)
     assert set(ghat.fit("s")["status"]) == {"no local cases"}
+
+
+def test_atlas_records_may_not_leave_fewer_cases_than_were_imported(add):
+    add("Kikongo,2019,90000,900,50,50,99", header=HEADER)
+    with pytest.raises(ghat.InputError, match='Kikongo, 2019: "imported" is 99'):
+        ghat.import_atlas(DATA / "examples" / "atlas-template.csv", "s")
