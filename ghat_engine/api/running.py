@@ -109,3 +109,6 @@ def analysed(
         for_fitted_places(study, sites, step, lambda x, site: analysis.obstacle(x, site, asked))
     rows = analysis.table(study, able, asked, table)
     return stacked([]) if rows is None else told(rows)
+
+
+warn_of_filters = warn_of_fits  # Its released name.

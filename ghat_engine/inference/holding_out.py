@@ -43,8 +43,9 @@ def crps(draws: Array, observed: Array) -> Array:
 def scores_of(forecasts: pd.DataFrame) -> dict[str, float]:
     """Over the counts that the model and the baselines forecast, so that they compare fairly."""
     names = ["crps", *(f"crps_{name}" for name in BASELINES)]
-    # An earlier version's forecasts have no trend, and nor has a series with no number screened.
-    rows = forecasts.reindex(columns=forecasts.columns.union(names)).dropna(subset=names[:-1])
+    rows = forecasts.reindex(columns=forecasts.columns.union(names))
+    # An earlier version's forecasts have no trend.
+    rows = rows.dropna(subset=names if rows["crps_trend"].notna().any() else names[:-1])
     return {
         "counts": len(rows),
         "inside_50": rows["observed"].between(rows["q25"], rows["q75"]).mean(),

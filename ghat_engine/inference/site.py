@@ -130,8 +130,8 @@ class Site:
 
     @property
     def data_points(self) -> int:
-        screened = (self.place.column("screened") > 0) | (self.place.column("active") > 0)
-        return int(screened.sum() + (self.place.column("passive") > 0).sum())
+        screened = (self.place.column("screened") > 0) | (self.place.local("active") > 0)
+        return int(screened.sum() + (self.place.local("passive") > 0).sum())
 
     @property
     def local_cases(self) -> float:

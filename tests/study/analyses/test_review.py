@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import ghat_engine as ghat
+from ghat_engine.planning.alerts import is_alert
 
 
 @pytest.fixture
@@ -81,3 +82,30 @@ def test_adopting_names_what_it_leaves_out_and_can_be_undone(example, command):
     assert "No later year" in command("review", "--study", example).err
     ghat.undo(example)
     assert ghat.plans(example).empty
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        "stochastic",
+        pytest.param(
+            "published",
+            marks=pytest.mark.xfail(strict=True, reason="Its fixed noise hides such a rise"),
+        ),
+    ],
+)
+def test_a_fivefold_rise_from_ten_cases_would_be_an_alert_among_166_zones(
+    method, add_year, tmp_path
+):
+    counts = {"active": [6, 4, 7, 5, 3, 6, 5, 4, 6, 5], "passive": [5, 7, 4, 6, 5, 4, 6, 5, 3, 5]}
+    rows = pd.DataFrame({"place": "Bagata", "year": range(2011, 2021), **counts})
+    rows.assign(population=200_000, screened=40_000).to_csv(tmp_path / "ten.csv", index=False)
+    ghat.import_cases(tmp_path / "ten.csv", "s")
+    ghat.settings("s", method=method, runs=200)
+    ghat.fit("s", variant="humans")
+    ghat.project("s")
+    ghat.adopt("Plan", "s")
+    add_year("s", Bagata=(40_000, 25, 25))
+    (row,) = ghat.review("s").to_dict("records")
+    assert row["expected"] == pytest.approx(10, rel=0.4)
+    assert is_alert(row["chance"], row["observed"], row["q975"], 166)
