@@ -19,6 +19,7 @@ from app.cli import (
     results,
     review,
     services,
+    shape_imports,
     studies,
     uncertainty,
     villages,
@@ -34,6 +35,7 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
 )
 cli.add_typer(services.commands)
+imports.commands.add_typer(shape_imports.commands)
 cli.add_typer(imports.commands, name="import")
 for subject in (results, budget, uncertainty, interruptions, foci):
     cli.add_typer(subject.commands)

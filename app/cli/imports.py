@@ -9,8 +9,6 @@ import ghat_engine as ghat
 from app.cli.options import StudyName, print_table
 
 commands = typer.Typer(help="Bring data into a study.", no_args_is_help=True)
-
-
 Profile = Annotated[
     str | None,
     typer.Option(
@@ -73,24 +71,6 @@ def strategy(file: Path, study: StudyName) -> None:
     ghat.import_strategy(file, study)
 
 
-NameColumn = Annotated[str | None, typer.Option(help="By default, the one that names most places.")]
-Crs = Annotated[str | None, typer.Option(help="As EPSG:32734, if the file does not say.")]
-
-
-@commands.command()
-def boundaries(
-    file: Path, study: StudyName, name_column: NameColumn = None, crs: Crs = None
-) -> None:
-    """Zone shapes, from GeoJSON, TopoJSON, GeoPackage or a zipped shapefile."""
-    ghat.import_boundaries(file, study, name_column=name_column, crs=crs)
-
-
-@commands.command()
-def areas(file: Path, study: StudyName, name_column: NameColumn = None, crs: Crs = None) -> None:
-    """Shapes of health areas, for placing Atlas records."""
-    ghat.import_areas(file, study, name_column=name_column, crs=crs)
-
-
 @commands.command()
 def localities(file: Path, study: StudyName) -> None:
     """A table of location, territory, latitude and longitude, for placing Atlas records."""
@@ -101,12 +81,6 @@ def localities(file: Path, study: StudyName) -> None:
 def populations(file: Path, study: StudyName, replace: Replace = False) -> None:
     """A table of place, year and population."""
     ghat.import_populations(file, study, replace=replace)
-
-
-@commands.command()
-def rivers(file: Path, study: StudyName, crs: Crs = None) -> None:
-    """Rivers, from which bank lengths and case coverage are worked out."""
-    ghat.import_rivers(file, study, crs=crs)
 
 
 @commands.command()

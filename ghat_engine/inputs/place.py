@@ -62,6 +62,7 @@ class Place(Form):
     coordination: str = ""
     province: str = ""
     country: str = ""
+    position: tuple[float, float] | None = None  # Longitude and latitude.
     zone: str | None = None  # Its name among the known DRC zones, if it is one.
     zone_is_chosen: bool = False  # By the user, so that no import changes it.
     aliases: tuple[Mention, ...] = ()  # Its former names, and other spellings that files have had.

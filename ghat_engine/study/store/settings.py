@@ -41,6 +41,7 @@ class _EachSetting(Form):
     draws: Annotated[int, Field(ge=10, le=4000)] = 2000  # Kept from each posterior.
     runs: Runs = 20_000
     kept_runs: Runs = 1000  # Stored one by one, for the intervals of totals over places.
+    country: str | None = None  # Its ISO code of three letters.
     method: Method = "published"  # Of fitting. Older studies have no other.
     drift: bool = True  # Whether a stochastic fit lets transmission drift.
     conditioned: bool = False  # Whether the published method's runs set out from a stochastic fit.
