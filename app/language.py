@@ -11,7 +11,9 @@ from typing import Any
 from babel import Locale, lists, numbers
 from babel.messages.pofile import read_po
 
+from app.place_words import reworded
 from ghat_engine.errors import Message
+from ghat_engine.inputs.countries import COUNTRIES, Unit
 
 LANGUAGES = {"en": "English", "fr": "Français"}
 CATALOGUES = Path(__file__).parent / "translations"
@@ -23,16 +25,25 @@ def marked(text: str) -> str:
     return text
 
 
-class Translator(string.Formatter):
-    """Call it with an English template and its values, or with a `Message`."""
+@cache
+def _catalogue(language: str) -> dict[Any, Any]:
+    texts: dict[Any, Any] = {}
+    for path in sorted((CATALOGUES / language).glob("*.po")):
+        with path.open("rb") as file:
+            texts |= {each.id: each.string for each in read_po(file) if each.id}
+    return texts
 
-    def __init__(self, language: str) -> None:
+
+class Translator(string.Formatter):
+    """Call it with an English template and its values, or with a `Message`.
+
+    Templates speak of zones. It puts the `unit`, a country's own word, in their stead.
+    """
+
+    def __init__(self, language: str, unit: Unit = "health zone") -> None:
         self.language, self._locale = language, Locale.parse(language)
         self._french = language == "fr"
-        self._catalogue: dict[Any, Any] = {}
-        for path in sorted((CATALOGUES / language).glob("*.po")):
-            with path.open("rb") as file:
-                self._catalogue |= {each.id: each.string for each in read_po(file) if each.id}
+        self._catalogue, self._unit = _catalogue(language), unit
         self._marks = {
             ord("."): numbers.get_decimal_symbol(self._locale),
             ord(","): numbers.get_group_symbol(self._locale),
@@ -41,7 +52,13 @@ class Translator(string.Formatter):
     def __call__(self, text: str | Message, /, **values: object) -> str:
         if isinstance(text, Message):
             return self(text.template, **text.values)
-        return self.format(self._catalogue.get(text) or text, **values)
+        return self.format(self.template(text), **values)
+
+    def template(self, english: str) -> str:
+        return reworded(english, self._catalogue.get(english) or english, self.language, self._unit)
+
+    def country(self, code: str) -> str:
+        return COUNTRIES[code].french if self._french else COUNTRIES[code].name
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, Message):
@@ -102,5 +119,5 @@ class Translator(string.Formatter):
 
 
 @cache
-def translator_for(language: str) -> Translator:
-    return Translator(language)
+def translator_for(language: str, country: str | None = None) -> Translator:
+    return Translator(language, COUNTRIES[country].unit) if country else Translator(language)

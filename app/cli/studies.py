@@ -1,5 +1,6 @@
 """Commands that show and change what goes into a study."""
 
+import sys
 from typing import Annotated, Any
 
 import typer
@@ -32,6 +33,7 @@ def settings(
         bool | None,
         typer.Option("--conditioned/--unconditioned", help="Condition runs on the reported cases."),
     ] = None,
+    country: Annotated[str | None, typer.Option(help="Its code or name, as TCD or Chad.")] = None,
 ) -> None:
     """Show or change a study's settings."""
     changes: dict[str, Any] = {
@@ -46,9 +48,17 @@ def settings(
         "method": method,
         "drift": drift,
         "conditioned": conditioned,
+        "country": country,
     }
     values = ghat.settings(study, **changes)
+    if country:
+        from ghat_engine.study.store.layers import outside_country, outside_warning
+        from ghat_engine.study.store.studies import open_study
+
+        if outside := outside_country(open_study(study).contents):
+            print(outside_warning(outside), file=sys.stderr)
     values["horizons"] = " ".join(map(str, values["horizons"]))
+    values["country"] = values["country"] or ""
     print("setting,value", *(f"{name},{value}" for name, value in values.items()), sep="\n")
 
 

@@ -86,7 +86,11 @@ class View:
 
     @cached_property
     def t(self) -> Translator:
-        return translator_for(self.choice("lang", LANGUAGES))
+        try:
+            country = context().study(self.study_name).settings.country
+        except InputError:  # The page that says what is wrong with the study needs words too.
+            country = None
+        return translator_for(self.choice("lang", LANGUAGES), country)
 
     @cached_property
     def studies(self) -> list[str]:

@@ -13,7 +13,7 @@ from app.dashboard.controls import Node
 from app.dashboard.figures.map import Shade, choropleth
 from app.dashboard.view import View
 from app.labels import NO_CASE
-from ghat_engine.study.store.layers import SCHEMATIC, zone_map
+from ghat_engine.study.store.layers import SCHEMATIC, outside_warning, zone_map
 from ghat_engine.study.tables.catalogue import why_missing
 from ghat_engine.study.tables.doubts import has_no_local_case
 
@@ -37,8 +37,9 @@ def map_card(
 ) -> Node:
     """None if no place has a location. A place with no shade is grey, for want of `needs`."""
     t, shapes, shaded = view.t, zone_map(view.study), {each.place for each in shades}
-    placed = [site for site in view.sites if site.place.name in shapes.rows]
-    if not placed:
+    placed = [site for site in view.sites if shapes.shows(site.place.name)]
+    astray = [site.place.name for site in view.sites if site.place.name in shapes.astray]
+    if not placed and not astray:
         return None
     free = {site.place.name: len(key) for site in placed if has_no_local_case(site)}
     key = [*key, (t("No local case reported"), NO_CASE)] if free.keys() - shaded else key
@@ -53,6 +54,12 @@ def map_card(
     ]
     if shapes.key == SCHEMATIC:
         note += " " + t("The map is schematic: these are not official boundaries.")
+    if any(site.place.name in shapes.dots for site in placed):
+        note += " " + t("A dot marks a zone's position, and not its extent.")
+    if shapes.is_outline:
+        note += " " + t("The outline is from Natural Earth, and is not an official boundary.")
+    if astray:
+        note += " " + t(outside_warning(astray))
     if unplaced := len(view.sites) - len(placed):
         note += " " + t(
             "Zones with no location, listed only in the table: {count}.", count=unplaced

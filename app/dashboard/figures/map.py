@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from app.dashboard.figures import base
 from app.dashboard.figures.base import Figure, Trace
-from app.labels import LEFT_OUT
+from app.labels import INK, LEFT_OUT
 from app.language import Translator
 from ghat_engine.study.store.layers import ZoneMap
 
@@ -32,6 +34,25 @@ def _layer(
     }
 
 
+def _dots(shapes: ZoneMap, shades: Sequence[Shade], colours: Sequence[str]) -> Trace:
+    """All of one size on the screen, so that none can be read as an area."""
+    places = [each.place for each in shades]
+    marker = {
+        "color": [LEFT_OUT if each.group is None else colours[each.group] for each in shades],
+        "size": 15 if len(shades) <= 40 else 10,
+        "line": {"color": INK, "width": 0.8},
+    }
+    return {
+        "type": "scattergeo",
+        "mode": "markers",
+        "lon": [shapes.dots[place][0] for place in places],
+        "lat": [shapes.dots[place][1] for place in places],
+        "marker": marker,
+        "customdata": places,
+        **base.hover(places, (each.text for each in shades)),
+    }
+
+
 def choropleth(
     t: Translator,
     shapes: ZoneMap,
@@ -53,17 +74,25 @@ def choropleth(
     reasons = ("" if row in studied else outside for row in others)
     rest = _layer(geometry, others, [0] * len(others), [_ELSEWHERE])
     rest |= base.hover((shapes.names[row] for row in others), reasons)
+    if shapes.is_outline:
+        rest["hoverinfo"] = "skip"
 
     provinces = [f"p{n}" for n in range(shapes.provinces)]
     borders = _layer(geometry, provinces, [0] * len(provinces), ["rgba(0,0,0,0)"])
     borders |= {"marker": {"line": {"color": "#8d99a3", "width": 0.7}}, "hoverinfo": "skip"}
 
     legend = [(label, colour, "box") for label, colour in key]
-    if any(each.group is None for each in located):
+    dotted = [each for each in shades if each.place in shapes.dots]
+    if any(each.group is None for each in (*located, *dotted)):
         legend.append((t("Left out"), LEFT_OUT, "box"))
-    frame = _frame(shapes.bounds[rows] if close_up else shapes.bounds)
+    traces = [rest, zones, borders]
+    # Dots alone have no extent to frame, and need the whole map around them to be placed.
+    bounds = shapes.bounds[rows] if close_up and rows else shapes.bounds
+    if dotted:
+        traces.append(_dots(shapes, dotted, [colour for _, colour in key]))
+        bounds = np.vstack([bounds, *(shapes.dots[each.place] * 2 for each in dotted)])
     margin = dict.fromkeys("lrtb", 0)
-    return base.figure([rest, zones, borders], legend, height=620, geo=frame, margin=margin)
+    return base.figure(traces, legend, height=620, geo=_frame(bounds), margin=margin)
 
 
 def _frame(bounds: Any) -> dict[str, Any]:

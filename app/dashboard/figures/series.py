@@ -50,3 +50,19 @@ def with_points(
     }
     data = [*figure["data"], points | base.hover(repeat(style.name, len(texts)), texts)]
     return figure | {"data": data, "key": [*figure["key"], (style.name, style.colour, "box")]}
+
+
+def part_of_whole(
+    rows: pd.DataFrame, styles: Mapping[str, Style], shown: Callable[[float], str], notes: list[str]
+) -> Figure:
+    """Yearly bars of two columns. The second's are narrower and in front, so both always show."""
+    years, columns = rows["year"].tolist(), {name: rows[name].astype(float) for name in styles}
+    texts = ([f"{styles[name].name}: {shown(x)}" for x in columns[name]] for name in styles)
+    hover = base.hover(map(str, years), *texts, notes)
+    traces = [
+        {"type": "bar", "x": years, "y": base.values(columns[name]), "width": width}
+        | {"marker": {"color": styles[name].colour}, **hover}
+        for name, width in zip(styles, (0.84, 0.5), strict=True)
+    ]
+    key = [(style.name, style.colour, "box") for style in styles.values()]
+    return base.figure(traces, key, barmode="overlay")

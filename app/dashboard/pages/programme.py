@@ -11,6 +11,7 @@ from app.dashboard.figures.strategies import projection
 from app.dashboard.pages.national_map.page import cautions
 from app.dashboard.pages.zone.costs import ranged
 from app.dashboard.view import View
+from app.dashboard.who_series import who_chart
 from app.language import marked
 from ghat_engine.economics.objectives import standard_objectives
 from ghat_engine.planning.catalogue import STATUS_QUO
@@ -100,6 +101,7 @@ def page(view: View) -> Node:
             blocks.heading(title, t("No zone here has been costed yet.")),
             tools,
             cautions(view),
+            blocks.cards(who_chart(view)),
         ]
     by_objective = totals.set_index("objective")
     chosen, usual = by_objective.loc[view.objective.name], by_objective.loc[STATUS_QUO]
@@ -122,6 +124,7 @@ def page(view: View) -> Node:
                 for name, text in _HEALTH.items()
             ),
             objectives_table(view, totals),
+            who_chart(view),
             blocks.chart(
                 view,
                 "strategies",

@@ -9,6 +9,8 @@ import shapely
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.files import digest
+from ghat_engine.geography.outlines import lies_in, outline
+from ghat_engine.inputs.names import first_few
 from ghat_engine.inputs.place import Place
 from ghat_engine.inputs.provinces import ZoneIndex, provinces_meant, region
 from ghat_engine.inputs.zones import own_spellings, zone_index
@@ -18,17 +20,28 @@ from ghat_engine.study.store.results import Recipe, Result, write_result
 from ghat_engine.study.store.studies import Study, writable_folder
 
 SCHEMATIC = "schematic"
+OUTLINE = "outline-"  # Before a country's code.
 _NUMBERED = re.compile(r"(.+) (?:II|2)")
 _SHAPES = ("shape", "drawn")  # In full, and simplified for the map.
 
 
 class ZoneMap(NamedTuple):
-    key: str  # `SCHEMATIC`, or that of the imported boundaries.
+    key: str  # `SCHEMATIC`, an `OUTLINE`, or that of the imported boundaries.
     zones: pd.DataFrame
     rows: dict[str, int]  # Of each place that has a shape.
     names: list[str]
     bounds: Array  # West, south, east and north of each zone.
     provinces: int
+    dots: Mapping[str, tuple[float, float]] = {}  # Positions of places that have no shape.
+    astray: tuple[str, ...] = ()  # Places that have no shape, and a position outside the country.
+
+    @property
+    def is_outline(self) -> bool:
+        """Whether its one shape is the whole country."""
+        return self.key.startswith(OUTLINE)
+
+    def shows(self, place: str) -> bool:
+        return place in self.rows or place in self.dots
 
     @classmethod
     def of(cls, key: str, zones: pd.DataFrame, places: tuple[Place, ...]) -> "ZoneMap":
@@ -95,6 +108,8 @@ def rows_of(places: Sequence[Place], zones: pd.DataFrame) -> dict[str, int]:
 
 def congolese(contents: Contents) -> tuple[Place, ...]:
     """The places that may be on the schematic map of the DRC."""
+    if contents.settings.country not in (None, "COD"):
+        return ()
     return tuple(
         each
         for each in contents.places
@@ -102,13 +117,30 @@ def congolese(contents: Contents) -> tuple[Place, ...]:
     )
 
 
-def zone_map(study: Study) -> ZoneMap:
-    """Imported boundaries, or else the schematic map for places that may be in the DRC."""
+def outside_country(contents: Contents) -> list[str]:
+    """The places whose position is not in the study's country."""
+    country, places = contents.settings.country, contents.places
+    return [x.name for x in places if country and x.position and not lies_in(country, x.position)]
 
-    def make() -> ZoneMap:
+
+def outside_warning(places: Sequence[str]) -> Message:
+    return Message(
+        "These positions are outside the study's country, and are not drawn: {names}. Check the "
+        "country, and that latitude and longitude are not swapped.",
+        names=first_few(places),
+    )
+
+
+def zone_map(study: Study) -> ZoneMap:
+    """Imported boundaries, or else the DRC's schematic map or another country's outline.
+
+    If the study has a country, a place with a position and no shape is a dot.
+    """
+    contents, country = study.contents, study.settings.country
+
+    def shapes() -> ZoneMap:
         from ghat_engine.geography.schematic import schematic_zones
 
-        contents = study.contents
         if (areas := load_layer(study, "areas")) is not None:
             areas["name"] = list(map(area_place, areas["zone"], areas["name"]))
             if (
@@ -124,6 +156,21 @@ def zone_map(study: Study) -> ZoneMap:
             return ZoneMap.of(
                 contents.layers["zones"], zones[["name", "province", "drawn"]], contents.places
             )
+        if country and country != "COD":
+            whole = pd.DataFrame({"name": [""], "province": "", "drawn": [outline(country)]})
+            return ZoneMap.of(OUTLINE + country, whole, ())
         return ZoneMap.of(SCHEMATIC, schematic_zones(), congolese(contents))
+
+    def make() -> ZoneMap:
+        drawn = shapes()
+        if not country:
+            return drawn
+        rest = {
+            x.name: x.position for x in contents.places if x.position and x.name not in drawn.rows
+        }
+        astray = tuple(name for name in outside_country(contents) if name in rest)
+        return drawn._replace(
+            dots={k: v for k, v in rest.items() if k not in astray}, astray=astray
+        )
 
     return study.remember("map", make)

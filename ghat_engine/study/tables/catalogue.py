@@ -27,6 +27,7 @@ from ghat_engine.study.tables.versions import (
     made_earlier,
     marked_earlier,
 )
+from ghat_engine.study.tables.who_cases import NO_COUNTRY, country_of, who_cases
 
 
 def _projected(table: str, study: Study, site: Site) -> pd.DataFrame | None:
@@ -83,7 +84,8 @@ _NATIONAL: dict[str, Callable[[Study, Sequence[Site], Criteria], pd.DataFrame]] 
     "programme": national.programme,
 }
 RECORDS = ("records", "unplaced", "placement")
-TABLES = (*_PLAIN, *_SINGLE, *_ECONOMIC, *_NATIONAL, *RECORDS)
+WHO_CASES = "who-cases"
+TABLES = (*_PLAIN, *_SINGLE, *_ECONOMIC, *_NATIONAL, *RECORDS, WHO_CASES)
 _COSTED = ("resources", *_ECONOMIC, *_NATIONAL)
 _FITTED = ("posterior", "posterior-draws", "densities", "predicted", "fit-checks", "evidence")
 _REACH = (
@@ -140,6 +142,8 @@ def _rows_of(
         )
     if name in RECORDS:
         return records_table(name, study, sites)
+    if name == WHO_CASES:
+        return who_cases(study, sites)
     if name in _SINGLE:
         rows = ((site.place, _SINGLE[name](study, site)) for site in sites)
         whole = [{"place": place.name, **row, "source": place.source} for place, row in rows if row]
@@ -161,6 +165,8 @@ def missing_from(
     """The places that a table does not cover, each with the reason."""
     if name in RECORDS:
         return []
+    if name == WHO_CASES:
+        return [] if country_of(study) else [NO_COUNTRY]
     if name in _NATIONAL:
         rows = national.all_options(study, sites).dropna(subset="cost")
     present = set(rows["place"])

@@ -13,6 +13,9 @@ from app.dashboard.view import View
 from app.language import marked
 from ghat_engine.api.inputs import settings
 from ghat_engine.errors import InputError
+from ghat_engine.inputs.countries import COUNTRIES
+from ghat_engine.inputs.names import plain_key
+from ghat_engine.study.store.layers import outside_country, outside_warning
 from ghat_engine.study.store.settings import Settings
 from ghat_engine.study.store.studies import DEMO
 from ghat_engine.study.tables.year_cautions import settings_cautions
@@ -34,7 +37,7 @@ _COUNTS = {
 def _changes(view: View) -> dict[str, Any]:
     """What was typed. A value that is wrong by itself is noted for its field."""
     changes: dict[str, Any] = {}
-    for name in (*_YEARS, *_COUNTS, "method", "drift", "conditioned"):
+    for name in (*_YEARS, *_COUNTS, "country", "method", "drift", "conditioned"):
         if text := view.params.get(f"set.{name}", "").strip():
             # Counts are shown with a mark between the thousands, and may be typed so.
             marks = view.t.separators[1] if name in _COUNTS else None
@@ -55,6 +58,18 @@ def _save(view: View, _: str) -> str:
 
 
 ACTIONS: dict[str, Callable[[View, str], str]] = {"save-settings": _save}
+
+
+def _country(view: View, own: Settings) -> Node:
+    t = view.t
+    codes = sorted(COUNTRIES, key=lambda code: plain_key(t.country(code)))
+    names = {code: t.country(code) for code in codes}
+    chosen = view.params["set.country"] if view.params.get("set.country") in names else own.country
+    select = controls.select(
+        view, "set.country", t("Country"), names, chosen, placeholder=t("Not chosen")
+    )
+    text = t("It sets the map's outline, the word for a place, and the WHO series to compare with.")
+    return html.Div([select, html.P(text, className="aside")], className="toolbar explained")
 
 
 def _method(view: View, own: Settings) -> list[Node]:
@@ -113,6 +128,7 @@ def tab(view: View) -> Node:
         note = t("The demonstration cannot be changed. Copy it under Studies first.")
     locked = context().read_only or study.name == DEMO
     form = [
+        _country(view, study.settings),
         html.Div(fields(_YEARS), className="toolbar top"),
         html.Div(fields(_COUNTS), className="toolbar top"),
         *_method(view, study.settings),
@@ -121,6 +137,8 @@ def tab(view: View) -> Node:
         ),
     ]
     saved, cautions = "saved" in view.params and not changes, settings_cautions(study)
+    if outside := outside_country(study.contents):
+        cautions = [*cautions, outside_warning(outside)]
     return [
         blocks.notice(t("The settings were saved.")) if saved else None,
         blocks.problems(view, cautions, "warning") if cautions else None,

@@ -1,6 +1,6 @@
 """The home page: what each zone should do."""
 
-from dash import html
+from dash import dcc, html
 
 from app.dashboard import blocks, controls, headline, pickers, progress
 from app.dashboard.cautions import fit_cautions, year_notice
@@ -26,6 +26,17 @@ def cautions(view: View) -> Node:
     )
     offer = progress.offer_to_run(view, text) if waiting else None
     return [progress.panel(view), year_notice(view), warning, fit_cautions(view, options), offer]
+
+
+def _how_to_get_a_map(view: View) -> Node:
+    t = view.t
+    if view.study.settings.country:
+        text = t("For a map, import cases with a latitude and a longitude, or import boundaries.")
+        return blocks.notice(dcc.Link(text, href=view.link("/data")))
+    if any(site.place.position for site in view.sites):
+        text = t("Choose the study's country, to see these places on its map.")
+        return blocks.notice(dcc.Link(text, href=view.link("/data", tab="settings")))
+    return None
 
 
 def page(view: View) -> Node:
@@ -69,6 +80,7 @@ def page(view: View) -> Node:
     return [
         blocks.heading(t("What should each zone do?"), lead),
         cautions(view),
+        None if drawn else _how_to_get_a_map(view),
         html.Div([html.Aside(side), drawn or table], className="beside"),
         table if drawn else None,
     ]
