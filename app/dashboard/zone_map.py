@@ -60,7 +60,7 @@ def map_card(
         note += " " + t("The outline is from Natural Earth, and is not an official boundary.")
     if astray:
         note += " " + t(outside_warning(astray))
-    if unplaced := len(view.sites) - len(placed):
+    if unplaced := len(view.sites) - len(placed) - len(astray):
         note += " " + t(
             "Zones with no location, listed only in the table: {count}.", count=unplaced
         )

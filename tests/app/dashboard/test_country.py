@@ -28,7 +28,7 @@ def test_a_position_is_a_dot_on_the_outline_and_one_outside_it_is_named(example,
     assert shapes["locations"] == []
     assert client.get(outline["geojson"]).json["features"][0]["id"] == outline["locations"][0]
     assert "are not drawn: Sparse." in text_of(page)
-    assert "Districts with no location, listed only in the table: 2." in text_of(page)
+    assert "Districts with no location, listed only in the table: 1." in text_of(page)
 
 
 def test_in_the_drc_a_known_zone_keeps_its_cell_and_another_place_is_a_dot(example, server):
