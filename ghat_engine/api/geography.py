@@ -23,6 +23,12 @@ def _tell(notes: list[Message]) -> None:
     log.info(notes[-1])
 
 
+def _asked(
+    column: str | None, crs: str | None, layer: str | None, level: str | int | None
+) -> shapes.Asked:
+    return shapes.Asked(column, crs, layer, None if level is None else str(level))
+
+
 def _keep(study: str, kind: str, read: shapes.Read) -> Study:
     saved = shapes.save_layer(study, kind, read[0])
     _tell(read[1])
@@ -31,19 +37,36 @@ def _keep(study: str, kind: str, read: shapes.Read) -> Study:
 
 @from_file
 def import_boundaries(
-    file: File, study: str, *, name_column: str | None = None, crs: str | None = None
+    file: File,
+    study: str,
+    *,
+    name_column: str | None = None,
+    crs: str | None = None,
+    layer: str | None = None,
+    level: str | int | None = None,
 ) -> pd.DataFrame:
-    """Use these shapes for the study's zones. Returns each place with the shape that it found."""
-    read = shapes.read_zones(Path(file), study, name_column, crs)
+    """Use these shapes for the study's zones. Returns each place with the shape that it found.
+
+    Of several layers or levels, the default is the one that names most places, or else the finest.
+    """
+    read = shapes.read_zones(Path(file), study, _asked(name_column, crs, layer, level))
     return shapes.matches(_keep(study, "zones", read), read[0])
 
 
 @from_file
 def import_areas(
-    file: File, study: str, *, name_column: str | None = None, crs: str | None = None
+    file: File,
+    study: str,
+    *,
+    name_column: str | None = None,
+    crs: str | None = None,
+    layer: str | None = None,
+    level: str | int | None = None,
 ) -> None:
     """Shapes of health areas, for placing the records that are imported afterwards."""
-    _keep(study, "areas", shapes.read_areas(Path(file), study, name_column, crs))
+    _keep(
+        study, "areas", shapes.read_areas(Path(file), study, _asked(name_column, crs, layer, level))
+    )
 
 
 @from_file
@@ -53,9 +76,20 @@ def import_localities(file: File, study: str) -> None:
 
 
 @from_file
-def import_rivers(file: File, study: str, *, crs: str | None = None) -> pd.DataFrame:
-    """Plan vector control along these rivers. Returns the `planning` table."""
-    saved = _keep(study, "rivers", shapes.read_rivers(Path(file), study, crs))
+def import_rivers(
+    file: File,
+    study: str,
+    *,
+    crs: str | None = None,
+    layer: str | None = None,
+    allow_coarse: bool = False,
+) -> pd.DataFrame:
+    """Plan vector control along these rivers. Returns the `planning` table.
+
+    A map that is too coarse to plan from is refused, unless `allow_coarse`.
+    """
+    read = shapes.read_rivers(Path(file), study, shapes.Asked(crs=crs, layer=layer), allow_coarse)
+    saved = _keep(study, "rivers", read)
     return result_table(saved, "planning", saved.select())
 
 

@@ -1,5 +1,6 @@
 """Named areas: finding their names, repairing their shapes, and simplifying them without gaps."""
 
+import re
 from collections.abc import Callable, Sequence
 
 import geopandas as gpd
@@ -14,7 +15,10 @@ from ghat_engine.model.parameters import Array
 
 ZONE_TITLES = ("healthzone", "zonesante", "zonedesante", "zs", "zone", "hz", "place", "name", "nom")
 AREA_TITLES = ("healtharea", "airesante", "airedesante", "as", "aire", "area", "ha", "name", "nom")
-_PROVINCE_TITLES = ("province", "prov", "region", "adm1name")
+PROVINCE_TITLES = ("province", "prov", "region", "adm1name")
+_NAME_TITLE = re.compile(
+    r"(?<!parent)name|^nom(?!br)|^adm(in)?\d(en|fr|pt)$"
+)  # As NAME_2 or ADM2_FR.
 _DRAWN_POINTS = 25_000  # Enough for a national map, and light enough for a first page.
 _SLIVER = 1e-3  # In degrees: about 100 m.
 
@@ -40,6 +44,10 @@ def name_column(
     columns = list(shapes.columns.drop(shapes.geometry.name))
     usual = titled(shapes, [plain_key(asked)] if asked else titles)
     if not asked and columns:
+        if usual is None:
+            named = [each for each in columns if _NAME_TITLE.search(plain_key(each))]
+            usual = max(named, key=lambda each: len(set(texts(shapes, each))), default=None)
+
         # Territories share names with zones, but each is repeated over several shapes.
         def merit(column: str) -> tuple[int, bool]:
             names = pd.Series(texts(shapes, column))
@@ -58,7 +66,7 @@ def name_column(
 
 
 def provinces(shapes: gpd.GeoDataFrame) -> list[str]:
-    return texts(shapes, titled(shapes, _PROVINCE_TITLES))
+    return texts(shapes, titled(shapes, PROVINCE_TITLES))
 
 
 def tidy_areas(labels: pd.DataFrame, shapes: Array) -> tuple[pd.DataFrame, int]:

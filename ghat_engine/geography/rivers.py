@@ -8,6 +8,7 @@ import pyproj
 import shapely
 
 from ghat_engine.errors import InputError, Message
+from ghat_engine.geography.locating import km_between
 from ghat_engine.inputs.names import plain_key
 from ghat_engine.model.parameters import Array
 
@@ -16,6 +17,7 @@ _DISCHARGE_TITLES = ("disavcms", "discharge", "debit")
 _REACH_KM = 5  # Of targets from a river, and of a border from a river that counts as on it.
 _SHORTEST_KM = 10
 _CASES_PER_KM = 0.1  # Of bank, from which a stretch is targeted.
+_FEWEST_BENDS = 10  # To judge a map by. Fewer make a sketch of chosen stretches.
 _EARTH = pyproj.Geod(ellps="WGS84")
 
 
@@ -44,6 +46,42 @@ def _pruned(lines: Array) -> Array:
     _, node, meeting = np.unique(ends, axis=0, return_inverse=True, return_counts=True)
     dead_end = (meeting[node.ravel()] == 1).reshape(2, -1).any(axis=0)
     return _joined(lines[~(dead_end & (_km(lines) < _SHORTEST_KM))])
+
+
+def _steps(shapes: Array) -> tuple[Array, int]:
+    """The km from each drawn point to the next, and the number of bends between such steps."""
+    lines = _lines(np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes))
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    steps = km_between(points[:-1], points[1:])[np.diff(line) == 0]
+    return steps, len(steps) - len(lines)
+
+
+def check_detail(shapes: Array, zones: Array, allow_coarse: bool) -> list[Message]:
+    """A map is too coarse if half its length is in straight steps longer than targets reach.
+
+    It cannot then say which cases are near a river, and it lacks the bends and the lesser rivers.
+    """
+    steps, bends = _steps(shapes[np.unique(shapely.STRtree(shapes).query(zones)[1])])
+    if bends < _FEWEST_BENDS:
+        steps, bends = _steps(shapes)
+    steps = np.sort(steps)
+    km = float(steps[np.searchsorted(steps.cumsum(), steps.sum() / 2)])
+    if km <= _REACH_KM:
+        return []
+    if bends < _FEWEST_BENDS:
+        return [Message("It is a sketch of a few straight lines. Real banks will be longer.")]
+    coarse = Message(
+        "This river map is too coarse to plan from: its points are typically {km:.0f} km apart, "
+        "and at most {most} km will do. Its bank lengths would be too short.",
+        km=km,
+        most=_REACH_KM,
+    )
+    if allow_coarse:
+        return [coarse]
+    remedy = Message(
+        "Use a finer map, such as HydroRIVERS, or insist with --allow-coarse, or on the page."
+    )
+    raise InputError(coarse, remedy)
 
 
 def river_network(shapes: Any) -> tuple[pd.DataFrame, list[Message]]:
@@ -131,3 +169,12 @@ def plan_zone(zone: Any, network: pd.DataFrame, cases: Array) -> RiverPlan:
         stretches,
         *(counts[each.any(axis=0)].sum() / total for each in (reached[targeted], reached)),
     )
+
+
+def without_river(zones: Array, network: pd.DataFrame) -> Array:
+    """Whether each zone has no stretch at all."""
+    dry = np.ones(len(zones), bool)
+    crossed, _ = shapely.STRtree(network["shape"].to_numpy()).query(zones, predicate="crosses")
+    dry[crossed] = False
+    dry[dry] = [plan_zone(zone, network, np.zeros((0, 3))).stretches.empty for zone in zones[dry]]
+    return dry

@@ -1,5 +1,7 @@
 """A zone of 100 × 60 km, with rivers whose answers can be worked out by hand."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -101,3 +103,63 @@ def test_full_control_is_never_less_than_the_targets_that_are_already_there(exam
     found = ghat.import_rivers(saved(in_degrees([ACROSS]), tmp_path / "r.json"), example)
     figures = found.set_index("place").loc["Elsewhere"]
     assert (figures["vc_full_km"], figures["vc_full_coverage"]) == (300, 0.5)
+
+
+CASE = Path(__file__).parents[1] / "cases" / "river-full-below-targeted"
+
+
+@pytest.fixture
+def published():
+    """The planning figures of two known zones, with boundaries and before any rivers."""
+    ghat.import_cases(CASE / "cases.csv", "s")
+    ghat.import_boundaries(CASE / "zones.geojson", "s")
+    return ghat.export("planning", "s").set_index("place")
+
+
+def test_a_zone_with_no_river_in_the_file_is_named_and_keeps_its_lengths(published, command):
+    done = command("import", "rivers", CASE / "rivers.geojson", "--study", "s")
+    assert "keep their published lengths: Yasa Bonga." in done.err
+    assert "replace the published ones in: Kikongo." in done.err
+    after = ghat.export("planning", "s").set_index("place")
+    assert (after["vc_full_km"] >= after["vc_targeted_km"]).all()
+    assert (after["vc_full_coverage"] >= after["vc_targeted_coverage"]).all()
+    assert after["vc_full_km"]["Yasa Bonga"] == published["vc_full_km"]["Yasa Bonga"] >= 417
+
+
+@pytest.mark.parametrize("river", [ACROSS, LineString([(-90, 80), (90, 80)])], ids=["short", "far"])
+def test_full_control_with_no_more_bank_than_targeted_covers_the_same(river, example, tmp_path):
+    ghat.set_planning(example, "Elsewhere", vc_targeted_km=300, vc_targeted_coverage=0.4)
+    zones = saved(in_degrees([ZONE], name=["Elsewhere"]), tmp_path / "z.json")
+    ghat.import_boundaries(zones, example)
+    found = ghat.import_rivers(saved(in_degrees([river]), tmp_path / "r.json"), example)
+    figures = found.set_index("place").loc["Elsewhere"]
+    assert (figures["vc_full_km"], figures["vc_full_coverage"]) == (300, 0.4)
+
+
+@pytest.mark.parametrize(("step_km", "code"), [(4.5, 0), (5.5, 2)])
+def test_a_map_is_too_coarse_from_points_5_km_apart(step_km, code, published, tmp_path, command):
+    river = LineString([(step_km * n, 0) for n in range(20)])
+    file = saved(in_degrees([river]), tmp_path / "r.json")
+    assert command("import", "rivers", file, "--study", "s").code == code
+
+
+def test_natural_earth_changes_nothing_unless_the_user_insists(
+    published, external, command, snapshot
+):
+    arguments = ["import", "rivers", external / "natural_earth_rivers_50m.geojson", "--study", "s"]
+    before, done = snapshot(), command(*arguments)
+    assert done.code == 2 and "too coarse" in done.err and "--allow-coarse" in done.err
+    assert snapshot() == before
+    done = command(*arguments, "--allow-coarse")
+    assert done.code == 0 and "too coarse" in done.err and snapshot() != before
+
+
+def test_lines_are_taken_for_the_rivers_unless_another_layer_is_asked_for(example, tmp_path):
+    file = tmp_path / "all.gpkg"
+    in_degrees([ZONE], name=["Elsewhere"]).to_file(file, layer="zones")
+    in_degrees([ACROSS]).to_file(file, layer="rivers")
+    in_degrees([LineString([(-20, 0), (20, 0)])]).to_file(file, layer="streams")
+    ghat.import_boundaries(file, example)
+    for layer, bank_km in ((None, 190), ("streams", 80)):
+        found = ghat.import_rivers(file, example, layer=layer).set_index("place")
+        assert found["vc_full_km"]["Elsewhere"] == pytest.approx(bank_km, abs=0.02)

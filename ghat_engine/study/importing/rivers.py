@@ -1,13 +1,16 @@
 """Vector control planned from a study's rivers, boundaries and located cases."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 import shapely
 
+from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.atlas import STAGES
+from ghat_engine.inputs.names import first_few
+from ghat_engine.inputs.place import Place
 from ghat_engine.inputs.planning import Planning
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.levels import RECENT_YEARS, control_coverages
@@ -39,25 +42,75 @@ def located_cases(study: Study) -> dict[str, Array]:
     return found
 
 
+def _published_km(place: Place) -> float:
+    return place.published.vc_full_km or 0
+
+
 def _figures(
     site: Site, stretches: pd.DataFrame, coverages: tuple[float, float], has_records: bool
 ) -> Planning:
+    if stretches.empty and _published_km(site.place):  # The map must lack its rivers.
+        return Planning()
     full, targeted = (
         round(each["bank_km"].sum(), 2) for each in (stretches, stretches[stretches["targeted"]])
     )
-    figures = {"vc_full_km": full, "vc_full_coverage": coverages[1]}
+    near_targeted, near_any = np.round(coverages, 4)
+    figures = {"vc_full_km": full, "vc_full_coverage": near_any}
     own = Site(site.place.model_copy(update={"from_rivers": Planning()}), site.rules).planning
     # Targets that are already there stay the targeted level, unless the cases point to a clear one.
     if has_records and not (own.vc_start and targeted in (0, full)):
-        figures |= {"vc_targeted_km": targeted, "vc_targeted_coverage": coverages[0]}
-    elif own.vc_start and full:  # Full control includes them, even if the map lacks their rivers.
+        figures |= {"vc_targeted_km": targeted, "vc_targeted_coverage": near_targeted}
+    elif full or own.vc_targeted_km:
+        # Full control includes the targeted level, even if the map lacks its rivers. With no more
+        # bank than that, it is not assumed to cover more.
+        kept = own.vc_targeted_km or 0
+        larger = np.maximum if full > kept else np.fmax
         figures = {
-            "vc_full_km": max(full, own.vc_targeted_km or 0),
-            "vc_full_coverage": np.maximum(coverages[1], control_coverages(own)["targeted"]),
+            "vc_full_km": max(full, kept),
+            "vc_full_coverage": larger(near_any, control_coverages(own)["targeted"]),
         }
-    return Planning.check(
-        {name: round(float(x), 4) for name, x in figures.items() if np.isfinite(x)}
-    )
+    return Planning.check({name: float(x) for name, x in figures.items() if np.isfinite(x)})
+
+
+def river_notes(
+    places: Sequence[Place], zones: pd.DataFrame, rivers: pd.DataFrame
+) -> list[Message]:
+    """What these rivers will do to the places' figures, and where they have nothing to say."""
+    from ghat_engine.geography.rivers import without_river
+
+    rows = rows_of(places, zones)
+    shapes = zones["shape"].to_numpy()[list(rows.values())]
+    dry = dict(zip(rows, without_river(shapes, rivers), strict=True))
+
+    def names(is_dry: bool, is_published: bool) -> list[str]:
+        alike = (x for x in places if dry.get(x.name) == is_dry)
+        return [x.name for x in alike if bool(_published_km(x)) == is_published]
+
+    notes = []
+    if kept := names(True, True):
+        notes.append(
+            Message(
+                "The river map has no large river in these places, which keep their published "
+                "lengths: {names}.",
+                names=", ".join(kept),
+            )
+        )
+    if bare := names(True, False):
+        notes.append(
+            Message(
+                "The river map has no large river in these places, so it gives them no bank to "
+                "treat: {names}.",
+                names=", ".join(bare),
+            )
+        )
+    if replaced := names(False, True):
+        notes.append(
+            Message(
+                "Lengths from the river map replace the published ones in: {names}.",
+                names=first_few(replaced),
+            )
+        )
+    return notes
 
 
 def replanned(name: str, contents: Contents, only: Collection[str] | None = None) -> Contents:

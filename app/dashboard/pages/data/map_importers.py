@@ -1,7 +1,6 @@
 """The Data page's files about the ground: boundaries, rivers, and records with their locations."""
 
-from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import pandas as pd
@@ -20,11 +19,14 @@ from app.dashboard.pages.data.importers import (
 )
 from app.dashboard.view import View
 from app.language import marked
+from app.uploads import uploaded
+from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.atlas import read_localities, read_populations
 from ghat_engine.study.importing import atlas, shapes
 from ghat_engine.study.importing.populations import save_populations, with_populations
 from ghat_engine.study.importing.traps import read_trap_fits, save_trap_fits
 
+_EVEN_IF_COARSE = "coarse"  # Not "yes", which may be left in the address from a table.
 _STEPS = {
     "1": marked("In the recorded health area"),
     "2": marked("Within 5 km of the recorded health area"),
@@ -87,12 +89,36 @@ def _traps(view: View, path: Path, study: str) -> Understood:
     return Understood(t(summary), notes, shown, partial(save_trap_fits, study, fits))
 
 
-def _system(view: View, study: str) -> list[Node]:
+@lru_cache(maxsize=4)
+def _levels(path: Path, crs: str | None, of_rivers: bool) -> dict[str, tuple[str, str, Message]]:
+    """Each choice, by its value in the address. An upload never changes, so they are kept."""
+    try:
+        found = shapes.choices(path, crs, of_rivers)
+    except InputError:  # The preview gives the cause.
+        return {}
+    return {f"{each[0]}:{each[1]}": each for each in found} if len(found) > 1 else {}
+
+
+def _asked(view: View, path: Path, of_rivers: bool = False) -> shapes.Asked:
+    crs = view.params.get("crs") or None
+    layer, level, _ = _levels(path, crs, of_rivers).get(view.params.get("level", ""), (None,) * 3)
+    return shapes.Asked(view.params.get("column"), crs, layer, level)
+
+
+def _file_options(view: View, of_rivers: bool = False) -> list[Node]:
     t = view.t
+    system = controls.typed(
+        view, "crs", t("Coordinate system"), t("As the file says"), className="control"
+    )
+    levels = _levels(uploaded(view.params["upload"]), view.params.get("crs") or None, of_rivers)
+    if not levels:
+        return [system]
+    options = {"-": t("Find it")} | {key: t(each[2]) for key, each in levels.items()}
+    chosen = view.choice("level", options)
+    label = t("Layer or level")
     return [
-        controls.typed(
-            view, "crs", t("Coordinate system"), t("As the file says"), className="control"
-        )
+        controls.select(view, "level", label, options, chosen, className="control broad"),
+        system,
     ]
 
 
@@ -102,20 +128,39 @@ def _shape_options(view: View, study: str) -> list[Node]:
         controls.typed(
             view, "column", t("Column with the names"), t("Find it"), className="control"
         ),
-        *_system(view, study),
+        *_file_options(view),
     ]
 
 
-def _layer(
-    kind: str,
-    read: Callable[..., shapes.Read],
-    options: tuple[str, ...],
-    view: View,
-    path: Path,
-    study: str,
-) -> Understood:
-    layer, (*notes, summary) = read(path, study, *map(view.params.get, options))
+def _river_options(view: View, study: str) -> list[Node]:
+    t = view.t
+    ways = {"no": t("Refuse it"), _EVEN_IF_COARSE: t("Use it anyway")}
+    label = t("If the map is too coarse")
+    insist = controls.segments(view, "replace", label, ways, view.choice("replace", ways))
+    return [*_file_options(view, of_rivers=True), insist]
+
+
+def _understood(view: View, study: str, kind: str, read: shapes.Read) -> Understood:
+    layer, (*notes, summary) = read
     return Understood(view.t(summary), notes, None, partial(shapes.save_layer, study, kind, layer))
+
+
+def _zones(view: View, path: Path, study: str) -> Understood:
+    return _understood(view, study, "zones", shapes.read_zones(path, study, _asked(view, path)))
+
+
+def _areas(view: View, path: Path, study: str) -> Understood:
+    return _understood(view, study, "areas", shapes.read_areas(path, study, _asked(view, path)))
+
+
+def _localities(view: View, path: Path, study: str) -> Understood:
+    return _understood(view, study, "localities", read_localities(path))
+
+
+def _rivers(view: View, path: Path, study: str) -> Understood:
+    insists = view.params.get("replace") == _EVEN_IF_COARSE
+    read = shapes.read_rivers(path, study, _asked(view, path, of_rivers=True), insists)
+    return _understood(view, study, "rivers", read)
 
 
 IMPORTERS = TABLE_IMPORTERS | {
@@ -124,7 +169,7 @@ IMPORTERS = TABLE_IMPORTERS | {
         marked(
             "GeoJSON, TopoJSON, a GeoPackage or a zipped shapefile. They replace the schematic map."
         ),
-        partial(_layer, "zones", shapes.read_zones, ("column", "crs")),
+        _zones,
         _shape_options,
         makes_study=True,
         runs=False,
@@ -143,7 +188,7 @@ IMPORTERS = TABLE_IMPORTERS | {
     "areas": Importer(
         marked("Boundaries of health areas"),
         marked("They help to place the Atlas records that are imported afterwards."),
-        partial(_layer, "areas", shapes.read_areas, ("column", "crs")),
+        _areas,
         _shape_options,
         runs=False,
     ),
@@ -152,7 +197,7 @@ IMPORTERS = TABLE_IMPORTERS | {
         marked(
             "A table of location, territory, latitude and longitude, to help place Atlas records."
         ),
-        partial(_layer, "localities", lambda path, _: read_localities(path), ()),
+        _localities,
         runs=False,
     ),
     "populations": Importer(
@@ -176,7 +221,7 @@ IMPORTERS = TABLE_IMPORTERS | {
             "With the boundaries and the Atlas records, they give the river bank to treat and "
             "the cases that it covers."
         ),
-        partial(_layer, "rivers", shapes.read_rivers, ("crs",)),
-        _system,
+        _rivers,
+        _river_options,
     ),
 }
