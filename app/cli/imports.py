@@ -7,6 +7,7 @@ import typer
 
 import ghat_engine as ghat
 from app.cli.options import StudyName, print_table
+from ghat_engine.errors import InputError, Message
 
 commands = typer.Typer(help="Bring data into a study.", no_args_is_help=True)
 Profile = Annotated[
@@ -29,9 +30,34 @@ def cases(
     profile: Profile = None,
     coordination: Coordination = None,
     replace: Replace = False,
+    country: Annotated[str | None, typer.Option(help="The study's country, such as TCD.")] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(help='What a header is, as in passive="Cas DP". Repeat it for others.'),
+    ] = None,
+    blanks: Annotated[str, typer.Option(help="Read blank counts as unknown or zero.")] = "unknown",
 ) -> None:
-    """Yearly surveillance totals, from CSV or XLSX. They add to those that the study has."""
-    ghat.import_cases(file, study, profile, coordination, replace=replace)
+    """Surveillance totals, from a table or a DHIS2 download. They add to the study's."""
+    ghat.import_cases(
+        file,
+        study,
+        profile,
+        coordination,
+        replace=replace,
+        country=country,
+        columns=_columns(column or []),
+        blanks=blanks,
+    )
+
+
+def _columns(given: list[str]) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for text in given:
+        name, equals, header = (part.strip() for part in text.partition("="))
+        if not equals or columns.setdefault(name, header) != header:
+            problem = Message('Expected each column once, with its header: passive="Cas DP".')
+            raise InputError(problem.at(f"--column {text}"))
+    return columns
 
 
 @commands.command()

@@ -11,11 +11,19 @@ from ghat_engine.api import File, log
 from ghat_engine.economics.parameters import costs_text, costs_with, read_changes
 from ghat_engine.errors import Message
 from ghat_engine.inputs.cases import scan_cases
+from ghat_engine.inputs.countries import country_code
 from ghat_engine.planning.strategy import Strategy
-from ghat_engine.study.importing.cases import ImportOptions, case_import, save_import
+from ghat_engine.study.importing.cases import (
+    ImportOptions,
+    case_import,
+    rematched_places,
+    save_import,
+)
 from ghat_engine.study.importing.changes import changed_notes, years_summary
 from ghat_engine.study.importing.own_strategies import add_strategy, drop_strategy
 from ghat_engine.study.importing.planning_figures import edit_planning, read_edits
+from ghat_engine.study.importing.rivers import replanned
+from ghat_engine.study.importing.zone_matches import in_country
 from ghat_engine.study.store.contents import Contents
 from ghat_engine.study.store.source_file import from_file
 from ghat_engine.study.store.studies import (
@@ -39,14 +47,20 @@ def import_cases(
     coordination: str | None = None,
     *,
     replace: bool = False,
+    country: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    blanks: str = "unknown",
 ) -> pd.DataFrame:
     """Add a file's yearly totals to a study, making it if need be. Returns its places' `cases`.
 
-    With `replace`, those places lose all that the file does not give.
+    With `replace`, those places lose all that the file does not give. `columns` explains
+    headers, as in `{"passive": "Cas DP"}`. The study remembers them, and its `country`.
+    `blanks="zero"` reads blank counts as 0.
     """
-    study_to_change(study)
-    options = ImportOptions.given(profile, coordination, replace)
-    saved, imported = save_import(study, partial(case_import, scan_cases(Path(file)), options))
+    remembered = study_to_change(study).headers
+    options = ImportOptions.given(profile, coordination, replace, country, blanks)
+    read = scan_cases(Path(file), columns, remembered)
+    saved, imported = save_import(study, partial(case_import, read, options))
     for note in imported.notes + changed_notes(imported.changes):
         log.warning(note)
     log.info(
@@ -136,12 +150,20 @@ def copy(study: str, new_name: str) -> None:
 def settings(study: str, **changes: Any) -> dict[str, Any]:
     """Change any of the settings that this returns, such as `runs` or `method`."""
 
+    notes: list[Message] = []
+    if changes.get("country"):
+        changes["country"] = country_code(changes["country"])
+
     def change(before: Contents) -> Contents:
-        return Study(study, before, ()).with_settings(**changes).contents
+        settings = Study(study, before, ()).with_settings(**changes).settings
+        after, notes[:] = in_country(before, settings.country)
+        after = after.model_copy(update={"settings": settings})
+        moved = rematched_places(before, after)
+        return replanned(study, after, moved) if moved else after
 
     changed = any(value is not None for value in changes.values())
     opened = change_study(study, change) if changed else open_study(study)
-    for caution in settings_cautions(opened):
+    for caution in [*notes, *settings_cautions(opened)]:
         log.warning(caution)
     return opened.settings.model_dump() | {"analysis_year": opened.analysis_year}
 

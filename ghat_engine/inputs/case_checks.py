@@ -21,6 +21,7 @@ _COVERAGE_ROUNDING = 0.005
 _COVERAGE_TOLERANCE = 0.05
 # From this many cases a year, a fall to none at all is not chance.
 _MANY_CASES = 20
+_LATITUDES, _LONGITUDES = (-35, 38), (-26, 64)  # Of Africa.
 
 Faults = Iterator[tuple[int, Message]]
 
@@ -60,6 +61,19 @@ def _years(rows: pd.DataFrame, table: Table, earlier: pd.DataFrame) -> Faults:
     for place, years in dated.groupby("place")["year"]:
         if too_long := span_problem([*years, *stored.get(place, ())]):
             yield years.idxmin(), too_long
+
+
+def position_problems(rows: pd.DataFrame, table: Table) -> list[Message]:
+    """Of the table's own rows. No endemic country is at 0, 0, which programs write for unknown."""
+    unknown = (rows["latitude"] == 0) & (rows["longitude"] == 0)
+    rows.loc[unknown, ["latitude", "longitude"]] = float("nan")
+    given = rows[["latitude", "longitude"]].notna()
+    inside = rows["latitude"].between(*_LATITUDES) & rows["longitude"].between(*_LONGITUDES)
+    problem = Message(
+        'Expected both "latitude" and "longitude", in decimal degrees, of a point in Africa. '
+        "Check that they are not swapped."
+    )
+    return [problem.at(table.where(i)) for i in rows.index[given.any(axis=1) & ~inside]]
 
 
 def span_problem(years: Collection[float]) -> Message | None:

@@ -2,9 +2,10 @@
 
 import dataclasses
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +14,14 @@ import pandas as pd
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs import case_checks
 from ghat_engine.inputs.case_columns import COLUMNS, DETECTIONS
+from ghat_engine.inputs.case_headers import BY_NAME, CaseVocabulary, title_key
+from ghat_engine.inputs.case_layouts import arranged
+from ghat_engine.inputs.case_years import absent_note, absent_years, date_rows, yearly
+from ghat_engine.inputs.countries import find_country
 from ghat_engine.inputs.identity import Identity, Register
-from ghat_engine.inputs.names import words
+from ghat_engine.inputs.names import first_few, words
 from ghat_engine.inputs.place import COUNT_COLUMNS, Mention, Place
-from ghat_engine.inputs.tables.cells import shown
+from ghat_engine.inputs.tables.cells import excerpt, shown
 from ghat_engine.inputs.tables.reader import Table, capped, missing_column, scan_table
 
 # The DRC's yearly growth, as in Antillon et al. 2024.
@@ -32,6 +37,16 @@ class CaseFile:
 
     path: Path
     table: Table
+    headers: Mapping[str, str] = field(default_factory=dict)  # As the user has explained them.
+
+    @cached_property
+    def country(self) -> str | None:
+        """The code of the endemic country that every row is said to be in, if there is one."""
+        for name in ("country", "root"):
+            codes = set(map(find_country, self.table.rows.get(name, pd.Series([""])).unique()))
+            if len(codes) == 1 and None not in codes:
+                return codes.pop()
+        return None
 
 
 @dataclass(frozen=True)
@@ -43,14 +58,75 @@ class Cases:
     identities: dict[str, Identity]
     count: int  # Of the cases that the file itself gives.
     observed: frozenset[str] = frozenset()  # Places whose rows all come whole from a real source.
+    positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     @cached_property
     def simulated(self) -> frozenset[str]:
         return frozenset(self.rows["place"][self.rows["simulated"]])
 
 
-def scan_cases(path: Path) -> CaseFile:
-    return CaseFile(path, scan_table(path, COLUMNS))
+MAY_BE_CHOSEN = tuple(name for name in BY_NAME if name != "root")
+
+
+def _scan(path: Path, vocabulary: CaseVocabulary) -> Table:
+    return scan_table(path, list(BY_NAME.values()), vocabulary, partial(arranged, vocabulary))
+
+
+def headers_in(path: Path, headers: Mapping[str, str]) -> dict[str, str]:
+    """Each header and data element of a file, with the column that it is taken for, or ""."""
+    vocabulary = CaseVocabulary(headers)
+    with suppress(InputError):
+        _scan(path, vocabulary)
+    return vocabulary.met
+
+
+def explained(
+    path: Path, columns: Mapping[str, str], remembered: Mapping[str, str]
+) -> dict[str, str]:
+    """What each header means, once `columns` has said which header each of some columns has.
+
+    A blank says that the file lacks the column, whatever was taken for it.
+    """
+    for name in columns.keys() - set(MAY_BE_CHOSEN):
+        problem = Message("Expected {choices}.", choices=", ".join(MAY_BE_CHOSEN))
+        raise InputError(problem.at(name))
+    given: dict[str, str] = {}
+    for name, title in ((name, shown(str(title or ""))) for name, title in columns.items()):
+        if title and given.setdefault(title, name) != name:
+            raise InputError(Message("One header cannot be two columns.").at(title))
+    keys = set(map(title_key, given))
+    headers = {k: v for k, v in remembered.items() if v not in columns and title_key(k) not in keys}
+    headers |= given
+    if lacking := columns.keys() - given.values():
+        headers |= {k: "" for k, name in headers_in(path, headers).items() if name in lacking}
+    return headers
+
+
+def scan_cases(
+    path: Path,
+    columns: Mapping[str, str] | None = None,
+    remembered: Mapping[str, str] | None = None,
+) -> CaseFile:
+    """`columns` gives the header of some columns, and `remembered` the column of some headers."""
+    headers = explained(path, columns or {}, remembered or {})
+    vocabulary = CaseVocabulary(headers)
+    table = _scan(path, vocabulary)
+    met = {title_key(title): name for title, name in vocabulary.met.items()}
+    for name, title in (columns or {}).items():
+        if title and met.get(title_key(str(title))) != name:
+            problem = Message(
+                'No header "{header}" can be read as "{column}". The file has: {headers}.',
+                header=title,
+                column=name,
+                headers=first_few([f'"{excerpt(each)}"' for each in vocabulary.met], 30),
+            )
+            raise InputError(problem.at(path.name))
+    table.notes += [
+        Message('"{header}" was read as "{column}", as you said.', header=title, column=name)
+        for title, name in headers.items()
+        if name and met.get(title_key(title)) == name
+    ]
+    return CaseFile(path, table, headers)
 
 
 def read_cases(path: Path) -> Cases:
@@ -58,7 +134,9 @@ def read_cases(path: Path) -> Cases:
     return checked_cases(scan_cases(path), Register())
 
 
-def checked_cases(file: CaseFile, register: Register, replace: bool = False) -> Cases:
+def checked_cases(
+    file: CaseFile, register: Register, replace: bool = False, blanks_are_zero: bool = False
+) -> Cases:
     """Unless they replace them, the rows are completed from the counts of the register's places."""
     path, table, rows = file.path, file.table, file.table.rows.copy()
     for column in COLUMNS:
@@ -66,10 +144,17 @@ def checked_cases(file: CaseFile, register: Register, replace: bool = False) -> 
             rows[column.name] = "" if column.kind == "text" else np.nan
     notes = _name_places(rows, table, path)
     labelled = _labelled(table, rows)
+    unread = table.problems + date_rows(rows, table) + case_checks.position_problems(rows, table)
     try:
         identities, spellings = _identify(rows, register)
     except InputError as error:
-        raise InputError(*capped(table.problems), *error.at(path.name).problems) from None
+        raise InputError(*capped(unread), *error.at(path.name).problems) from None
+    if undated := [x for x, found in table.sheets if not found.keys() & {"year", "period"}]:
+        missing = [missing_column("year").at(x.where(table.header_rows[x.name])) for x in undated]
+    else:
+        missing = []
+        rows, summing, clashes = yearly(rows, labelled, blanks_are_zero)
+        notes, unread = notes + summing, unread + clashes
     earlier = stored_rows(
         each.stored
         for each in identities.values()
@@ -78,11 +163,11 @@ def checked_cases(file: CaseFile, register: Register, replace: bool = False) -> 
     stored = (
         rows[["place", "year"]].merge(earlier, how="left", indicator="found").set_axis(rows.index)
     )
-    missing = _missing_columns(
+    missing += _missing_columns(
         table, rows["place"].isin(earlier["place"]), stored["found"] == "both"
     )
-    if missing or any("year" not in found for _, found in table.sheets):
-        raise InputError(*capped(missing + table.problems))
+    if missing:
+        raise InputError(*capped(missing + unread), *_unexplained(table))
 
     count = sum(
         rows[x].fillna(rows[case_checks.stage_columns(x)].sum(axis=1)).sum() for x in DETECTIONS
@@ -95,16 +180,37 @@ def checked_cases(file: CaseFile, register: Register, replace: bool = False) -> 
         rows[name] = rows[name].fillna(stored[name])
     for detection in DETECTIONS:
         notes += _total_from_stages(rows, stored, detection)
-    if problems := table.problems + case_checks.problems(rows, labelled, earlier):
+    if problems := unread + case_checks.problems(rows, labelled, earlier):
         raise InputError(*capped(problems))
 
-    tidy = _tidy(rows)
+    from_dhis2 = table.stacked or "period" in table.rows
+    if blanks_are_zero and from_dhis2 and len(absent := absent_years(rows, earlier)):
+        tidy = _tidy(pd.concat([rows, absent], ignore_index=True))
+        notes.append(absent_note(absent))
+    else:
+        tidy = _tidy(rows)
     unsourced = {
         *rows["place"][(rows["source"] == "") | inherits],
         *tidy["place"][tidy["simulated"]],
     }
     notes = table.notes + [note.at(path.name) for note in capped(notes)]
-    return Cases(tidy, notes, identities, int(count), frozenset(identities.keys() - unsourced))
+    placed = rows.dropna(subset=["longitude", "latitude"]).sort_values("year")
+    positions = {
+        x: (lon, lat)
+        for x, lon, lat in placed[["place", "longitude", "latitude"]].to_numpy().tolist()
+    }
+    observed = frozenset(identities.keys() - unsourced)
+    return Cases(tidy, notes, identities, int(count), observed, positions)
+
+
+def _unexplained(table: Table) -> list[Message]:
+    """The way in for a file that has the missing column under a header of its own."""
+    ignored = [x for x in table.notes if "columns" in getattr(x.values.get("what"), "values", ())]
+    advice = Message(
+        'If one of those is a missing column, say which, as in --column passive="Cas DP", or in '
+        "the preview of the Data page."
+    )
+    return [*ignored[:3], advice] if ignored else []
 
 
 def stored_rows(places: Iterable[Place]) -> pd.DataFrame:
@@ -121,7 +227,7 @@ def _missing_columns(table: Table, known_place: pd.Series, known_year: pd.Series
     """
     problems = []
     for number, (sheet, found) in enumerate(table.sheets):
-        own = (table.origins["sheet"] == number).to_numpy()
+        own = (table.origins["sheet"][known_year.index] == number).to_numpy()
         if known_year[own].all() and own.any() and found.keys() & {*COUNT_COLUMNS, "coverage"}:
             continue
         if "population" not in found and not known_place[own].any():

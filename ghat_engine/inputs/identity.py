@@ -15,6 +15,7 @@ from ghat_engine.inputs.provinces import (
     provinces_agree,
     provinces_meant,
     region,
+    without_district,
 )
 from ghat_engine.inputs.tables.reader import capped
 from ghat_engine.inputs.zones import find_zone
@@ -169,9 +170,9 @@ class Register:
 
     def _name(self, new: list[Identity]) -> list[Message]:
         """Each takes its first spelling, with its province if another place has that name too."""
-        notes, uses = [], Counter(_key(each.written[0].name) for each in new)
+        notes, uses = [], Counter(_key(without_district(each.written[0].name)) for each in new)
         for each in new:
-            each.name = first = each.written[0].name
+            each.name = first = without_district(each.written[0].name)
             if uses[_key(first)] > 1 or _key(first) in self._taken:
                 names = (_qualified(each) + f" {n}" * (n > 1) for n in count(1))
                 each.name = next(

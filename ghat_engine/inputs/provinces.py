@@ -19,6 +19,14 @@ _DRC_KEYS = {
 _LEVEL = r"(?:zone de sant[eé]|health zone|zs|hz|province|dps)"
 _LEVEL_AFTER = re.compile(rf"(.+?) {_LEVEL}", re.IGNORECASE)
 _LEVEL_BEFORE = re.compile(rf"{_LEVEL} (?:de la |de l['\u2019]|d['\u2019]|d[eu] |of )?(.+)", re.I)
+_DISTRICT = (
+    r"(?:district sanitaire|district de sant[eé]|health district|district|ds"
+    r"|distrito sanit[aá]rio|distrito|munic[ií]pio)"
+)
+_NAME = r"([^\W\d].{2,}?)"  # "District 1" and "District B" have no other name.
+_DISTRICT_NAME = re.compile(
+    rf"{_DISTRICT}[ _.:-]+(?:d['\u2019]|d[eou] |of )?{_NAME}|{_NAME} {_DISTRICT}", re.IGNORECASE
+)
 _BRACKETED = re.compile(r"(.+?) ?\((.+)\)")
 
 
@@ -42,6 +50,12 @@ class Bare(NamedTuple):
     province: str
 
 
+def without_district(name: str) -> str:
+    """Goré, of "DS Goré" or "District Sanitaire de Goré"."""
+    found = _DISTRICT_NAME.fullmatch(name)
+    return found[1] or found[2] if found else name
+
+
 @lru_cache(maxsize=8192)
 def bare(written: str) -> Bare:
     """A name without what surrounds it, and the province that this gives.
@@ -56,7 +70,7 @@ def bare(written: str) -> Bare:
     prefix, _, rest = name.partition(" ")
     if rest and (coded := _by_prefix().get(prefix.lower() if level else prefix)):
         return Bare(rest, coded)
-    return Bare(name, province)
+    return Bare(without_district(name), province)
 
 
 def provinces_meant(stated: str) -> frozenset[str]:

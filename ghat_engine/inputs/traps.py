@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from babel import Locale
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.case_checks import FIRST_YEAR, LAST_YEAR
 from ghat_engine.inputs.cases import says_simulated
 from ghat_engine.inputs.names import plain_key
+from ghat_engine.inputs.periods import MONTHS
 from ghat_engine.inputs.tables.cells import excerpt, readings
 from ghat_engine.inputs.tables.reader import Column, Table, capped, scan_table
 
@@ -29,12 +29,6 @@ _COLUMNS = (
 _ISO = re.compile(r"(\d{4})[/-](\d\d?)(?:[/-](\d\d?))?(?:[ T].*)?")
 _SLASHED = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4})")
 _NAMED = re.compile(r"(\d\d?)(?:er)?[ -]([^\W\d]+)\.?[ -](\d{4})")
-_MONTHS = {
-    plain_key(name): number
-    for language in ("en", "fr")
-    for width in ("wide", "abbreviated")
-    for number, name in Locale(language).months["format"][width].items()
-}
 _SPREADSHEET_DAY_0 = date(1899, 12, 30)
 _SAID = {"": False, **dict.fromkeys(("no", "non", "0", "false", "faux"), False)}
 _SAID |= dict.fromkeys(("yes", "oui", "1", "true", "vrai", "x"), True)
@@ -50,7 +44,7 @@ def _in_years(text: str, day_first: bool | None) -> float | Message:
                 return Message("The day and the month could be either way round. Write 2016-02-01.")
             day = date(year, second, first) if day_first else date(year, first, second)
         elif named := _NAMED.fullmatch(text):
-            day = date(int(named[3]), _MONTHS[plain_key(named[2])], int(named[1]))
+            day = date(int(named[3]), MONTHS[plain_key(named[2])], int(named[1]))
         elif re.fullmatch(r"\d{5}", text):
             day = _SPREADSHEET_DAY_0 + timedelta(int(text))
         else:

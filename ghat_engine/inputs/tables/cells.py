@@ -124,17 +124,21 @@ def _proven_marks(cells: Iterable[Cell], kind: Kind) -> set[str]:
 
 
 def parse_numbers(
-    cells: list[Cell], kind: Kind, mark: str | None, percent_header: bool = False
+    cells: list[Cell],
+    kind: Kind,
+    mark: str | None,
+    percent_header: bool = False,
+    rounded: bool = False,
 ) -> list[float | Message]:
     """Each of a column's distinct cells as a number, NaN if unknown, or what is wrong with it.
 
     The decimal `mark` settles cells such as "1,234". Without it they are reported.
     """
-    values = [_parse_number(cell, kind, mark) for cell in cells]
+    values = [_parse_number(cell, kind, mark, rounded) for cell in cells]
     return _scale_shares(cells, values, percent_header) if kind == "share" else values
 
 
-def _parse_number(cell: Cell, kind: Kind, mark: str | None) -> float | Message:
+def _parse_number(cell: Cell, kind: Kind, mark: str | None, rounded: bool) -> float | Message:
     if isinstance(cell, Message):
         return cell
     if kind == "degrees" and isinstance(cell, str) and _PLAIN.fullmatch(cell):
@@ -157,7 +161,7 @@ def _parse_number(cell: Cell, kind: Kind, mark: str | None) -> float | Message:
         return Message("It cannot be negative. Correct it, or leave it blank if unknown.")
     if kind in ("year", "count"):
         # Formulas leave rounding errors in whole numbers.
-        whole = value < _MAX_WHOLE and abs(value - round(value)) < 1e-6
+        whole = value < _MAX_WHOLE and (rounded or abs(value - round(value)) < 1e-6)
         return float(round(value)) if whole else _expected(kind)
     return value
 

@@ -12,7 +12,22 @@ from ghat_engine.inputs.tables.grid import rows_of
 from ghat_engine.inputs.tables.sheets import HEADER_SEARCH_ROWS, Sheet
 
 _PERCENT = re.compile(r"(\b(in|en) )?(%|\b(percent(age)?|pourcentage|pct)\b)")
-_FILLER = {"number", "nombre", "nb", "nbre", "n", "of", "de", "des", "du", "d", "la", "usd", "us"}
+_FILLER = {
+    "number",
+    "nombre",
+    "nb",
+    "nbre",
+    "n",
+    "of",
+    "de",
+    "des",
+    "du",
+    "d",
+    "la",
+    "usd",
+    "us",
+    "numero",
+}
 
 
 @dataclass(frozen=True)
@@ -25,6 +40,7 @@ class Column:
     required: bool = False  # every sheet must have the column
     filled: bool = False  # no cell may be blank
     label: bool = False  # messages about a row quote this text
+    rounded: bool = False  # a count that is an estimate, and may have a fraction
 
 
 @dataclass(frozen=True)

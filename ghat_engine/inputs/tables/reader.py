@@ -1,7 +1,7 @@
-"""The one reader of tables: CSV, TSV or XLSX in, typed columns out."""
+"""The one reader of tables: text or a workbook in, typed columns out."""
 
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,15 +15,31 @@ from openpyxl.utils import get_column_letter
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.tables import cells
 from ghat_engine.inputs.tables.cells import Cell, Kind
-from ghat_engine.inputs.tables.grid import rows_of
+from ghat_engine.inputs.tables.grid import Coded, rows_of
 from ghat_engine.inputs.tables.headers import Column, Header, Vocabulary, is_percent
 from ghat_engine.inputs.tables.layout import Layout
 from ghat_engine.inputs.tables.sheets import Sheet, read_sheets
+from ghat_engine.model.parameters import Array
 
 __all__ = ["Column", "Table", "capped", "missing_column", "read_table", "scan_table"]
 
 MAX_MESSAGES = 50
 _ORIGINS = {f" {name}": name for name in ("sheet", "row", "label")}  # Apart from any column's name.
+
+
+@dataclass
+class Block:
+    """A sheet's rows of data, before their cells are parsed."""
+
+    rows: Array  # The position of each in the sheet.
+    cells: dict[Column, Coded]
+    titles: dict[Column, str]
+    stacked: bool = False  # Whether a row holds only one of the figures of its place and period.
+    notes: list[Message] = field(default_factory=list)
+    problems: list[Message] = field(default_factory=list)
+
+
+Arrange = Callable[[Block], Block]
 
 
 @dataclass
@@ -39,6 +55,14 @@ class Table:
     origins: pd.DataFrame = field(default_factory=pd.DataFrame)
     # Columns in which some NaN stands for a cell that is among the problems.
     unreadable: set[str] = field(default_factory=set)
+    # For each column of counts, where the cell is empty, as against marked unknown.
+    blank: pd.DataFrame = field(default_factory=pd.DataFrame)
+    stacked: bool = False  # Whether any sheet was.
+    header_rows: dict[str, int] = field(default_factory=dict)  # By the name of the sheet.
+
+    def has(self, name: str) -> Array:
+        """Whether each row's sheet has this column."""
+        return np.array([name in found for _, found in self.sheets])[self.origins["sheet"]]
 
     @cached_property
     def _origins(self) -> list[list[Any]]:
@@ -82,9 +106,14 @@ def _without_collecting() -> Iterator[None]:
 
 
 @_without_collecting()
-def scan_table(path: Path, columns: Sequence[Column]) -> Table:
+def scan_table(
+    path: Path,
+    columns: Sequence[Column],
+    vocabulary: Vocabulary | None = None,
+    arrange: Arrange = lambda block: block,
+) -> Table:
     """Like `read_table`, but leaves faults in `problems`, for a caller with checks to add."""
-    vocabulary = Vocabulary(columns)
+    vocabulary = vocabulary or Vocabulary(columns)
     sheets = [s for s in read_sheets(path, vocabulary.score) if any(map(any, rows_of(s.rows)))]
     headers = [None if sheet.hidden else vocabulary.find_header(sheet) for sheet in sheets]
     # Beside a real table, one familiar word on a sheet of notes is not a header.
@@ -94,7 +123,7 @@ def scan_table(path: Path, columns: Sequence[Column]) -> Table:
     for sheet, header in zip(sheets, headers, strict=True):
         table.notes += sheet.notes
         if header and len(header.columns) >= needed:
-            frames.append(_read_sheet(table, sheet, header, columns))
+            frames.append(_read_sheet(table, sheet, header, columns, arrange))
         else:
             note = Message("Skipped, because the sheet is hidden or has no known headers.")
             table.notes.append(note.at(sheet.where()))
@@ -112,6 +141,8 @@ def scan_table(path: Path, columns: Sequence[Column]) -> Table:
     rows = pd.concat([frame for frame in frames if len(frame)], ignore_index=True)
     table.origins = rows[list(_ORIGINS)].rename(columns=_ORIGINS)
     found = [column for column in columns if column.name in rows]
+    counts = [column.name for column in found if column.kind == "count"]
+    table.blank = pd.DataFrame({x: rows[f" blank {x}"].eq(True) for x in counts}, rows.index)
     table.rows = rows[[column.name for column in found]].fillna(
         {column.name: "" for column in found if column.kind == "text"}
     )
@@ -134,32 +165,55 @@ def missing_column(*names: str) -> Message:
     )
 
 
+def same_meaning(one: str, other: str, column: Column) -> Message:
+    return Message(
+        'The headers "{one}" and "{other}" both mean "{column}". Rename or remove one.',
+        one=one,
+        other=other,
+        column=column.name,
+    )
+
+
 def _read_sheet(
-    table: Table, sheet: Sheet, header: Header, columns: Sequence[Column]
+    table: Table, sheet: Sheet, header: Header, columns: Sequence[Column], arrange: Arrange
 ) -> pd.DataFrame:
     """One sheet's rows, with their origins. Its notes and problems are added to the table."""
     layout = Layout(sheet, header)
     positions = _locate(table, sheet, header, columns)
-    table.sheets.append((sheet, {c.name: header.titles[i] for c, i in positions.items()}))
+    block = arrange(
+        Block(
+            layout.data,
+            {column: layout.cells(i) for column, i in positions.items()},
+            {column: header.titles[i] for column, i in positions.items()},
+        )
+    )
+    table.sheets.append((sheet, {column.name: block.titles[column] for column in block.cells}))
     table.notes += _layout_notes(sheet, header, layout)
+    table.notes += [note.at(sheet.where()) for note in block.notes]
+    table.problems += [problem.at(sheet.where(header.rows.start)) for problem in block.problems]
+    table.stacked |= block.stacked
+    table.header_rows[sheet.name] = header.rows.start
 
     codes, distinct = {}, {}
-    for column, position in positions.items():
-        codes[column], distinct[column] = layout.cells(position)
+    for column, coded in block.cells.items():
+        codes[column], distinct[column] = coded
     by_kind: dict[Kind, list[Cell]] = {}
-    for column in positions:
+    for column in block.cells:
         by_kind.setdefault(column.kind, []).extend(distinct[column])
     marks = {kind: cells.decimal_mark(kind, by_kind, sheet.delimiter) for kind in by_kind}
 
-    frame = pd.DataFrame({" row": layout.data, " sheet": len(table.sheets) - 1, " label": ""})
+    frame = pd.DataFrame({" row": block.rows, " sheet": len(table.sheets) - 1, " label": ""})
     faults: list[tuple[int, Message]] = []
-    for column, position in positions.items():
-        title = header.titles[position]
+    for column in block.cells:
+        title = block.titles[column]
         values, wrong = _parse(distinct[column], column, title, marks[column.kind])
         frame[column.name] = values.array.take(codes[column])
         for i in np.flatnonzero(np.isin(codes[column], list(wrong))):
             faults.append((int(i), wrong[codes[column][i]]))
             table.unreadable.add(column.name)
+        if column.kind == "count":
+            empty = [isinstance(cell, str) and not cell.strip() for cell in distinct[column]]
+            frame[f" blank {column.name}"] = np.array(empty, bool)[codes[column]]
         if column.label:
             frame[" label"] = frame[column.name]
 
@@ -167,11 +221,11 @@ def _read_sheet(
         'The row has more cells than the header. Put quotes around values that contain "{mark}".',
         mark=sheet.delimiter,
     )
-    faults += [(int(i), overlong) for i in np.flatnonzero(np.isin(layout.data, layout.overlong()))]
+    faults += [(int(i), overlong) for i in np.flatnonzero(np.isin(block.rows, layout.overlong()))]
     faults.sort(key=lambda fault: fault[0])
     labels = frame[" label"].tolist() if faults else []
     table.problems += [
-        problem.at(_where(sheet, int(layout.data[i]), labels[i])) for i, problem in faults
+        problem.at(_where(sheet, int(block.rows[i]), labels[i])) for i, problem in faults
     ]
     return frame
 
@@ -182,11 +236,8 @@ def _locate(
     positions: dict[Column, int] = {}
     for position, column in header.columns.items():
         if positions.setdefault(column, position) != position:
-            problem = Message(
-                'The headers "{one}" and "{other}" both mean "{column}". Rename or remove one.',
-                one=header.titles[positions[column]],
-                other=header.titles[position],
-                column=column.name,
+            problem = same_meaning(
+                header.titles[positions[column]], header.titles[position], column
             )
             table.problems.append(problem.at(sheet.where(header.rows.start)))
     table.problems += [
@@ -223,7 +274,9 @@ def _parse(
     if column.kind == "text":
         parsed = [c if isinstance(c, Message) else cells.parse_text(c) for c in distinct]
     else:
-        parsed = cells.parse_numbers(distinct, column.kind, decimal_mark, is_percent(title))
+        parsed = cells.parse_numbers(
+            distinct, column.kind, decimal_mark, is_percent(title), column.rounded
+        )
     wrong = {}
     for i, (cell, value) in enumerate(zip(distinct, parsed, strict=True)):
         if isinstance(cell, Message):

@@ -7,7 +7,6 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,15 @@ from openpyxl.worksheet.cell_range import CellRange
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.tables.cells import Cell, Percent
 from ghat_engine.inputs.tables.grid import Grid, ListedRows, even_rows
+from ghat_engine.inputs.tables.old_workbooks import read_xls
+from ghat_engine.inputs.tables.open_documents import read_ods
+from ghat_engine.inputs.tables.workbook_cells import (
+    Worksheet,
+    error_cell,
+    plain_cell,
+    unescaped,
+    unsaved_formula,
+)
 from ghat_engine.inputs.text import FALLBACK_ENCODING, MEGABYTE, decode, read_bytes
 
 MAX_UNPACKED_BYTES = 1000 * MEGABYTE
@@ -29,6 +37,9 @@ _DELIMITERS = ",;\t|"
 _ZIP = b"PK\x03\x04"
 # The container of .xls files, and of any workbook that has a password.
 _OLE = b"\xd0\xcf\x11\xe0"
+_STRICT = b"http://purl.oclc.org/ooxml/"
+_STRICT_NAMESPACE = re.compile(rb"(?<=[\"'])" + re.escape(_STRICT) + rb"(\w+)/")
+_USUAL_NAMESPACE = rb"http://schemas.openxmlformats.org/\1/2006/"
 _MERGE = re.compile(rb"<(?:\w+:)?mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
 _FORMULA = re.compile(rb"[<:]f[ >]")
 
@@ -64,10 +75,13 @@ def read_sheets(path: Path, header_score: Callable[[list[Cell]], int]) -> list[S
             return list(_read_workbook(data, path.name))
     except InputError as error:
         raise error.at(path.name) from None
-    except Exception as error:  # Damage surfaces from openpyxl as almost any exception.
+    except BaseException as error:
+        # Damage surfaces as almost any exception, or as a panic of calamine's, which is none.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         problem = Message(
-            "This is not a readable .xlsx workbook. It may be damaged, have a password, or be in "
-            "another format such as .xls or .ods. Open it and save it as .xlsx or CSV."
+            "This is not a readable .xlsx, .xls or .ods workbook. It may be damaged, or have a "
+            "password. Open it and save it as .xlsx or CSV."
         )
         raise InputError(problem.at(path.name)) from error
 
@@ -139,29 +153,65 @@ def check_unpacked_size(archive: zipfile.ZipFile) -> None:
 
 
 def _read_workbook(data: bytes, file: str) -> Iterator[Sheet]:
+    rows = cells = 0
+    for sheet in _worksheets(data):
+        own = []
+        for row in sheet.rows:
+            rows, cells = rows + 1, cells + len(row)
+            if rows > MAX_ROWS or cells > MAX_CELLS:
+                raise _too_large()
+            own.append(row)
+        yield Sheet(file, sheet.name, ListedRows(own), "", sheet.merged, sheet.hidden)
+
+
+def _worksheets(data: bytes) -> Iterator[Worksheet]:
+    if data.startswith(_OLE):
+        yield from read_xls(data)
+        return
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_unpacked_size(archive)
+        if "content.xml" in archive.namelist():
+            yield from read_ods(archive)
+        else:
+            links = (archive.read(x) for x in archive.namelist() if x.endswith(".rels"))
+            is_strict = any(_STRICT in each for each in links)
+            yield from _read_xlsx(_transitional(archive) if is_strict else data)
+
+
+def _transitional(archive: zipfile.ZipFile) -> bytes:
+    """Strict Open XML differs from the usual kind, as far as cells go, only in its namespaces."""
+    usual = io.BytesIO()
+    with zipfile.ZipFile(usual, "w") as copy:
+        for name in archive.namelist():
+            part = _STRICT_NAMESPACE.sub(_USUAL_NAMESPACE, archive.read(name))
+            copy.writestr(name, part)
+    return usual.getvalue()
+
+
+def _read_xlsx(data: bytes) -> Iterator[Worksheet]:
+    """With openpyxl, since calamine tells no errors, percentages or formulas without results."""
     values = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     formulas = None
-    rows = cells = 0
     for worksheet in values.worksheets:
         # Streaming is far lighter than a full load, but has no public view of merged cells.
         with worksheet._get_source() as source:
             xml = source.read()
         merged = [CellRange(reference.decode()) for reference in _MERGE.findall(xml)]
-        with_formulas, own = None, []
+        with_formulas = None
         if _FORMULA.search(xml):
             formulas = formulas or load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
             with_formulas = _stream(formulas[worksheet.title])
-        for row in _stream(worksheet):
-            rows, cells = rows + 1, cells + len(row)
-            if rows > MAX_ROWS or cells > MAX_CELLS:
-                raise _too_large()
-            written = next(with_formulas) if with_formulas else row
-            own.append(list(map(_cell, row, written)))
-        yield Sheet(
-            file, worksheet.title, ListedRows(own), "", merged, worksheet.sheet_state != "visible"
+        rows = _cells(_stream(worksheet), with_formulas)
+        yield Worksheet(
+            unescaped(worksheet.title), rows, merged, worksheet.sheet_state != "visible"
         )
+
+
+def _cells(
+    rows: Iterator[tuple[Any, ...]], with_formulas: Iterator[tuple[Any, ...]] | None
+) -> Iterator[list[Cell]]:
+    for row in rows:
+        yield list(map(_cell, row, next(with_formulas) if with_formulas else row))
 
 
 def _stream(worksheet: Any) -> Iterator[tuple[Any, ...]]:
@@ -174,19 +224,11 @@ def _cell(cell: Any, written: Any) -> Cell:
     value = cell.value
     if value is None:
         # A formula whose saved result is the empty text has the type "str".
-        if written.data_type == "f" and cell.data_type != "str":
-            return Message(
-                "The formula has no saved result. Open the workbook in a spreadsheet program and "
-                "save it again."
-            )
-        return ""
+        return unsaved_formula() if written.data_type == "f" and cell.data_type != "str" else ""
     if cell.data_type == "e":
-        return Message("The cell shows the error {error}. Correct it, or clear it.", error=value)
-    if isinstance(value, datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value)
+        return error_cell(value)
+    plain, shape = plain_cell(value), cell.number_format
     # A quoted or escaped % is only a label: the number is not scaled.
-    if "%" in cell.number_format and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
-        return Percent(float(value))
-    return float(value)
+    if isinstance(plain, float) and "%" in shape and "%" in re.sub(r'"[^"]*"|\\.', "", shape):
+        return Percent(plain)
+    return plain

@@ -1,7 +1,7 @@
 """Bringing case data into a study. An import adds to what is there, unless it is to replace it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,14 @@ from ghat_engine.errors import InputError, Message
 from ghat_engine.files import digest
 from ghat_engine.inference.profile import DEFAULT_PROFILE, Profile, load_profile
 from ghat_engine.inputs.case_checks import doubtful_zeros, too_many_imported
-from ghat_engine.inputs.cases import CaseFile, Cases, checked_cases, scan_cases, stored_rows
+from ghat_engine.inputs.cases import (
+    CaseFile,
+    Cases,
+    checked_cases,
+    scan_cases,
+    stored_rows,
+)
+from ghat_engine.inputs.countries import country_code, find_country
 from ghat_engine.inputs.identity import Identity, Register
 from ghat_engine.inputs.names import NameIndex, plain_key
 from ghat_engine.inputs.place import COUNT_COLUMNS, Place, imported_note, zeros_warning
@@ -21,11 +28,13 @@ from ghat_engine.inputs.zones import find_zone
 from ghat_engine.model.parameters import Array
 from ghat_engine.study.importing.changes import YearChanges, dropped_notes, spans
 from ghat_engine.study.importing.rivers import replanned
-from ghat_engine.study.importing.zone_matches import as_zone, unmatched
+from ghat_engine.study.importing.zone_matches import as_zone, in_country, unmatched
 from ghat_engine.study.importing.zone_matches import with_known_figures as with_known_figures
 from ghat_engine.study.store.contents import Contents
 from ghat_engine.study.store.layers import with_layers
 from ghat_engine.study.store.studies import Study, change_study
+
+BLANKS = ("unknown", "zero")
 
 
 @dataclass(frozen=True)
@@ -35,12 +44,22 @@ class ImportOptions:
     profile: Profile | None = None
     coordination: str | None = None
     replace: bool = False
+    country: str | None = None
+    blanks_are_zero: bool = False
 
     @classmethod
     def given(
-        cls, profile: str | Path | None, coordination: str | None, replace: bool = False
+        cls,
+        profile: str | Path | None,
+        coordination: str | None,
+        replace: bool = False,
+        country: str | None = None,
+        blanks: str = "unknown",
     ) -> "ImportOptions":
-        return cls(load_profile(profile) if profile else None, coordination, replace)
+        if blanks not in BLANKS:
+            raise InputError(Message("Expected {choices}.", choices=", ".join(BLANKS)).at("blanks"))
+        loaded, code = load_profile(profile) if profile else None, country and country_code(country)
+        return cls(loaded, coordination, replace, code or None, blanks == "zero")
 
     def new_profile(self, before: Contents) -> Profile:
         """A new place gets the one that was given, or that the study's other places all have."""
@@ -50,7 +69,7 @@ class ImportOptions:
         return self.profile or load_profile(DEFAULT_PROFILE)
 
     def register(self, before: Contents) -> Register:
-        return Register(before.places, self.new_profile(before).drc_zones)
+        return Register(before.places, before.matches_zones(self.new_profile(before)))
 
 
 @dataclass(frozen=True)
@@ -70,8 +89,45 @@ Importing = Callable[[Contents], CaseImport]  # A file that was read, and awaits
 
 
 def case_import(file: CaseFile, options: ImportOptions, before: Contents) -> CaseImport:
-    cases = checked_cases(file, options.register(before), options.replace)
-    return merged(cases, options, before)
+    country, notes = options.country or before.settings.country, []
+    # Places that the study already has may be in another country than the file's.
+    elsewhere = any(not _may_be_in(each, file.country) for each in before.places)
+    if not country and file.country and not elsewhere:
+        country = file.country
+        notes.append(Message("The study's country is now {code}, as the file says.", code=country))
+    elif before.settings.country not in (None, country):
+        old = before.settings.country
+        notes.append(
+            Message(
+                '"{column}" changes from "{old}" to "{new}".',
+                column="country",
+                old=old,
+                new=country,
+            )
+        )
+    elif file.country and country and file.country != country:
+        notes.append(
+            Message(
+                "Warning: the file says that its places are in {stated}, but the study's "
+                "country is {code}.",
+                stated=file.country,
+                code=country,
+            )
+        )
+    if country != before.settings.country:
+        before, rematched = in_country(before, country)
+        notes += rematched
+    if file.headers != before.headers:
+        before = before.model_copy(update={"headers": dict(file.headers)})
+    cases = checked_cases(file, options.register(before), options.replace, options.blanks_are_zero)
+    imported = merged(cases, options, before)
+    return replace(imported, notes=notes + imported.notes)
+
+
+def _may_be_in(place: Place, country: str | None) -> bool:
+    if place.zone:
+        return country == "COD"
+    return not place.country or find_country(place.country) == country
 
 
 def read_case_file(path: Path) -> CaseImport:
@@ -88,9 +144,15 @@ def save_import(study: str, importing: Importing) -> tuple[Study, CaseImport]:
         after = with_layers(study, imported.contents, imported.layers)
         mapped = set() if imported.layers else {(x.name, x.zone, x.province) for x in before.places}
         moved = {x.name for x in imported.places if (x.name, x.zone, x.province) not in mapped}
+        moved |= rematched_places(before, after)
         return replanned(study, after, moved) if moved else after
 
     return change_study(study, change, create=True), done[-1]
+
+
+def rematched_places(before: Contents, after: Contents) -> set[str]:
+    zones = {each.name: each.zone for each in before.places}
+    return {each.name for each in after.places if zones.get(each.name, each.zone) != each.zone}
 
 
 def with_profile(contents: Contents, profile: Profile) -> tuple[dict[str, Profile], str]:
@@ -117,10 +179,10 @@ def with_places(
 
 
 def starting_place(identity: Identity, profile: str, afresh: bool) -> Place:
-    """The study's place. Begun `afresh`, it keeps only who it is, its edits, rivers and traps."""
+    """The study's place. Begun `afresh`, it keeps who and where it is, edits, rivers and traps."""
     place, stored = Place(name=identity.name, profile=profile, years=(), counts={}), identity.stored
     if stored and afresh:
-        kept = ["edited", "from_rivers", "traps"]
+        kept = ["edited", "from_rivers", "traps", "position"]
         kept += ["zone_is_chosen", "zone", "coordination", "published"] * stored.zone_is_chosen
         place = place.changed(**{name: getattr(stored, name) for name in kept})
     elif stored:
@@ -149,7 +211,10 @@ def merged(cases: Cases, options: ImportOptions, before: Contents) -> CaseImport
         start = starting_place(identity, key, afresh)
         place = _with_counts(start, own, name in cases.observed)
         place = place.changed(profile=key) if options.profile else place
+        place = place.changed(position=cases.positions.get(place.name, place.position))
         profile = profiles[place.profile]
+        if not before.may_be_in_drc:
+            profile = profile.model_copy(update={"drc_zones": False})
         stated = _last(own["coordination"]) or options.coordination or ""
         places.append(
             _matched(place, identity, profile, _coordination(stated, profile) or stated, zones)
@@ -275,7 +340,7 @@ def altered_notes(before: Place, after: Place) -> list[Message]:
         return [Message("Its published posterior gives way to these data.")]
     return [
         Message('"{column}" changes from "{old}" to "{new}".', column=name, old=old, new=new or "")
-        for name in ("profile", "coordination", "province", "zone", "source")
+        for name in ("profile", "coordination", "province", "zone", "source", "position")
         if (old := getattr(before, name)) and old != (new := getattr(after, name))
     ]
 
@@ -284,7 +349,7 @@ def _notes_on(
     place: Place, before: Place | None, contents: Contents, cases: Cases
 ) -> list[Message]:
     site, profile, notes = contents.site_of(place), contents.profiles[place.profile], []
-    if profile.drc_zones and place.zone is None:
+    if contents.matches_zones(profile) and place.zone is None:
         notes += [] if place.zone_is_chosen else [unmatched(place)]
         if profile.coordinations and place.coordination not in profile.coordinations:
             notes.append(

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ghat_engine.errors import Message
+from ghat_engine.inputs.periods import spans as spans
 from ghat_engine.inputs.place import COUNT_COLUMNS, Place
 from ghat_engine.inputs.tables.reader import capped
 
@@ -49,13 +50,6 @@ def _listed(parts: Iterable[Message | str]) -> Message | str:
     return reduce(lambda some, last: Message("{some}, {last}", some=some, last=last), parts)
 
 
-def spans(years: Iterable[int]) -> Message | str:
-    """As "2015, 2022 to 2024"."""
-    runs = groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])
-    return _listed(
-        Message("{low} to {high}", low=run[0], high=run[-1]) if len(run) > 1 else str(run[0])
-        for run in ([year for _, year in pairs] for _, pairs in runs)
-    )
 
 
 def _shown(count: float | None) -> Message | str:

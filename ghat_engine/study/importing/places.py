@@ -84,7 +84,9 @@ def places_table(study: Study) -> pd.DataFrame:
             "last_year": each.data_years[-1],
             "zone": each.zone or "",
             "suggested": "; ".join(
-                suggested_zones(each) if profiles[each.profile].drc_zones else ()
+                suggested_zones(each)
+                if study.contents.matches_zones(profiles[each.profile])
+                else ()
             ),
             "same_zone_as": "; ".join(
                 x.name for x in places if each.zone and x.zone == each.zone and x is not each
@@ -130,6 +132,12 @@ def matched(study: Study, name: str, zone_name: str | None) -> Edit:
         place = as_zone(place, None)
         summary = Message('"{place}" is now matched to no known zone.', place=place.name)
         return Edit(place, [place.name], [*_effects(study, before, place), summary])
+    if not study.contents.may_be_in_drc:
+        problem = Message(
+            "The known zones are in the DRC, but the study's country is {code}.",
+            code=study.settings.country,
+        )
+        raise InputError(problem)
     if (zone := zone_index().find(zone_name)) is None:
         near = ", ".join(zone_index().suggest(zone_name)) or "-"
         raise InputError(
@@ -254,10 +262,10 @@ def merged_places(study: Study, name: str, into: str, prefer: str | None) -> Edi
         traps=winner.traps or loser.traps,
         **{
             x: getattr(kept, x) or getattr(gone, x)
-            for x in ("coordination", "province", "country", "doubtful_zeros")
+            for x in ("coordination", "province", "country", "position", "doubtful_zeros")
         },
     )
-    if not kept.zone and study.contents.profiles[kept.profile].drc_zones:
+    if not kept.zone and study.contents.matches_zones(study.contents.profiles[kept.profile]):
         place = as_zone(place, zone_index().find(gone.zone or ""))
     names = (gone.name, *gone.spellings)
     place = _also_called(

@@ -28,6 +28,16 @@ class Contents(Form):
     costs: dict[str, Any] = Field(default_factory=dict)  # Changes to the published ones.
     layers: dict[str, ResultKey] = Field(default_factory=dict)  # Stored boundaries, by kind.
     plans: dict[str, ResultKey] = Field(default_factory=dict)  # Adopted ones, the latest last.
+    # What the user said of case files' headers: the column that each is, or "" for none.
+    headers: dict[str, str] = Field(default_factory=dict)
+
+    @property
+    def may_be_in_drc(self) -> bool:
+        return self.settings.country in (None, "COD")
+
+    def matches_zones(self, profile: Profile) -> bool:
+        """Whether places with this profile are looked up among the known DRC zones."""
+        return profile.drc_zones and self.may_be_in_drc
 
     def site_of(self, place: Place) -> Site:
         """An imported posterior was made by the published method, whatever the study's is."""

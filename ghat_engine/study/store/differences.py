@@ -27,6 +27,7 @@ _WORDING = {
     "release": Message("Published posteriors changed ({count:,}): {items}."),
     "details": Message("Details of places changed ({count:,}): {items}."),
     "settings": Message("Settings changed: {items}."),
+    "headers": Message("Meanings of headers changed: {items}."),
     "costs": Message("Cost parameters changed: {items}."),
     "strategies-added": Message("Strategy added: {items}."),
     "strategies-changed": Message("Strategy replaced: {items}."),
@@ -142,6 +143,8 @@ def _in_study(before: Contents, after: Contents) -> Found:
     both = before, after
     yield from _in_places(before.places, after.places)
     yield from (("settings", x) for x in _values(*(each.settings.given() for each in both)))
+    headers = ({f'"{k}"': v or "–" for k, v in each.headers.items()} for each in both)
+    yield from (("headers", text) for text in _values(*headers))
     yield from (("costs", text) for text in _values(before.costs, after.costs))
     yield from _by_name("strategies", *({x.name: x for x in each.strategies} for each in both))
     yield from _by_name("plans", before.plans, after.plans)

@@ -11,6 +11,7 @@ from dash import html
 
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
+from app.dashboard.pages.data import header_step
 from app.dashboard.view import View
 from app.language import marked
 from ghat_engine.api.inputs import import_costs
@@ -18,9 +19,11 @@ from ghat_engine.economics.parameters import read_changes
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.profile import built_in_profiles
 from ghat_engine.inputs.cases import scan_cases
+from ghat_engine.inputs.countries import COUNTRIES
 from ghat_engine.inputs.names import words
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.importing.cases import (
+    BLANKS,
     CaseImport,
     Importing,
     ImportOptions,
@@ -40,7 +43,17 @@ _PROFILES = {
     "civ-2023": marked("Côte d'Ivoire (Kaba et al. 2023)"),
 }
 _MOST_ROWS = 300
-_OPTIONS = ("profile", "coordination", "level", "column", "crs", "replace")
+_OPTIONS = (
+    "profile",
+    "coordination",
+    "level",
+    "column",
+    "crs",
+    "replace",
+    "layer",
+    "country",
+    "blanks",
+)
 _AS_IT_IS = "-"
 
 
@@ -59,6 +72,8 @@ class Importer(NamedTuple):
     template: Callable[[View], str] | None = None
     makes_study: bool = False
     runs: bool = True  # Whether it makes results out of date.
+    # A step in which the user says what the file's headers are. It is told if reading failed.
+    explain: Callable[[View, Path, str, bool], Node] = lambda view, path, study, failed: None
 
 
 _last_read: dict[object, Understood] = {}
@@ -86,6 +101,7 @@ def target_study(view: View, path: Path, makes_study: bool) -> str:
 def understand(importer: Importer, view: View, path: Path, study: str) -> Understood:
     """The last reading is kept, so that importing what was previewed does not read it again."""
     options = [view.params.get(name) for name in _OPTIONS]
+    options += [view.params.get(name) for name in header_step.PARAMETERS]
     key = (importer.label, path, study, revision(study), view.t.language, *options)
     found = _last_read.get(key)
     if found is None:
@@ -112,14 +128,26 @@ def replace_options(view: View, study: str) -> list[Node]:
 def case_settings(view: View, study: str) -> ImportOptions:
     """Only built-in profiles: an address must not be able to name a file."""
     profile = view.choice("profile", built_in_profiles(), _AS_IT_IS)
-    options = ImportOptions.given(None if profile == _AS_IT_IS else profile, None, replaces(view))
+    options = ImportOptions.given(
+        None if profile == _AS_IT_IS else profile,
+        None,
+        replaces(view),
+        view.params.get("country") if view.params.get("country") in COUNTRIES else None,
+        view.choice("blanks", BLANKS),
+    )
     coordination = view.choice("coordination", _coordinations(view, options, study), _AS_IT_IS)
     return replace(options, coordination=None if coordination == _AS_IT_IS else coordination)
 
 
+def _before(view: View, study: str) -> Contents:
+    return Contents() if "into" in view.faults else study_to_change(study)
+
+
 def _coordinations(view: View, options: ImportOptions, study: str) -> list[str]:
-    before = Contents() if "into" in view.faults else study_to_change(study)
-    return options.new_profile(before).coordinations
+    before = _before(view, study)
+    profile = options.new_profile(before)
+    abroad = (options.country or before.settings.country) not in (None, "COD")
+    return [] if abroad and profile.drc_zones else profile.coordinations
 
 
 def case_options(view: View, study: str) -> list[Node]:
@@ -138,7 +166,26 @@ def case_options(view: View, study: str) -> list[Node]:
             t("Coordination of unknown zones"),
             known,
             options.coordination or _AS_IT_IS,
+        )
+        if len(known) > 1
+        else None,
+    ]
+
+
+def _table_options(view: View, study: str) -> list[Node]:
+    t, stored = view.t, _before(view, study).settings.country
+    names = {
+        code: each.french if t.language == "fr" else each.name for code, each in COUNTRIES.items()
+    }
+    countries = {} if stored else {_AS_IT_IS: t("Not stated")}
+    countries |= dict(sorted(names.items(), key=lambda each: words(each[1])))
+    blanks = {"unknown": t("Unknown"), "zero": t("Zero")}
+    return [
+        controls.select(
+            view, "country", t("Country"), countries, view.choice("country", countries, stored)
         ),
+        *case_options(view, study),
+        controls.segments(view, "blanks", t("Blank counts"), blanks, view.choice("blanks", blanks)),
     ]
 
 
@@ -167,6 +214,7 @@ def _changed_counts(view: View, imported: CaseImport) -> Node:
 def understood_places(view: View, importing: Importing, study: str) -> Understood:
     """Each place as the import would leave it."""
     t, body, imported = view.t, [], importing(study_to_change(study))
+    in_drc = imported.contents.may_be_in_drc
     for place, own in zip(imported.places, imported.changes, strict=True):
         site = imported.contents.site_of(place)
         totals = [np.nansum(place.column(x)) for x in ("screened", "active", "passive")]
@@ -181,9 +229,9 @@ def understood_places(view: View, importing: Importing, study: str) -> Understoo
         )
         years = place.data_years
         span = html.Span(f"{years[0]}–{years[-1]}", style={"whiteSpace": "nowrap"})
-        body.append([place.name, place.zone or "–", span, *figures, fit])
+        body.append([place.name, *[place.zone or "–"] * in_drc, span, *figures, fit])
     head = [
-        *(t("Place"), t("Known zone"), t("Years")),
+        *(t("Place"), *[t("Known zone")] * in_drc, t("Years")),
         *(t("New years"), t("Changed years"), t("Kept years")),
         *(t("People screened"), t("Active cases"), t("Passive cases"), t("Enough to fit")),
     ]
@@ -198,14 +246,15 @@ def understood_places(view: View, importing: Importing, study: str) -> Understoo
     shown = [
         _changed_counts(view, imported),
         html.H3(t("The places after the import")),
-        blocks.grid(head, body[:_MOST_ROWS], 3),
+        blocks.grid(head, body[:_MOST_ROWS], 2 + in_drc),
     ]
     summary = f"{read} {t(years_summary(imported.changes))}"
     return Understood(summary, notes, shown, partial(save_import, study, importing))
 
 
 def _cases(view: View, path: Path, study: str) -> Understood:
-    importing = partial(case_import, scan_cases(path), case_settings(view, study))
+    read = scan_cases(path, header_step.chosen(view), study_to_change(study).headers)
+    importing = partial(case_import, read, case_settings(view, study))
     return understood_places(view, importing, study)
 
 
@@ -256,8 +305,9 @@ TABLE_IMPORTERS = {
             "values blank."
         ),
         _cases,
-        case_options,
+        _table_options,
         lambda view: "/files/cases-template.csv",
+        explain=header_step.step,
         makes_study=True,
     ),
     "planning": Importer(

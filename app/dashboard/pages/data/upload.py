@@ -33,9 +33,12 @@ def _preview(view: View, kind: str) -> Node:
         found = understand(importer, view, path, target) if "into" not in view.faults else None
     except InputError as error:
         text = t("Nothing was imported. Correct the file, and choose it again.")
-        return blocks.section(path.name, text, [*body, blocks.problems(view, error.problems)])
+        if step := importer.explain(view, path, target, True):
+            text = t("Nothing was imported. Say which column is which, or correct the file.")
+        return blocks.section(path.name, text, [*body, step, blocks.problems(view, error.problems)])
     if found is None:
         return blocks.section(path.name, t("Correct the marked fields to go on."), body)
+    body.append(importer.explain(view, path, target, False))
     body.append(
         controls.action(t("Import and run") if importer.runs else t("Import"), "import", "primary")
     )
