@@ -1,16 +1,19 @@
 """From a file's rows to one for each place and year: months are summed, and blanks are judged."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 
 from ghat_engine.errors import Message
 from ghat_engine.inputs.case_checks import stage_columns
 from ghat_engine.inputs.case_columns import DETECTIONS, FIGURES
-from ghat_engine.inputs.names import first_few
+from ghat_engine.inputs.names import listed
 from ghat_engine.inputs.periods import WHOLE_YEAR, period_of, spans
-from ghat_engine.inputs.tables.cells import excerpt, shown
+from ghat_engine.inputs.tables.cells import excerpt
 from ghat_engine.inputs.tables.reader import Table
 
+_MOST_NAMED = 10
 _YEAR = ["place", "year"]
 _COUNTS = [name for name in FIGURES if name not in ("population", "coverage")]
 _TEXTS = ["coordination", "province", "country", "source"]
@@ -111,7 +114,9 @@ def _summed(
 
     notes = _summing_notes(years, in_parts, partial, spanned, blanks_are_zero)
     if filled.any():
-        note = Message("Months without a count were taken as 0 in {years}.", years=_listed(years[filled]))
+        note = Message(
+            "Months without a count were taken as 0 in {years}.", years=_listed(years[filled])
+        )
         notes.append(note)
     if rows["coverage"][~whole].notna().any():
         notes.append(
@@ -145,7 +150,12 @@ def _spanned(rows: pd.DataFrame, years: np.ndarray) -> np.ndarray:
 
 def _listed(rows: pd.DataFrame) -> Message | str:
     by_place = rows.groupby("place", sort=False)["year"]
-    return first_few([f"{place} ({spans(map(int, years))})" for place, years in by_place], 10)
+    shown = listed(
+        Message("{row} ({label})", row=place, label=spans(map(int, years)))
+        for place, years in islice(by_place, _MOST_NAMED)
+    )
+    more = by_place.ngroups - _MOST_NAMED
+    return Message("{names} and {more} more", names=shown, more=more) if more > 0 else shown
 
 
 def _summing_notes(
@@ -165,7 +175,7 @@ def _summing_notes(
             Message(
                 "Incomplete years: {years}. The file's counts cover only a part of them, so they "
                 "count as unknown.",
-                years=", ".join(map(shown, sorted(set(years["year"][cut])))),
+                years=spans(set(map(int, years["year"][cut]))),
             )
         )
     if (gaps := partial & spanned).any():

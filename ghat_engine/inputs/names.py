@@ -3,9 +3,9 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Generic, TypeVar
 
 from rapidfuzz import fuzz, process
@@ -29,6 +29,10 @@ def first_few(names: Sequence[str], most: int = 5) -> Message | str:
     """For a caution, which nobody reads if it lists a whole country."""
     shown, more = ", ".join(names[:most]), len(names) - most
     return Message("{names} and {more} more", names=shown, more=more) if more > 0 else shown
+
+
+def listed(parts: Iterable[Message | str]) -> Message | str:
+    return reduce(lambda some, last: Message("{some}, {last}", some=some, last=last), parts)
 
 
 def words(text: str) -> list[str]:

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable
-from itertools import groupby
 from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 from babel import Locale
 
-from ghat_engine.inputs.names import plain_key, words
+from ghat_engine.errors import Message
+from ghat_engine.inputs.names import listed, plain_key, words
 
 WHOLE_YEAR = 0xFFF
 MONTHS = {
@@ -93,9 +94,7 @@ def split_title(title: str) -> tuple[str, str] | None:
 def spans(years: Iterable[int]) -> Message | str:
     """As "2015, 2022 to 2024"."""
     runs = groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])
-    return _listed(
+    return listed(
         Message("{low} to {high}", low=run[0], high=run[-1]) if len(run) > 1 else str(run[0])
         for run in ([year for _, year in pairs] for _, pairs in runs)
     )
-
-

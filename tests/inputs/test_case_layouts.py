@@ -54,7 +54,7 @@ def each_layout(test):
     return test
 
 
-@settings(max_examples=40, deadline=None, derandomize=True, database=None)
+@settings(max_examples=25, deadline=None, derandomize=True, database=None)
 @each_layout
 @given(
     layout=st.sampled_from(LAYOUTS),

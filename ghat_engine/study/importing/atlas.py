@@ -15,11 +15,11 @@ from ghat_engine.inputs.atlas import STAGES, WHERE, read_records
 from ghat_engine.inputs.case_checks import span_problem
 from ghat_engine.inputs.cases import Cases
 from ghat_engine.inputs.identity import Identity
+from ghat_engine.inputs.periods import spans
 from ghat_engine.inputs.place import Mention
 from ghat_engine.inputs.provinces import region
 from ghat_engine.inputs.zones import zone_index
 from ghat_engine.study.importing.cases import CaseImport, ImportOptions, merged
-from ghat_engine.study.importing.changes import spans
 from ghat_engine.study.importing.populations import published_population
 from ghat_engine.study.importing.records import among, merge_records, stored_records, yearly_totals
 from ghat_engine.study.store.contents import Contents

@@ -21,12 +21,13 @@ from ghat_engine.inputs.cases import (
 from ghat_engine.inputs.countries import country_code, find_country
 from ghat_engine.inputs.identity import Identity, Register
 from ghat_engine.inputs.names import NameIndex, plain_key
+from ghat_engine.inputs.periods import spans
 from ghat_engine.inputs.place import COUNT_COLUMNS, Place, imported_note, zeros_warning
 from ghat_engine.inputs.planning import Planning
 from ghat_engine.inputs.tables.reader import capped
 from ghat_engine.inputs.zones import find_zone
 from ghat_engine.model.parameters import Array
-from ghat_engine.study.importing.changes import YearChanges, dropped_notes, spans
+from ghat_engine.study.importing.changes import YearChanges, dropped_notes
 from ghat_engine.study.importing.rivers import replanned
 from ghat_engine.study.importing.zone_matches import as_zone, in_country, unmatched
 from ghat_engine.study.importing.zone_matches import with_known_figures as with_known_figures

@@ -1,12 +1,12 @@
 """What an import does to a place's years, and how the user is told."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 from ghat_engine.errors import Message
-from ghat_engine.inputs.periods import spans as spans
+from ghat_engine.inputs.names import listed
+from ghat_engine.inputs.periods import spans
 from ghat_engine.inputs.place import COUNT_COLUMNS, Place
 from ghat_engine.inputs.tables.reader import capped
 
@@ -46,12 +46,6 @@ class YearChanges(NamedTuple):
         return cls(after.name, added, changed, kept, dropped, counts, int(cases))
 
 
-def _listed(parts: Iterable[Message | str]) -> Message | str:
-    return reduce(lambda some, last: Message("{some}, {last}", some=some, last=last), parts)
-
-
-
-
 def _shown(count: float | None) -> Message | str:
     return Message("unknown") if count is None else Message("{count:,}", count=round(count))
 
@@ -62,7 +56,7 @@ def changed_notes(changes: Sequence[YearChanges]) -> list[Message]:
     def lines() -> Iterator[Message]:
         for own in changes:
             for year, counts in groupby(own.counts, lambda each: each.year):
-                parts = _listed(
+                parts = listed(
                     Message(
                         '"{column}" from {old} to {new}',
                         column=each.column,

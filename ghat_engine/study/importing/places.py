@@ -9,13 +9,14 @@ from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.case_checks import span_problem
 from ghat_engine.inputs.identity import Identity
 from ghat_engine.inputs.names import NameIndex, plain_key
+from ghat_engine.inputs.periods import spans
 from ghat_engine.inputs.place import COUNT_COLUMNS, ByYear, Mention, Place
 from ghat_engine.inputs.provinces import DRC, bare, is_abroad
 from ghat_engine.inputs.tables.cells import shown
 from ghat_engine.inputs.tables.reader import capped
 from ghat_engine.inputs.zones import zone_index
 from ghat_engine.study.importing.cases import altered_notes, with_places
-from ghat_engine.study.importing.changes import YearChanges, changed_notes, spans
+from ghat_engine.study.importing.changes import YearChanges, changed_notes
 from ghat_engine.study.importing.records import among, stored_records
 from ghat_engine.study.importing.rivers import replanned
 from ghat_engine.study.importing.zone_matches import as_zone

@@ -45,11 +45,13 @@ def test_repeated_rows_of_an_ods_file_count_towards_the_limit_unless_blank(tmp_p
 
 def test_an_error_in_an_xls_file_is_not_a_blank(tmp_path):
     data = OLD.read_bytes()
-    # The number in E2 gives way to an error. A filler keeps every later record where it was.
-    at = data.index(struct.pack("<HH", 1, 4), data.index(b"\x00\x06\x10\x00")) - 4
-    (tmp_path / "a.xls").write_bytes(data)
-    print(data[at - 60 : at + 60].hex(" "))
-    assert at
+    # The record of B2:F2 gives way to one of B2:D2 and an error in E2, which are as long.
+    at = data.index(struct.pack("<4H", 0xBD, 36, 1, 1))
+    numbers = struct.pack("<4H18sH", 0xBD, 24, 1, 1, data[at + 8 : at + 26], 3)
+    error = struct.pack("<5H2B", 0x205, 8, 1, 4, 17, 7, 1)
+    (tmp_path / "a.xls").write_bytes(data[:at] + numbers + error + data[at + 40 :])
+    with pytest.raises(InputError, match=r"row 2.*#DIV/0!"):
+        read_cases(tmp_path / "a.xls")
 
 
 def test_an_xls_file_that_was_cut_short_is_refused(tmp_path):

@@ -9,7 +9,8 @@ from openpyxl import Workbook
 
 KINDS = ("csv", "xlsx", "strict", "ods")
 _SPACES = " ".join(
-    f'xmlns:{x}="urn:oasis:names:tc:opendocument:xmlns:{x}:1.0"' for x in ("office", "table", "text")
+    f'xmlns:{x}="urn:oasis:names:tc:opendocument:xmlns:{x}:1.0"'
+    for x in ("office", "table", "text")
 )
 
 
@@ -20,7 +21,9 @@ def ods_cell(value):
 
 
 def ods_row(cells, times=1):
-    return f'<table:table-row table:number-rows-repeated="{times}">{"".join(cells)}</table:table-row>'
+    return (
+        f'<table:table-row table:number-rows-repeated="{times}">{"".join(cells)}</table:table-row>'
+    )
 
 
 def write_ods(path, rows):

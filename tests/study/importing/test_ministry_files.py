@@ -49,7 +49,7 @@ def test_fractional_populations_are_rounded(cases):
 def test_blanks_that_look_like_zeros_are_named_and_may_be_read_so(cases, command):
     arguments = ("import", "cases", cases / "blank-for-zero/cases.csv", "--study", "s")
     said = command(*arguments).err
-    assert "Mosango (2016–2022)" in said
+    assert "Mosango (2016 to 2022)" in said
     assert "--blanks zero" in said
     assert "active" not in place().by_year[2022]
     assert "no 0 at all" not in command(*arguments, *ZERO).err
@@ -96,7 +96,12 @@ def test_periods_that_overlap_or_fit_no_year_are_refused(add, extra):
 
 
 def test_a_bad_value_of_a_long_table_is_reported_at_its_own_row(add):
-    rows = ["Population,2022,Alto,900", "PTE,2022,Alto,9", "Cas DA,2022,Alto,1", "Cas DP,2022,Alto,x"]
+    rows = [
+        "Population,2022,Alto,900",
+        "PTE,2022,Alto,9",
+        "Cas DA,2022,Alto,1",
+        "Cas DP,2022,Alto,x",
+    ]
     assert 'row 5 (Alto): "Cas DP" is "x"' in add(*rows, header=LONG, fails=True)
 
 
