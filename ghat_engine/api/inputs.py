@@ -10,7 +10,7 @@ import pandas as pd
 from ghat_engine.api import File, log
 from ghat_engine.economics.parameters import costs_text, costs_with, read_changes
 from ghat_engine.errors import Message
-from ghat_engine.inputs.cases import scan_cases
+from ghat_engine.inputs.case_files import scan_cases
 from ghat_engine.inputs.countries import country_code
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.importing.cases import (

@@ -21,7 +21,7 @@ DEEPEST_LEVEL = Column("deepest level", "text")
 _DISEASE = re.compile(r"(?<![^\W_])(?:(?:de|of) )?(?:g-?)?(?:hat|tha)(?![^\W_])", re.IGNORECASE)
 _DHIS2_LEVEL = re.compile(r"orgunitlevel(\d)")
 _RANKS = {plain_key(title): n for n, titles in enumerate(PLACE_LEVELS) for title in titles}
-_COORDINATIONS = {"healthdistrict", "districtsanitaire"}
+COORDINATIONS = {"healthdistrict", "districtsanitaire"}
 _PERIOD_CODES = {"periodid", "periodcode"}
 
 
@@ -60,7 +60,7 @@ class CaseVocabulary(Vocabulary):
         spare = {plain_key(titles[i]): i for i in rivals[BY_NAME["place"]] if i not in found}
         spare = {key: i for key, i in spare.items() if key not in self._chosen}
         levels = sorted(key for key in spare if _DHIS2_LEVEL.fullmatch(key))
-        above = dict.fromkeys(_COORDINATIONS, BY_NAME["coordination"])
+        above = dict.fromkeys(COORDINATIONS, BY_NAME["coordination"])
         above |= {"orgunitlevel1": BY_NAME["root"], "orgunitlevel2": BY_NAME["province"]}
         place = next((plain_key(titles[i]) for i in found if found[i].name == "place"), "")
         if levels[1:] and not _DHIS2_LEVEL.fullmatch(place) and place not in self._chosen:

@@ -3,9 +3,8 @@
 import dataclasses
 import re
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -14,39 +13,22 @@ import pandas as pd
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs import case_checks
 from ghat_engine.inputs.case_columns import COLUMNS, DETECTIONS
-from ghat_engine.inputs.case_headers import BY_NAME, CaseVocabulary, title_key
-from ghat_engine.inputs.case_layouts import arranged
+from ghat_engine.inputs.case_files import CaseFile, scan_cases
+from ghat_engine.inputs.case_headers import COORDINATIONS
 from ghat_engine.inputs.case_years import absent_note, absent_years, date_rows, yearly
-from ghat_engine.inputs.countries import find_country
 from ghat_engine.inputs.identity import Identity, Register
-from ghat_engine.inputs.names import first_few, words
+from ghat_engine.inputs.names import plain_key, words
+from ghat_engine.inputs.periods import split_title
 from ghat_engine.inputs.place import COUNT_COLUMNS, Mention, Place
-from ghat_engine.inputs.tables.cells import excerpt, shown
-from ghat_engine.inputs.tables.reader import Table, capped, missing_column, scan_table
+from ghat_engine.inputs.provinces import without_district
+from ghat_engine.inputs.tables.cells import shown
+from ghat_engine.inputs.tables.reader import Table, capped, missing_column
 
 # The DRC's yearly growth, as in Antillon et al. 2024.
 POPULATION_GROWTH = 0.03
 
 _UNNAMED_SHEET = re.compile(r"((sheet|feuil|feuille) ?\d*)?", re.IGNORECASE)
 _SIMULATED = {"simulated", "simule", "simulee", "simules", "simulees"}
-
-
-@dataclass(frozen=True)
-class CaseFile:
-    """A file whose cells were read. What they mean depends on the study that they go into."""
-
-    path: Path
-    table: Table
-    headers: Mapping[str, str] = field(default_factory=dict)  # As the user has explained them.
-
-    @cached_property
-    def country(self) -> str | None:
-        """The code of the endemic country that every row is said to be in, if there is one."""
-        for name in ("country", "root"):
-            codes = set(map(find_country, self.table.rows.get(name, pd.Series([""])).unique()))
-            if len(codes) == 1 and None not in codes:
-                return codes.pop()
-        return None
 
 
 @dataclass(frozen=True)
@@ -63,70 +45,6 @@ class Cases:
     @cached_property
     def simulated(self) -> frozenset[str]:
         return frozenset(self.rows["place"][self.rows["simulated"]])
-
-
-MAY_BE_CHOSEN = tuple(name for name in BY_NAME if name != "root")
-
-
-def _scan(path: Path, vocabulary: CaseVocabulary) -> Table:
-    return scan_table(path, list(BY_NAME.values()), vocabulary, partial(arranged, vocabulary))
-
-
-def headers_in(path: Path, headers: Mapping[str, str]) -> dict[str, str]:
-    """Each header and data element of a file, with the column that it is taken for, or ""."""
-    vocabulary = CaseVocabulary(headers)
-    with suppress(InputError):
-        _scan(path, vocabulary)
-    return vocabulary.met
-
-
-def explained(
-    path: Path, columns: Mapping[str, str], remembered: Mapping[str, str]
-) -> dict[str, str]:
-    """What each header means, once `columns` has said which header each of some columns has.
-
-    A blank says that the file lacks the column, whatever was taken for it.
-    """
-    for name in columns.keys() - set(MAY_BE_CHOSEN):
-        problem = Message("Expected {choices}.", choices=", ".join(MAY_BE_CHOSEN))
-        raise InputError(problem.at(name))
-    given: dict[str, str] = {}
-    for name, title in ((name, shown(str(title or ""))) for name, title in columns.items()):
-        if title and given.setdefault(title, name) != name:
-            raise InputError(Message("One header cannot be two columns.").at(title))
-    keys = set(map(title_key, given))
-    headers = {k: v for k, v in remembered.items() if v not in columns and title_key(k) not in keys}
-    headers |= given
-    if lacking := columns.keys() - given.values():
-        headers |= {k: "" for k, name in headers_in(path, headers).items() if name in lacking}
-    return headers
-
-
-def scan_cases(
-    path: Path,
-    columns: Mapping[str, str] | None = None,
-    remembered: Mapping[str, str] | None = None,
-) -> CaseFile:
-    """`columns` gives the header of some columns, and `remembered` the column of some headers."""
-    headers = explained(path, columns or {}, remembered or {})
-    vocabulary = CaseVocabulary(headers)
-    table = _scan(path, vocabulary)
-    met = {title_key(title): name for title, name in vocabulary.met.items()}
-    for name, title in (columns or {}).items():
-        if title and met.get(title_key(str(title))) != name:
-            problem = Message(
-                'No header "{header}" can be read as "{column}". The file has: {headers}.',
-                header=title,
-                column=name,
-                headers=first_few([f'"{excerpt(each)}"' for each in vocabulary.met], 30),
-            )
-            raise InputError(problem.at(path.name))
-    table.notes += [
-        Message('"{header}" was read as "{column}", as you said.', header=title, column=name)
-        for title, name in headers.items()
-        if name and met.get(title_key(title)) == name
-    ]
-    return CaseFile(path, table, headers)
 
 
 def read_cases(path: Path) -> Cases:
@@ -248,17 +166,29 @@ def _name_places(rows: pd.DataFrame, table: Table, path: Path) -> list[Message]:
     notes = []
     sheet_names = table.sheet_names.to_numpy(str)
     for sheet, found in table.sheets:
+        place, own = shown(sheet.name), sheet_names == sheet.name
         if "place" in found:
-            continue
-        place = shown(sheet.name)
+            # A sheet for each place may say which health district the place is in.
+            if len(table.sheets) == 1 or not _is_of_one_place(place, found, rows["place"][own]):
+                continue
+            rows.loc[own, "coordination"] = rows["place"][own]
         if len(table.sheets) == 1:
             if _UNNAMED_SHEET.fullmatch(place):
                 place = shown(path.stem)
             notes.append(
                 Message('There is no "place" column, so the place is "{place}".', place=place)
             )
-        rows.loc[sheet_names == sheet.name, "place"] = place
+        rows.loc[own, "place"] = place
     return notes
+
+
+def _is_of_one_place(sheet: str, found: Mapping[str, str], districts: pd.Series) -> bool:
+    return (
+        plain_key(found["place"]) in COORDINATIONS
+        and not (_UNNAMED_SHEET.fullmatch(sheet) or split_title(sheet) or "coordination" in found)
+        and districts.nunique() == 1
+        and plain_key(without_district(districts.iloc[0])) not in plain_key(sheet)
+    )
 
 
 def _labelled(table: Table, rows: pd.DataFrame) -> Table:

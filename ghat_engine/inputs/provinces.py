@@ -6,6 +6,7 @@ from collections import defaultdict
 from functools import cache, lru_cache
 from typing import Generic, NamedTuple, TypeVar
 
+from ghat_engine.inputs.countries import find_country
 from ghat_engine.inputs.names import NameIndex, name_key, plain_key, words
 from ghat_engine.inputs.published import published_rows
 
@@ -90,10 +91,12 @@ def provinces_agree(one: str, other: str) -> bool:
     return bool(provinces_meant(one) & provinces_meant(other))
 
 
+@lru_cache(maxsize=1024)
 def _country_key(stated: str) -> str:
     said = set(words(stated))
     is_drc = "congo" in said and said & {"democratic", "democratique", "dem"}
-    return DRC if is_drc or plain_key(stated) in _DRC_KEYS else plain_key(stated)
+    code = "COD" if is_drc or plain_key(stated) in _DRC_KEYS else find_country(stated)
+    return code or plain_key(stated)
 
 
 def countries_agree(one: str, other: str) -> bool:

@@ -4,7 +4,8 @@ import pandas as pd
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from ghat_engine.inputs.cases import checked_cases, read_cases, scan_cases
+from ghat_engine.inputs.case_files import scan_cases
+from ghat_engine.inputs.cases import checked_cases, read_cases
 from ghat_engine.inputs.identity import Register
 from tests.inputs.tables.workbooks import KINDS, write
 

@@ -11,13 +11,8 @@ from ghat_engine.errors import InputError, Message
 from ghat_engine.files import digest
 from ghat_engine.inference.profile import DEFAULT_PROFILE, Profile, load_profile
 from ghat_engine.inputs.case_checks import doubtful_zeros, too_many_imported
-from ghat_engine.inputs.cases import (
-    CaseFile,
-    Cases,
-    checked_cases,
-    scan_cases,
-    stored_rows,
-)
+from ghat_engine.inputs.case_files import CaseFile, scan_cases
+from ghat_engine.inputs.cases import Cases, checked_cases, stored_rows
 from ghat_engine.inputs.countries import country_code, find_country
 from ghat_engine.inputs.identity import Identity, Register
 from ghat_engine.inputs.names import NameIndex, plain_key

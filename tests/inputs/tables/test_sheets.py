@@ -1,6 +1,7 @@
 import struct
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from ghat_engine.errors import InputError
@@ -58,3 +59,14 @@ def test_an_xls_file_that_was_cut_short_is_refused(tmp_path):
     (tmp_path / "a.xls").write_bytes(OLD.read_bytes()[:1500])
     with pytest.raises(InputError, match="not a readable"):
         read_cases(tmp_path / "a.xls")
+
+
+def test_a_sheet_for_each_place_may_name_its_health_district(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        for name in ("Alto", "Bemba"):
+            rows = pd.DataFrame(
+                [["Haut", *ROW[1:], 2]], columns=["District sanitaire", *HEADER[1:]]
+            )
+            rows.to_excel(book, sheet_name=name, index=False)
+    read = read_cases(tmp_path / "a.xlsx").rows[["place", "coordination"]]
+    assert read.to_numpy().tolist() == [["Alto", "Haut"], ["Bemba", "Haut"]]

@@ -8,39 +8,13 @@ from dash import html
 from app.dashboard import controls
 from app.dashboard.controls import Node
 from app.dashboard.view import View
-from app.language import marked
 from ghat_engine.errors import InputError
-from ghat_engine.inputs.cases import explained, headers_in
+from ghat_engine.inputs.case_files import LABELS, explained, headers_in
 from ghat_engine.inputs.tables.cells import excerpt
 from ghat_engine.study.store.studies import study_to_change
 
-_LABELS = {
-    "place": marked("Place"),
-    "year": marked("Year"),
-    "period": marked("Month or quarter"),
-    "population": marked("Population"),
-    "screened": marked("People screened"),
-    "active": marked("Active cases"),
-    "passive": marked("Passive cases"),
-    "data": marked("Name of the figure (long table)"),
-    "value": marked("Value (long table)"),
-    "coverage": marked("Share of people screened"),
-    "active_stage1": marked("Active cases, stage 1"),
-    "active_stage2": marked("Active cases, stage 2"),
-    "active_stage_unknown": marked("Active cases, stage unknown"),
-    "passive_stage1": marked("Passive cases, stage 1"),
-    "passive_stage2": marked("Passive cases, stage 2"),
-    "passive_stage_unknown": marked("Passive cases, stage unknown"),
-    "imported": marked("Cases infected elsewhere"),
-    "province": marked("Province"),
-    "coordination": marked("Coordination"),
-    "country": marked("Country"),
-    "latitude": marked("Latitude"),
-    "longitude": marked("Longitude"),
-    "source": marked("Source"),
-}
-_USUAL = 7  # The first of those, which are always shown.
-PARAMETERS = {f"header-{name}": name for name in _LABELS}
+_USUAL = 7  # The first of the labels, which are always shown.
+PARAMETERS = {f"header-{name}": name for name in LABELS}
 _NONE = "-"
 _MOST_OFFERED = 500
 
@@ -70,12 +44,12 @@ def step(view: View, path: Path, study: str, failed: bool) -> Node:
     titles = [*list(met)[:_MOST_OFFERED], *filter(None, taken.values())]
     offered = {_NONE: t("Not in the file")} | {title: excerpt(title) for title in titles}
     fields = [
-        controls.select(view, key, t(_LABELS[name]), offered, taken.get(name) or _NONE)
+        controls.select(view, key, t(LABELS[name]), offered, taken.get(name) or _NONE)
         for key, name in PARAMETERS.items()
     ]
     rare = html.Details(
         [html.Summary(t("Other columns")), controls.toolbar(*fields[_USUAL:])],
-        open=bool(said.keys() - list(_LABELS)[:_USUAL]),
+        open=bool(said.keys() - list(LABELS)[:_USUAL]),
     )
     return html.Details(
         [

@@ -18,7 +18,7 @@ from ghat_engine.api.inputs import import_costs
 from ghat_engine.economics.parameters import read_changes
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.profile import built_in_profiles
-from ghat_engine.inputs.cases import scan_cases
+from ghat_engine.inputs.case_files import scan_cases
 from ghat_engine.inputs.countries import COUNTRIES
 from ghat_engine.inputs.names import words
 from ghat_engine.planning.strategy import Strategy
@@ -299,10 +299,9 @@ TABLE_IMPORTERS = {
     "cases": Importer(
         marked("Yearly cases and screening"),
         marked(
-            "A CSV or Excel file with a row for each zone and year, or a sheet for each zone. It "
-            "needs "
-            "the population, the people screened, and active and passive cases. Leave unknown "
-            "values blank."
+            "A DHIS2 download, or any table by place and year, quarter or month. It needs the "
+            "population, the people screened, and active and passive cases. Leave unknown values "
+            "blank."
         ),
         _cases,
         _table_options,

@@ -92,7 +92,9 @@ def _forms(view: View, place: Place) -> Node:
     )
     merging = controls.select(view, _INTO, t("Merge it into"), others, into)
     body = [
-        _form(view, "match", place, t("Match"), matching),
+        _form(view, "match", place, t("Match"), matching)
+        if view.study.contents.may_be_in_drc
+        else None,
         _form(view, "rename", place, t("Rename the place"), naming),
         _form(view, "merge", place, t("Merge"), merging, prefer),
     ]
@@ -137,6 +139,9 @@ def _listing(view: View) -> Node:
     ]
     head = [t("Place"), t("Province"), t("Known zone"), t("Suggested"), t("Also called")]
     note = t("A known zone brings its priors, planning figures and shape. Suggestions come first.")
+    if not view.study.contents.may_be_in_drc:  # No place can be a known zone.
+        head, body = [*head[:2], head[-1]], [[*row[:2], row[-1]] for row in body]
+        note = ""
     view.sites = view.study.select()
     return blocks.table(
         view, "places", t("Places of this study"), note, rows, blocks.grid(head, body, 9)
