@@ -9,6 +9,7 @@ import pandas as pd
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs import case_columns
 from ghat_engine.inputs.case_checks import FIRST_YEAR, LAST_YEAR, MAX_SPAN_YEARS
+from ghat_engine.inputs.case_headers import FinestPlace
 from ghat_engine.inputs.cases import says_simulated
 from ghat_engine.inputs.names import words
 from ghat_engine.inputs.tables.cells import excerpt
@@ -29,7 +30,7 @@ _LOCATION = ("village", "locality", "localité", "lieu", "location name")
 _TERRITORY = Column("territory", "text", ("territoire",))
 _LATITUDE, _LONGITUDE = ("lat", "y"), ("lon", "long", "lng", "x")
 _RECORDS = (
-    _CASE["year"],
+    replace(_CASE["year"], required=True),
     _CASE["country"],
     Column("province", "text"),
     Column("health_zone", "text", ("zone", "HZ", "zone de santé", "ZS"), label=True),
@@ -138,7 +139,8 @@ def read_populations(path: Path) -> Table:
     columns = [
         replace(_CASE[name], required=True, filled=True) for name in ("place", "year", "population")
     ]
-    table = read_table(path, [*columns, _CASE["province"], _CASE["country"]])
+    columns += [_CASE["province"], _CASE["country"]]
+    table = read_table(path, columns, FinestPlace(columns))
     table.rows = table.rows.reindex(
         columns=["place", "province", "country", "year", "population"], fill_value=""
     )

@@ -29,6 +29,19 @@ def title_key(title: str) -> str:
     return plain_key(title) + "%" * ("%" in title)
 
 
+class FinestPlace(Vocabulary):
+    """For other tables of places, which may also have several levels of them."""
+
+    def find_header(self, sheet: Sheet) -> Header | None:
+        if (header := super().find_header(sheet)) is None:
+            return None
+        places = (i for i, column in header.columns.items() if column.name == "place")
+        ranks = {i: _RANKS.get(plain_key(header.titles[i]), 0) for i in places}
+        finest = min(ranks.values(), default=0)
+        kept = {i: x for i, x in header.columns.items() if ranks.get(i, finest) == finest}
+        return Header(header.rows, header.titles, kept)
+
+
 class CaseVocabulary(Vocabulary):
     """`chosen` has the user's own word on headers: the column that each is, or "" for none."""
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ghat_engine.errors import Message
 from ghat_engine.inputs.case_columns import ELEMENT, FIGURES
-from ghat_engine.inputs.case_headers import BY_NAME, DATED, DEEPEST_LEVEL, CaseVocabulary
+from ghat_engine.inputs.case_headers import BY_NAME, DATED, DEEPEST_LEVEL, CaseVocabulary, title_key
 from ghat_engine.inputs.names import first_few
 from ghat_engine.inputs.periods import WHOLE_YEAR, period_of, split_title
 from ghat_engine.inputs.tables.cells import excerpt, shown
@@ -111,7 +111,7 @@ def _spread(vocabulary: CaseVocabulary, block: Block) -> None:
     blank = len(values.distinct)
     for column, codes in codes_of.items():
         titles = [block.titles[column]] if column in block.cells else []
-        titles += dict.fromkeys(names[code] for code in codes)
+        titles += {title_key(names[code]): names[code] for code in codes}.values()
         if titles[1:]:
             block.problems.append(same_meaning(titles[0], titles[1], column))
         own = np.where(np.isin(elements.codes, codes), values.codes, blank)

@@ -85,9 +85,11 @@ def _where(sheet: Sheet, row: int, label: str) -> Message:
     return Message("{row} ({label})", row=sheet.where(row), label=cells.excerpt(label))
 
 
-def read_table(path: Path, columns: Sequence[Column]) -> Table:
+def read_table(
+    path: Path, columns: Sequence[Column], vocabulary: Vocabulary | None = None
+) -> Table:
     """The columns that the file has. Raises InputError with every problem found."""
-    table = scan_table(path, columns)
+    table = scan_table(path, columns, vocabulary)
     if table.problems:
         raise InputError(*capped(table.problems))
     return table

@@ -185,3 +185,15 @@ def test_positions_are_checked_and_kept(add):
     add("Alto,2021,900,90,1,7,7.925,16.633", header=header)
     add("Alto,2022,900,90,1,7", flags=["--replace"])
     assert place().position == (16.633, 7.925)
+
+
+def test_a_table_of_populations_may_have_several_levels_and_fractions(add):
+    add("Alto,2021,900,90,1,7")
+    add("Haut,Alto,2021,950.4", header="District sanitaire,ZS,year,population", kind="populations")
+    assert place().counts["population"] == (950,)
+
+
+def test_two_spellings_of_a_data_element_are_one(add):
+    rows = ["PTE,2022,Alto,9", "Cas DA,2022,Alto,1", "Cas DP,2022,Alto,2", "CAS DP,2023,Alto,3"]
+    add("Population,2022,Alto,900", *rows, header=LONG)
+    assert place().counts["passive"] == (2, 3)
