@@ -20,6 +20,7 @@ COSTS = {
     "rdt_wastage": marked("Rapid tests wasted"),
     "rdt_specificity": marked("Specificity of rapid tests"),
     "river_management": marked("Running vector control, per km"),
+    "area_price": marked("Vector control by area, per km²"),
     "target_price": marked("Price of a target"),
     "targets_per_bank_km": marked("Targets per km of bank"),
     "under_6_years_share": marked("Patients under 6 years"),
@@ -46,4 +47,14 @@ COSTS = {
     "stage_2_weight": marked("Disability in stage 2"),
     "adverse_event_weight": marked("Disability of an adverse event"),
     "age_at_death": marked("Age at death"),
+}
+
+
+ASSUMED = {
+    "clinics": marked("Number of clinics"),
+    "passive_tests_mean": marked("Tests per clinic and 10,000 people"),
+    "vc_targeted_km": marked("Targeted control, km of bank"),
+    "vc_full_km": marked("Full control, km of bank"),
+    "vc_targeted_km2": marked("Targeted control, km²"),
+    "vc_full_km2": marked("Full control, km²"),
 }

@@ -15,6 +15,7 @@ from ghat_engine.errors import InputError
 if TYPE_CHECKING:
     from ghat_engine.api.analyses import *  # noqa: F403
     from ghat_engine.api.archives import *  # noqa: F403
+    from ghat_engine.api.assumptions import *  # noqa: F403
     from ghat_engine.api.budget import *  # noqa: F403
     from ghat_engine.api.foci import *  # noqa: F403
     from ghat_engine.api.geography import *  # noqa: F403
@@ -33,6 +34,7 @@ _NAMES = {
     "analyses": ("export", "fit", "icer", "project", "run", "simulate", "what_if"),
     "villages": ("village_risks", "village_stationary"),
     "models": ("compare_models",),
+    "assumptions": ("assume", "assumptions"),
     "budget": ("budget",),
     "places": ("match_place", "merge_places", "places", "rename_place"),
     "history": ("history", "redo", "undo"),

@@ -9,6 +9,7 @@ import typer
 
 from app.cli import (
     archives,
+    assumptions,
     budget,
     foci,
     four_models,
@@ -41,7 +42,7 @@ for subject in (results, budget, uncertainty, interruptions, foci):
     cli.add_typer(subject.commands)
 cli.add_typer(villages.commands, name="villages")
 cli.add_typer(four_models.commands, name="models")
-for subject in (review, studies, places, history, archives):
+for subject in (review, studies, assumptions, places, history, archives):
     cli.add_typer(subject.commands)
 
 

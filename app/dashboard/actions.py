@@ -5,7 +5,15 @@ from collections.abc import Callable
 from app.context import context, send_what_was_told, tell
 from app.dashboard import progress
 from app.dashboard.layout import body
-from app.dashboard.pages import foci, hindcast, interruptions, review, stopping, unknowns
+from app.dashboard.pages import (
+    assumptions,
+    foci,
+    hindcast,
+    interruptions,
+    review,
+    stopping,
+    unknowns,
+)
 from app.dashboard.pages.data import history, places, planning, settings, studies
 from app.dashboard.pages.data.importers import target_study, understand
 from app.dashboard.pages.data.map_importers import IMPORTERS
@@ -122,6 +130,7 @@ ACTIONS: dict[str, Callable[[View, str], str]] = {
     **places.ACTIONS,
     **settings.ACTIONS,
     **review.ACTIONS,
+    **assumptions.ACTIONS,
     **interruptions.ACTIONS,
     **stopping.ACTIONS,
     **hindcast.ACTIONS,

@@ -7,10 +7,12 @@ import pandas as pd
 from dash import dcc, html
 
 from app.context import context
+from app.cost_labels import ASSUMED
 from app.dashboard import blocks, controls, progress
 from app.dashboard.controls import Node
 from app.dashboard.view import View
 from ghat_engine.inference.site import Site
+from ghat_engine.inputs.names import first_few
 from ghat_engine.inputs.place import imported_note
 from ghat_engine.study.store.recipes import earlier_fits
 from ghat_engine.study.store.studies import DEMO
@@ -99,4 +101,25 @@ def version_notice(view: View) -> Node:
             button = controls.action(t("Run again"), "run" if refit else view.rerun)
     else:
         return None
+    return blocks.notice(html.Div([html.P(text), button], className="offer"), "warning")
+
+
+def assumed_notice(view: View) -> Node:
+    """The planning figures behind the page's costs that nobody has given."""
+    t, sites = view.t, [site for site in view.sites if site.assumed.given()]
+    if not sites:
+        return None
+    if len(view.sites) == 1:
+        figures = sites[0].assumed.given().items()
+        said = "; ".join(
+            t("{name}: {value}", name=t(ASSUMED[k]), value=t.number(v)) for k, v in figures
+        )
+        text = t("Costs here rest on figures scaled from the DRC's. {figures}.", figures=said)
+    else:
+        text = t(
+            "Costs in {names} rest on planning figures scaled from the DRC's.",
+            names=first_few([site.place.name for site in sites]),
+        )
+    link = view.link("/data", tab="planning", place=sites[0].place.name)
+    button = controls.button_link(t("Enter your own"), link)
     return blocks.notice(html.Div([html.P(text), button], className="offer"), "warning")

@@ -8,6 +8,7 @@ from app.dashboard import blocks, controls
 from app.dashboard.cautions import version_notice
 from app.dashboard.controls import Node
 from app.dashboard.pages import (
+    assumptions,
     brief,
     budget,
     foci,
@@ -45,6 +46,7 @@ PAGES: dict[str, tuple[str, Callable[[View], Node]]] = {
     "/villages": (marked("Villages"), villages.page),
     "/models": (marked("Four models"), models.page),
     "/data": (marked("Data"), data.page),
+    "/assumptions": (marked("Assumptions"), assumptions.page),
     "/methods": (marked("Methods"), methods.page),
     "/brief": ("", brief.page),  # Reached from other pages, and not from the menu.
 }

@@ -15,6 +15,7 @@ from ghat_engine.study.analyses.analysis import (
     Options,
     why_no_posterior,
 )
+from ghat_engine.study.importing.planning_figures import assumed_warning
 from ghat_engine.study.steps.batch import for_each
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.catalogue import stacked
@@ -112,3 +113,8 @@ def analysed(
 
 
 warn_of_filters = warn_of_fits  # Its released name.
+
+
+def warn_of_assumed(sites: list[Site]) -> None:
+    if warning := assumed_warning(sites):
+        log.warning(warning)

@@ -9,44 +9,48 @@ from ghat_engine.inference.site import Site
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.catalogue import past_control
-from ghat_engine.planning.levels import control_lengths
+from ghat_engine.planning.levels import control_areas, control_lengths
 from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.strategy import Strategy, VectorControl
 
 _QUIET_YEARS_TO_ONE_CLINIC = 5
 
 
-def bank_km(site: Site, targets: VectorControl | None) -> float | None:
+def extent(site: Site, targets: VectorControl | None) -> tuple[float, float]:
+    """The km of river bank and the km² that are costed. One of them is 0."""
     if targets is None:
-        return 0.0
-    if targets.km is None and targets.level:
-        return control_lengths(site.planning)[targets.level]
-    return targets.km
+        return 0.0, 0.0
+    if targets.level is None or (targets.km, targets.km2) != (None, None):
+        return targets.km or 0.0, targets.km2 or 0.0
+    if area := control_areas(site.figures).get(targets.level):
+        return 0.0, area
+    return control_lengths(site.figures)[targets.level] or 0.0, 0.0
 
 
 def costing_needs(site: Site, strategies: list[Strategy]) -> Message | None:
-    """The planning figures that are missing, if any."""
+    """The planning figures that are missing. A place that can be fitted has defaults for all."""
     needed = ["clinics", "passive_tests_mean"]
     for targets in (each.vector_control for each in strategies):
-        if targets and targets.km is None and targets.level:
+        if targets and targets.km is None and targets.level and not any(extent(site, targets)):
             needed.append(f"vc_{targets.level}_km")
-    missing = [name for name in dict.fromkeys(needed) if getattr(site.planning, name) is None]
+    missing = [name for name in dict.fromkeys(needed) if getattr(site.figures, name) is None]
     if not missing:
         return None
     return Message("Costing needs these planning figures: {names}.", names=", ".join(missing))
 
 
-def _control(site: Site, outcome: Outcome, years: Array) -> tuple[Array, Array]:
-    """Each year's km of bank under control, and km of bank deployed, if nothing is stopped."""
+def _control(site: Site, outcome: Outcome, years: Array) -> tuple[Array, Array, Array]:
+    """Each year's km of bank under control, km of bank deployed, and km² under control."""
     plan = outcome.plan
     existing = past_control(site)
     earlier = years < plan.start
-    lengths = (bank_km(site, existing) or 0.0, bank_km(site, plan.strategy.vector_control) or 0.0)
-    km = np.where(earlier, *lengths)
+    before, after = extent(site, existing), extent(site, plan.strategy.vector_control)
+    km, area = np.where(earlier[:, np.newaxis], before, after).T
     when = np.array([math.floor(each.time + 1e-9) for each in outcome.timeline.deployments])
     count = (when == years[:, np.newaxis]).sum(axis=1)
     per_year = np.where(earlier, site.rules.deployments_per_year, plan.deployments_per_year)
-    return km * np.minimum(count / per_year, 1), km * count
+    share = np.minimum(count / per_year, 1)
+    return km * share, km * count, area * share
 
 
 def units_of(site: Site, outcome: Outcome, span: range) -> dict[str, Array]:
@@ -58,7 +62,7 @@ def units_of(site: Site, outcome: Outcome, span: range) -> dict[str, Array]:
         return values.astype(np.float32)[:, np.newaxis]
 
     # Without a number of its own, a strategy's clinics are in proportion to its detection.
-    open_clinics = calendar.passive[years - calendar.first_year] * (site.planning.clinics or 0)
+    open_clinics = calendar.passive[years - calendar.first_year] * (site.figures.clinics or 0)
     if (passive := outcome.plan.strategy.passive) and passive.clinics is not None:
         open_clinics[years >= outcome.plan.start] = passive.clinics
     clinics = np.where(
@@ -66,13 +70,14 @@ def units_of(site: Site, outcome: Outcome, span: range) -> dict[str, Array]:
         column(np.minimum(open_clinics, 1)),
         column(open_clinics),
     )
-    controlled, deployed = _control(site, outcome, years)
+    controlled, deployed, area = _control(site, outcome, years)
     return {
         "screened": out[rows.SCREENED],
         "clinics": clinics,
         "catchment": clinics * column(site.population(years) / 10_000),
         "bank_km": out[rows.TARGETS] * column(controlled),
         "km_deployed": out[rows.TARGETS] * column(deployed),
+        "area_km2": out[rows.TARGETS] * column(area),
         "found_active": out[rows.ACTIVE_1] + out[rows.ACTIVE_2] - out[rows.FALSE_POSITIVES],
         "found_passive": out[rows.PASSIVE_1] + out[rows.PASSIVE_2],
         "stage1": out[rows.ACTIVE_1] + out[rows.PASSIVE_1],  # Patients, false positives included.

@@ -21,9 +21,14 @@ _PRICED = {
     "teams": ("team_capital", "team_recurrent"),
     "tests": ("catt_price", "rdt_price", "confirmation_price"),
     "clinics": ("clinic_capital", "clinic_management"),
-    "vector_control": ("river_management", "target_price"),
+    "vector_control": ("river_management", "target_price", "area_price"),
     "drugs": tuple(f"{drug}_price" for drug in DRUGS),
 }
+
+
+def at_price_level(c: Draws, level: float) -> Draws:
+    money = ("_price", "_capital", "_recurrent", "_management")
+    return Draws(**{k: v * level if k.endswith(money) else v for k, v in vars(c).items()})
 
 
 def repriced(c: Draws, prices: Prices) -> Draws:
@@ -79,6 +84,7 @@ def tariff(c: Draws, passive_tests: Array) -> Tariff:
         "cost_vector_control": {
             "bank_km": programme * c.river_management / 2,
             "km_deployed": programme * c.targets_per_bank_km * c.target_price,
+            "area_km2": c.area_price,
         },
         "cost_treatment": {"stage1": stage1.cost, "stage2": stage2.cost},
         "cases": {"stage1": one, "stage2": one},

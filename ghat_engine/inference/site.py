@@ -13,6 +13,7 @@ from ghat_engine.inference.profile import Rules
 from ghat_engine.inputs.place import Place
 from ghat_engine.inputs.planning import PAST_CONTROL, Planning
 from ghat_engine.inputs.scenario import MOST_SCREENINGS
+from ghat_engine.inputs.usual_figures import assumed_figures, with_full_no_less
 from ghat_engine.model.parameters import ANIMAL_PARAMETERS, Array, Biology, make_biology
 from ghat_engine.model.timeline import EARLY, NEVER, PERFECT, USUAL, Calendar
 
@@ -49,6 +50,18 @@ class Site:
         if traps := place.traps:
             figures = Planning(vc_start=traps.deployments[0], vc_f_max=traps.f_max).over(figures)
         return place.edited.over(figures)
+
+    @cached_property
+    def assumed(self) -> Planning:
+        """The figures that stand in for missing ones, wherever there can be anything to cost."""
+        if not self.place.release and self.why_not_fitted("humans"):
+            return Planning()
+        return assumed_figures(self.planning, float(self.population(np.array([self.data_end]))[0]))
+
+    @cached_property
+    def figures(self) -> Planning:
+        """The planning figures that strategies use."""
+        return with_full_no_less(self.planning.over(self.assumed))
 
     @cached_property
     def _censuses(self) -> tuple[Array, Array]:

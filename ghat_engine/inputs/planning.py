@@ -38,6 +38,9 @@ class Planning(Form):
     # Future vector control: river bank to treat, and the share of cases that it covers.
     vc_targeted_km: Kilometres | None = None
     vc_full_km: Kilometres | None = None
+    # Or the area to treat, by which that level is then costed.
+    vc_targeted_km2: Kilometres | None = None
+    vc_full_km2: Kilometres | None = None
     vc_targeted_coverage: Share | None = None
     vc_full_coverage: Share | None = None
     # Past vector control. `vc_f_max` is a measured efficacy, used in place of reduction × coverage.

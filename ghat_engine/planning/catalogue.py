@@ -5,6 +5,7 @@ from typing import Any
 
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.planning import NO_ACTIVITY
+from ghat_engine.planning.levels import empty_levels
 from ghat_engine.planning.strategy import Strategy, VectorControl
 
 STATUS_QUO = "status-quo"  # Stands for a different strategy in each place.
@@ -50,9 +51,8 @@ def _family(site: Site) -> tuple[str, ...]:
 
 def standard_names(site: Site) -> list[str]:
     """A level of vector control is left out where it has no river to treat."""
-    planning = site.planning
-    lengths = {"targeted-vc": planning.vc_targeted_km, "full-vc": planning.vc_full_km}
-    return [name for name in _family(site) if lengths.get(name.rpartition("+")[2]) != 0]
+    empty = tuple(f"+{level}-vc" for level in empty_levels(site))
+    return [name for name in _family(site) if not name.endswith(empty)]
 
 
 def standard_strategies(site: Site) -> list[Strategy]:

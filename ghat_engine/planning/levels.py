@@ -77,8 +77,20 @@ def control_coverages(planning: Planning) -> dict[str, float]:
     if targeted is None:
         targeted = _TARGETED_COVERAGE if past is None else past
     full = planning.vc_full_coverage
-    return {"targeted": targeted, "full": max(targeted, _FULL_COVERAGE) if full is None else full}
+    return {"targeted": targeted, "full": max(targeted, _FULL_COVERAGE if full is None else full)}
 
 
 def control_lengths(planning: Planning) -> dict[str, float | None]:
     return {"targeted": planning.vc_targeted_km, "full": planning.vc_full_km}
+
+
+def control_areas(planning: Planning) -> dict[str, float]:
+    """Of the levels that are costed by area."""
+    areas = {"targeted": planning.vc_targeted_km2, "full": planning.vc_full_km2}
+    return {level: area for level, area in areas.items() if area}
+
+
+def empty_levels(site: Site) -> list[str]:
+    """Those with nothing to treat."""
+    lengths, areas = control_lengths(site.figures), control_areas(site.figures)
+    return [level for level, km in lengths.items() if km == 0 and level not in areas]

@@ -10,7 +10,7 @@ from ghat_engine.inference.site import Site
 from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
 from ghat_engine.model.timeline import NEVER, Cessation
 from ghat_engine.model.tsetse import f_max_for
-from ghat_engine.planning.levels import control_coverages, control_lengths, screening_levels
+from ghat_engine.planning.levels import control_coverages, empty_levels, screening_levels
 from ghat_engine.planning.outcome import Plan
 from ghat_engine.planning.strategy import (
     LAST_YEAR,
@@ -81,8 +81,8 @@ def _screening(strategy: Strategy, site: Site, start: int) -> tuple[float, bool]
 
 def _has_river(targets: VectorControl, site: Site) -> bool:
     """A level with no river to treat does nothing, as it would cost nothing."""
-    own = targets.level is None or targets.km is not None
-    return own or control_lengths(site.planning)[targets.level or ""] != 0
+    own = targets.km is not None or targets.km2 is not None
+    return own or targets.level not in empty_levels(site)
 
 
 def _efficacy(targets: VectorControl, site: Site, per_year: int) -> float:

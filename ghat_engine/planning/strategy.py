@@ -53,12 +53,15 @@ class VectorControl(Form):
     coverage: Share | None = None
     f_max: Share | None = None
     km: Kilometres | None = None  # Of river bank.
+    km2: Kilometres | None = None  # Of ground, to be costed by area instead.
     deployments_per_year: DeploymentsPerYear | None = None
 
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
         if self.level is None:
             _one_of(self, "level", "reduction", "f_max")
+        if self.km is not None and self.km2 is not None:
+            _one_of(self, "km", "km2")
         if self.f_max is not None and (self.reduction, self.coverage) != (None, None):
             raise InputError(Message('"f_max" goes with neither "reduction" nor "coverage".'))
         return self

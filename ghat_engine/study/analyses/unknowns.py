@@ -7,7 +7,6 @@ import pandas as pd
 from pydantic import Field
 
 from ghat_engine.economics import information
-from ghat_engine.economics.activity import costing_needs
 from ghat_engine.economics.appraisal import Appraisal, Basis
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
@@ -45,7 +44,7 @@ def _obstacle(study: Study, site: Site, asked: UnknownsOptions) -> Message | Non
         asked.within(study)
     except InputError as error:
         return error.problems[0]
-    return why_no_posterior(study, site) or costing_needs(site, strategies_for(study, site))
+    return why_no_posterior(study, site)
 
 
 def _compute(study: Study, site: Site, asked: UnknownsOptions, checkpoint: Checkpoint) -> Result:

@@ -15,7 +15,7 @@ def check_costable(strategy: Strategy) -> None:
             Message('"{name}" is a standard strategy. Choose another name.', name=strategy.name)
         )
     targets = strategy.vector_control
-    if targets and targets.level is None and targets.km is None:
+    if targets and targets.level is None and (targets.km, targets.km2) == (None, None):
         problem = Message('To be costed, it needs "km" of river bank, or a "level".')
         raise InputError(problem.at("vector_control"))
 

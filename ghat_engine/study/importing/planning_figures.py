@@ -1,6 +1,6 @@
 """Each place's planning figures: showing them, and changing them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ import pandas as pd
 from ghat_engine.economics.activity import costing_needs
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
+from ghat_engine.inputs.names import first_few
 from ghat_engine.inputs.planning import BREAKS_IN_CONTROL, Planning
 from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
 from ghat_engine.inputs.tables.cells import Kind
@@ -28,6 +29,8 @@ _HEADERS: dict[str, tuple[Kind, tuple[str, ...]]] = {
     "clinics": ("count", ("cliniques", "centres de santé", "structures")),
     "vc_targeted_km": ("number", ("targeted km", "km ciblés")),
     "vc_full_km": ("number", ("full km", "km complets")),
+    "vc_targeted_km2": ("number", ("targeted area", "surface ciblée")),
+    "vc_full_km2": ("number", ("full area", "surface complète")),
     "vc_targeted_coverage": ("share", ("targeted coverage", "couverture ciblée")),
     "vc_full_coverage": ("share", ("full coverage", "couverture complète")),
     "vc_pauses": ("text", ()),
@@ -36,6 +39,7 @@ _HEADERS: dict[str, tuple[Kind, tuple[str, ...]]] = {
     "status_quo": ("text", ("statu quo",)),
     "perfect_specificity_from": ("year", ()),
 }
+_FULL = ("vc_full_km", "vc_full_km2", "vc_full_coverage")
 _COLUMNS = (
     Column("place", "text", ("zone", "health zone", "lieu", "zone de santé"), True, True, True),
     *(Column(name, *_HEADERS.get(name, ("number", ()))) for name in Planning.model_fields),
@@ -59,7 +63,7 @@ def figures_of(study: Study, site: Site) -> dict[str, Any]:
         starts = sorted({each.get("start") or year for each in used["strategies"]})
         levels, coverages = used["levels"][starts.index(year)], used["coverages"]
         usual = comparator(study, site, [each.get("name") for each in used["strategies"]])
-    return site.planning.model_dump() | {
+    return site.figures.model_dump() | {
         "screened_mean": levels["mean"],
         "screened_intensified": levels["intensified"],
         **{f"vc_{level}_coverage": share for level, share in coverages.items()},
@@ -70,9 +74,13 @@ def figures_of(study: Study, site: Site) -> dict[str, Any]:
 def planning_table(study: Study, site: Site) -> pd.DataFrame:
     figures = figures_of(study, site)
     coverages = ("vc_targeted_coverage", "vc_full_coverage")
+    assumed = [*site.assumed.given(), *(x for x in coverages if getattr(site.planning, x) is None)]
+    # Full control that is stated as less than targeted control is taken to equal it.
+    stated = site.planning.given()
+    assumed += [x for x in _FULL if stated.get(x, figures[x]) != figures[x]]
     notes = {
         "edited": " ".join(site.place.edited.given()),
-        "assumed": " ".join(name for name in coverages if getattr(site.planning, name) is None),
+        "assumed": " ".join(assumed),
         "needs": str(costing_needs(site, strategies_for(study, site)) or ""),
     }
     kinds = {"count": "Float64", "year": "Int64", "text": "str"}
@@ -135,3 +143,13 @@ def edit_planning(study: str, edits: Edits) -> Study:
         return before.model_copy(update={"places": tuple(places.values())})
 
     return change_study(study, change)
+
+
+def assumed_warning(sites: Sequence[Site]) -> Message | None:
+    if not (names := [site.place.name for site in sites if site.assumed.given()]):
+        return None
+    return Message(
+        "Costs in {names} rest on planning figures that were assumed, by scaling the DRC's to the "
+        "population. They are listed under assumed in: ghat export planning",
+        names=first_few(names),
+    )

@@ -9,7 +9,7 @@ from ghat_engine.economics.activity import units_of
 from ghat_engine.economics.appraisal import Appraisal, appraise, bases_from
 from ghat_engine.economics.comparison import comparison_tables
 from ghat_engine.economics.parameters import Costs, Draws, costs_with, passive_tests
-from ghat_engine.economics.tariff import repriced, tariff
+from ghat_engine.economics.tariff import at_price_level, repriced, tariff
 from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.outcome import Outcome
@@ -31,10 +31,11 @@ class Ledger:
         self._horizons = study.settings.horizons_from(study.analysis_year)
         self._span = range(study.analysis_year, self._horizons[-1] + 1)
         self.bases = bases_from(study.analysis_year, self._horizons)
-        settings, planning = study.settings, site.planning
+        settings, planning = study.settings, site.figures
         self.costs, self.draws = _drawn(
             json.dumps(study.contents.costs), settings.runs, settings.seed
         )
+        self.draws = at_price_level(self.draws, settings.price_level)
         self.passive_tests = passive_tests(
             planning.passive_tests_mean or 0,
             planning.passive_tests_shape,

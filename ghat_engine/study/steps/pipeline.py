@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from ghat_engine.economics.activity import costing_needs
 from ghat_engine.inference.site import VARIANTS, Site
 from ghat_engine.model.random_streams import seed_for
 from ghat_engine.planning.catalogue import status_quo, usual_strategy
@@ -72,7 +71,6 @@ def project(
         not deterministic
         and last_year == study.settings.last_year
         and usual_strategy(site, year) in strategies
-        and costing_needs(site, strategies) is None
     )
     costing = costing_recipe(study, site, strategies) if costable else None
     result = study.reusable(recipe)

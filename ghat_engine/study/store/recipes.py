@@ -9,8 +9,9 @@ from ghat_engine.files import digest
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.planning.catalogue import in_place, standard_strategies, status_quo
 from ghat_engine.planning.levels import (
+    control_areas,
     control_coverages,
-    control_lengths,
+    empty_levels,
     screening_inputs,
     screening_levels,
 )
@@ -136,7 +137,7 @@ def projection_recipe(
                 for start in starts
             ],
             "coverages": control_coverages(site.planning),
-            "riverless": [level for level, km in control_lengths(site.planning).items() if km == 0],
+            "riverless": empty_levels(site),
             "analysis_year": study.analysis_year,
             "deterministic": deterministic,
         },
@@ -146,20 +147,28 @@ def projection_recipe(
     )
 
 
+def _published(by_area: bool) -> str:
+    """Of the published costs that a place can use."""
+    return digest({k: v for k, v in published_costs().items() if by_area or k != "area_price"})
+
+
 def costing_recipe(
     study: Study, site: Site, strategies: Sequence[Strategy] | None = None
 ) -> Recipe:
-    projection = projection_recipe(study, site, strategies)
+    projection, areas = projection_recipe(study, site, strategies), control_areas(site.figures)
+    own = (each.get("vector_control", {}).get("km2") for each in projection.inputs["strategies"])
+    by_area = bool(areas) or any(own)
     recipe = projection.leading_to(
         "costing",
         {
             "place": site.place.name,
             "source": site.place.source,
             "projection": projection.key,
-            "planning": site.planning.model_dump(include=user_inputs.COSTED),
+            "planning": site.figures.model_dump(include=user_inputs.COSTED),
             "comparator": status_quo(site, study.analysis_year),
-            "published_costs": study.remember("costs", lambda: digest(published_costs())),
-            "changed_costs": study.contents.costs,
+            "published_costs": study.remember(("costs", by_area), lambda: _published(by_area)),
+            "changed_costs": user_inputs.changed_costs(study, site),
+            **({"areas": areas} if areas else {}),
             "kept_runs": study.settings.kept_runs,
         },
         **user_inputs.of_costs(study, site),

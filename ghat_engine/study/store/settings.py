@@ -41,6 +41,12 @@ class _EachSetting(Form):
     draws: Annotated[int, Field(ge=10, le=4000)] = 2000  # Kept from each posterior.
     runs: Runs = 20_000
     kept_runs: Runs = 1000  # Stored one by one, for the intervals of totals over places.
+    # Prices are the study's cost parameters times this level, and are said to be of this year.
+    price_level: Annotated[float, Field(ge=0.01, le=100)] = 1.0
+    price_year: Annotated[int, Field(ge=1990, le=LATEST_YEAR)] = 2022
+    # In which pages show amounts, and its units per US dollar. Tables are always in dollars.
+    currency: Annotated[str, Field(pattern=r"^\p{L}{1,6}$")] = "USD"
+    exchange_rate: Annotated[float, Field(gt=0, le=1e6)] = 1.0
     country: str | None = None  # Its ISO code of three letters.
     method: Method = "published"  # Of fitting. Older studies have no other.
     drift: bool = True  # Whether a stochastic fit lets transmission drift.

@@ -7,6 +7,7 @@ a stored study must never change: a new input may be added only where the user h
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from ghat_engine.inference.profile import Rules
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.planning import BREAKS_IN_CONTROL, PAST_CONTROL, Planning
 from ghat_engine.planning.strategy import Strategy
@@ -16,6 +17,7 @@ Stated = dict[str, Any]
 
 COSTED = {"clinics", "passive_tests_mean", "passive_tests_shape", "vc_targeted_km", "vc_full_km"}
 PAST = {*PAST_CONTROL, *BREAKS_IN_CONTROL, "perfect_specificity_from"}
+_AREAS = {"vc_targeted_km2", "vc_full_km2"}
 _SCREENING = {"screened_mean", "screened_intensified"}
 _NO_RULES = {"name", "drc_zones", "groups", "coordinations", "places", "planning"}
 
@@ -29,7 +31,11 @@ def of_data(study: Study, site: Site) -> Stated:
 
     def gather() -> Stated:
         profile = study.contents.profiles[site.place.profile]
-        layers = [profile, *(group for group in profile.groups if group.includes(site.place))]
+        layers: list[Rules] = [
+            profile,
+            *(group for group in profile.groups if group.includes(site.place)),
+        ]
+        layers.append(study.contents.assumptions)
         rules = [x.model_dump(mode="json", exclude=_NO_RULES, exclude_unset=True) for x in layers]
         data = site.surveillance() | {"rules": [each for each in rules if each]}
         data |= {"method": site.method, "drift": site.drift} if site.method == "stochastic" else {}
@@ -63,15 +69,25 @@ def of_plans(study: Study, site: Site, strategies: Sequence[Strategy] | None) ->
         "published_screening": _figures(place.published, _SCREENING),
         "own_screening": _figures(place.edited.over(site.rules.planning), _SCREENING),
         "coverages": _figures(planning, {"vc_targeted_coverage", "vc_full_coverage"}),
-        "riverless": [x for x in ("targeted", "full") if getattr(planning, f"vc_{x}_km") == 0],
+        "riverless": [
+            x
+            for x in ("targeted", "full")
+            if getattr(planning, f"vc_{x}_km") == 0 and not getattr(planning, f"vc_{x}_km2")
+        ],
         "status_quo": planning.status_quo,
         "analysis_year": study.analysis_year,
     } | ({"own_status_quo": True} if own else {})
 
 
+def changed_costs(study: Study, site: Site) -> Stated:
+    """With the price level and any areas, each only where the user has given it."""
+    level = {"price_level": study.settings.price_level} if study.settings.price_level != 1 else {}
+    return study.contents.costs | level | _figures(site.planning, _AREAS)
+
+
 def of_costs(study: Study, site: Site) -> Stated:
     return {
         "figures": _figures(site.planning, COSTED),
-        "changed_costs": study.contents.costs,
+        "changed_costs": changed_costs(study, site),
         "kept_runs": study.settings.kept_runs,
     }

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ghat_engine.economics.activity import costing_needs
 from ghat_engine.economics.comparison import SUMMED
 from ghat_engine.economics.objectives import Objective, choose
 from ghat_engine.economics.tariff import ACTIVITIES
@@ -24,7 +23,6 @@ from ghat_engine.study.store.recipes import (
     costing_recipe,
     outcome_keys,
     projection_recipe,
-    strategies_for,
 )
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables import goal
@@ -127,16 +125,15 @@ def zone_outlook(
 def waiting(study: Study, sites: Sequence[Site]) -> list[str]:
     """The places that lack a result which a run would give them."""
 
-    def would_gain(site: Site, projected: bool) -> bool:
-        if projected:
-            return costing_needs(site, strategies_for(study, site)) is None
-        return bool(site.place.release or not site.why_not_fitted("humans"))
-
     def find() -> list[str]:
         options = all_options(study, sites)
-        projected, costed = set(options["place"]), set(options["place"][options["cost"].notna()])
+        costed = set(options["place"][options["cost"].notna()])
         rest = {site.place.name: site for site in sites if site.place.name not in costed}
-        return [name for name, site in rest.items() if would_gain(site, name in projected)]
+        return [
+            name
+            for name, site in rest.items()
+            if site.place.release or not site.why_not_fitted("humans")
+        ]
 
     return study.until_changed(("waiting", *(site.place.name for site in sites)), find)
 

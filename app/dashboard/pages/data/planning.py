@@ -31,6 +31,8 @@ FIELDS = {
         marked("Targeted control, % of cases covered"), 0, 100, percent=True
     ),
     "vc_full_km": Field(marked("Full control, km of bank"), 0, 100_000),
+    "vc_targeted_km2": Field(marked("Or targeted control by area, km²"), 0, 100_000),
+    "vc_full_km2": Field(marked("Or full control by area, km²"), 0, 100_000),
     "vc_full_coverage": Field(marked("Full control, % of cases covered"), 0, 100, percent=True),
 }
 _DATES = {
@@ -84,6 +86,10 @@ def editor(view: View, site: Site) -> Node:
             provenance = t("Your figure")
         elif getattr(site.place.from_rivers, name) is not None:
             provenance = t("From the rivers")
+        elif getattr(site.assumed, name) is not None:
+            provenance = t("Assumed, from the DRC's figures")
+        elif value is None and name.endswith("km2"):
+            now, provenance = "", t("In place of the river bank")
         elif value is None:
             provenance = t("Needed for costing")
         else:

@@ -12,7 +12,7 @@ from app.dashboard.figures import economics as figures
 from app.dashboard.pages.zone.future import eot_year
 from app.dashboard.view import View
 from ghat_engine.inference.site import Site
-from ghat_engine.planning.levels import control_coverages
+from ghat_engine.planning.levels import control_coverages, empty_levels
 from ghat_engine.study.tables.catalogue import why_missing
 
 _THRESHOLDS = (0, 250, 500, 1000, 1500)
@@ -85,8 +85,8 @@ def assumptions(view: View, site: Site) -> Node:
     t, planning = view.t, site.planning
     coverages = control_coverages(planning)
     assumed = {
-        "targeted": planning.vc_targeted_km and planning.vc_targeted_coverage is None,
-        "full": planning.vc_full_km and planning.vc_full_coverage is None,
+        "targeted": "targeted" not in empty_levels(site) and planning.vc_targeted_coverage is None,
+        "full": "full" not in empty_levels(site) and planning.vc_full_coverage is None,
     }
     parts = {
         "targeted": t(

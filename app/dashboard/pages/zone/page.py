@@ -4,7 +4,7 @@ from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, headline, pickers, progress
-from app.dashboard.cautions import fit_cautions, history_notice, year_notice
+from app.dashboard.cautions import assumed_notice, fit_cautions, history_notice, year_notice
 from app.dashboard.controls import Node
 from app.dashboard.pages.zone import costs, fit, future, rivers
 from app.dashboard.view import View
@@ -70,6 +70,7 @@ def cautions(view: View, site: Site) -> Node:
         year_notice(view),
         history_notice(view, site),
         unsure,
+        assumed_notice(view),
         blocks.notice(t(zeros_warning(zeros)), "warning") if zeros else None,
         progress.offer_to_run(view, text) if waiting else None,
     ]

@@ -1,0 +1,126 @@
+"""The Assumptions page: all that a study borrows from the DRC, to be seen and changed."""
+
+from collections.abc import Callable
+
+import pandas as pd
+from dash import html
+
+from app import labels
+from app.context import context, tell
+from app.cost_labels import COSTS
+from app.dashboard import blocks, controls, pickers
+from app.dashboard.cautions import assumed_notice
+from app.dashboard.controls import Node
+from app.dashboard.view import View
+from app.language import marked
+from ghat_engine.errors import InputError, Message
+from ghat_engine.study.importing.assumptions import (
+    assumptions_table,
+    change_assumptions,
+    with_assumption,
+)
+from ghat_engine.study.store.studies import DEMO
+
+_GROUPS = {
+    "money": (
+        marked("Money"),
+        marked(
+            "The price level multiplies every price: use it for inflation since 2022, or for "
+            "dearer or cheaper work. The currency is for amounts on the pages. Charts' axes, what "
+            "you type and all downloads stay in US dollars."
+        ),
+    ),
+    "population": (marked("Population"), marked("For years in which your data give none.")),
+    "specificity": (
+        marked("False positives in active screening"),
+        marked("If your programme confirms every case, give the year since which it has."),
+    ),
+    "priors": (
+        marked("Priors"),
+        marked("A change applies to every place, and refits it. A plain number fixes a parameter."),
+    ),
+    "prices": (marked("Prices and supplies"), marked("In US dollars, before the price level.")),
+    "health": (marked("Treatment and health"), marked("With the life table, as age:years left.")),
+}
+_NAMES = (
+    COSTS
+    | labels.PARAMETERS
+    | {
+        "price_year": marked("Year of the prices"),
+        "price_level": marked("Price level"),
+        "currency": marked("Currency shown"),
+        "exchange_rate": marked("Units of it per US dollar"),
+        "growth": marked("Growth per year"),
+        "perfect_specificity_from": marked("First year without false positives"),
+        "discount_rate": marked("Discount rate"),
+        "life_table": marked("Life table"),
+    }
+)
+_PREFIX, _RESET = "assume.", "-"
+
+
+def _changes(view: View) -> dict[str, str]:
+    """What was typed. A value that is wrong by itself is noted for its field."""
+    changes = {}
+    for key, text in view.params.items():
+        if key.startswith(_PREFIX) and (text := text.strip()):
+            changes[name := key.removeprefix(_PREFIX)] = "" if text == _RESET else text
+            try:
+                with_assumption(view.study.contents, name, changes[name])
+            except InputError as error:
+                view.faults[key] = error.problems[0]
+    return changes
+
+
+def _save(view: View, _: str) -> str:
+    if not (changes := _changes(view)) or view.faults:
+        return view.link()
+    change_assumptions(view.study.name, changes)
+    tell(Message("The assumptions were saved. Run the study again to see their effect."))
+    return view.link("/assumptions")
+
+
+ACTIONS: dict[str, Callable[[View, str], str]] = {"save-assumptions": _save}
+
+
+def _field(view: View, row: pd.Series) -> Node:
+    t = view.t
+    hint = t("Your figure") if row["changed"] else t("Borrowed")
+    if "=" in row["value"]:
+        hint += " · " + t("mean {value}", value=t.number(row["mean"], 4))
+    wide = " long" * (len(row["value"]) > 12)
+    label, name = t(_NAMES[row["name"]]), _PREFIX + row["name"]
+    return controls.typed(view, name, label, row["value"], hint, className=f"control filled{wide}")
+
+
+def page(view: View) -> Node:
+    t, site = view.t, view.show_place()
+    _changes(view)
+    rows, locked = (
+        assumptions_table(view.study, site),
+        context().read_only or view.study.name == DEMO,
+    )
+    save = controls.action(t("Save the assumptions"), "save-assumptions", "primary", locked)
+    sections = [
+        blocks.section(
+            t(title),
+            t(note),
+            [html.Div([_field(view, row) for _, row in own.iterrows()], className="toolbar top")],
+        )
+        for group, (title, note) in _GROUPS.items()
+        if len(own := rows[rows["group"] == group])
+    ]
+    lead = t(
+        "Unless you change them, these come from studies of the DRC. Type over any, as a number or "
+        "in the form shown, and save. Type - to bring one back."
+    )
+    if view.study.name == DEMO:
+        lead = t("The demonstration cannot be changed. Copy it under Studies first.")
+    title = t("All the assumptions")
+    return [
+        blocks.heading(t("What is borrowed from the DRC?"), lead),
+        controls.toolbar(pickers.place_picker(view, site.place.name), save),
+        assumed_notice(view),
+        blocks.cards(*sections, blocks.table(view, "assumptions", title, "", rows, None)),
+        controls.toolbar(save),
+    ]
