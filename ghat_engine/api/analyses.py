@@ -15,6 +15,7 @@ from ghat_engine.api.running import (
     ready,
     report_missing,
     told,
+    warn_of_assumed,
     warn_of_fits,
     warn_of_years,
 )
@@ -178,6 +179,7 @@ def run(study: str, places: Places = None, *, conditioned: bool = False) -> pd.D
         else:
             log.info(f"{progress} costed.")
     warn_of_fits(opened, sites)
+    warn_of_assumed(sites)
     if poor := poor_fits(opened, sites):
         log.warning(poor_fit_warning(poor))
     warn_of_years(opened, sites)
@@ -248,6 +250,8 @@ def export(
     )
     if catalogue.is_of_results(table):
         warn_of_fits(opened, sites)
+    if "cost" in rows:
+        warn_of_assumed(sites)
     if catalogue.is_of_plans(table):
         warn_of_years(opened, sites)
     return told(rows)

@@ -9,6 +9,7 @@ from ghat_engine.api.running import (
     check_choice,
     report_missing,
     told,
+    warn_of_assumed,
     warn_of_fits,
     warn_of_years,
 )
@@ -46,6 +47,7 @@ def budget(
     missing = catalogue.missing_from(opened, "decisions", sites, pd.DataFrame())
     report_missing(opened, missing, len(missing) == len(sites))
     warn_of_fits(opened, sites)
+    warn_of_assumed(sites)
     warn_of_years(opened, sites)
     answers = allocator(opened, sites, criteria, constraints)
     if table == "curve":
