@@ -14,7 +14,7 @@ from app.dashboard.pages import (
     stopping,
     unknowns,
 )
-from app.dashboard.pages.data import history, places, planning, settings, studies
+from app.dashboard.pages.data import header_step, history, places, planning, settings, studies
 from app.dashboard.pages.data.importers import target_study, understand
 from app.dashboard.pages.data.map_importers import IMPORTERS
 from app.dashboard.pages.four_models import page as models
@@ -74,7 +74,8 @@ def _uploaded(view: View, token: str) -> str:
         return what_if.opening(view, Strategy.read(uploaded(token)))
     if view.params.get("tab") == "studies":
         return view.link(archive=token, called=None)
-    return view.link(upload=token, job=None)
+    # What was said of the last file is not said of this one.
+    return view.link(upload=token, job=None, **dict.fromkeys(("blanks", *header_step.PARAMETERS)))
 
 
 def _import(view: View, _: str) -> str:

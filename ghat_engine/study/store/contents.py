@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field, TypeAdapter
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.inference.profile import Profile
+from ghat_engine.inference.profile import Profile, Rules
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.forms import Form
 from ghat_engine.inputs.place import Place, ResultKey
@@ -28,6 +28,7 @@ class Contents(Form):
     costs: dict[str, Any] = Field(default_factory=dict)  # Changes to the published ones.
     layers: dict[str, ResultKey] = Field(default_factory=dict)  # Stored boundaries, by kind.
     plans: dict[str, ResultKey] = Field(default_factory=dict)  # Adopted ones, the latest last.
+    assumptions: Rules = Rules()  # The user's changes to every place's profile.
     # What the user said of case files' headers: the column that each is, or "" for none.
     headers: dict[str, str] = Field(default_factory=dict)
 
@@ -41,7 +42,7 @@ class Contents(Form):
 
     def site_of(self, place: Place) -> Site:
         """An imported posterior was made by the published method, whatever the study's is."""
-        rules = self.profiles[place.profile].rules_for(place)
+        rules = self.profiles[place.profile].rules_for(place).changed_by(self.assumptions)
         if place.release or self.settings.method == "published":
             return Site(place, rules)
         return Site(place, rules, "stochastic", self.settings.drift)

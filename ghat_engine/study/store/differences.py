@@ -27,6 +27,7 @@ _WORDING = {
     "release": Message("Published posteriors changed ({count:,}): {items}."),
     "details": Message("Details of places changed ({count:,}): {items}."),
     "settings": Message("Settings changed: {items}."),
+    "assumptions": Message("Assumptions changed: {items}."),
     "headers": Message("Meanings of headers changed: {items}."),
     "costs": Message("Cost parameters changed: {items}."),
     "strategies-added": Message("Strategy added: {items}."),
@@ -139,10 +140,17 @@ def _in_places(before: Sequence[Place], after: Sequence[Place]) -> Found:
         yield from _in_place(old[place.name], place)
 
 
+def _assumptions(contents: Contents) -> dict[str, Any]:
+    stated = contents.assumptions.model_dump(mode="json", exclude_unset=True)
+    parts = [stated.pop(name, {}) for name in ("priors", "fixed", "planning")]
+    return stated | {name: value for part in parts for name, value in part.items()}
+
+
 def _in_study(before: Contents, after: Contents) -> Found:
     both = before, after
     yield from _in_places(before.places, after.places)
     yield from (("settings", x) for x in _values(*(each.settings.given() for each in both)))
+    yield from (("assumptions", text) for text in _values(*map(_assumptions, both)))
     headers = ({f'"{k}"': v or "–" for k, v in each.headers.items()} for each in both)
     yield from (("headers", text) for text in _values(*headers))
     yield from (("costs", text) for text in _values(before.costs, after.costs))

@@ -56,6 +56,22 @@ def recommendation(view: View, site: Site) -> Node:
     return [html.Strong(advice), " ", " ".join(more)]
 
 
+def _resurgence_notice(view: View, site: Site) -> Node:
+    """The mean is then over half of the top of its own 95% interval."""
+    rows = view.table("outcomes") if site.drift else None
+    if (
+        rows is None
+        or rows.empty
+        or not (2 * rows["dalys"] > rows["dalys_q975"] + 1)[rows["status_quo"]].any()
+    ):
+        return None
+    text = view.t(
+        "A few simulations in which transmission rises again decide the mean DALYs here, and so the "
+        "advice. Compare with the study's drift turned off."
+    )
+    return blocks.notice(text, "warning")
+
+
 def cautions(view: View, site: Site) -> Node:
     t, zeros, fits = view.t, site.place.doubtful_zeros, view.table("fits")
     # Conditioned runs set out from other fits than those that the page shows.
@@ -71,6 +87,7 @@ def cautions(view: View, site: Site) -> Node:
         history_notice(view, site),
         unsure,
         assumed_notice(view),
+        _resurgence_notice(view, site),
         blocks.notice(t(zeros_warning(zeros)), "warning") if zeros else None,
         progress.offer_to_run(view, text) if waiting else None,
     ]
