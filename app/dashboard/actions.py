@@ -105,7 +105,12 @@ def _save_planning(view: View, _: str) -> str:
         return view.link()
     current = figures_of(view.study, site)
     edit_planning(
-        view.study.name, {site.place.name: {k: v for k, v in edits.items() if v != current[k]}}
+        view.study.name,
+        {
+            site.place.name: {
+                k: v for k, v in edits.items() if v != current[k] or k in site.assumed.given()
+            }
+        },
     )
     return view.link("/data", tab="planning")
 

@@ -1,5 +1,7 @@
 """Profiles: the priors, fixed values and switches with which places are fitted."""
 
+from collections.abc import Iterable
+from functools import reduce
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -70,6 +72,10 @@ class Rules(Form):
             raise InputError(Message('"{name}" has both a prior and a fixed value.', name=both[0]))
         return self
 
+    @staticmethod
+    def merged(layers: Iterable["Rules"]) -> "Rules":
+        return reduce(Rules.changed_by, layers, Rules())
+
     def changed_by(self, changes: "Rules") -> "Rules":
         stated = changes.model_fields_set
         values = {
@@ -114,11 +120,7 @@ class Profile(Rules):
         return sorted({name for group in self.groups for name in group.coordinations})
 
     def rules_for(self, place: Place) -> Rules:
-        rules = self.changed_by(Rules())
-        for group in self.groups:
-            if group.includes(place):
-                rules = rules.changed_by(group)
-        return rules
+        return Rules.merged([self, *(group for group in self.groups if group.includes(place))])
 
 
 def built_in_profiles() -> dict[str, Path]:

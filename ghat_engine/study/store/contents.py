@@ -40,9 +40,17 @@ class Contents(Form):
         """Whether places with this profile are looked up among the known DRC zones."""
         return profile.drc_zones and self.may_be_in_drc
 
+    def rules_over(self, place: Place) -> list[Rules]:
+        """Its profile, the groups that reach it, and the user's changes. Later ones win."""
+        profile = self.profiles[place.profile]
+        abroad = profile.drc_zones and not self.may_be_in_drc
+        # There it is no namesake of a zone that the profile names.
+        known_as = place.model_copy(update={"name": "", "aliases": ()}) if abroad else place
+        return [profile, *(x for x in profile.groups if x.includes(known_as)), self.assumptions]
+
     def site_of(self, place: Place) -> Site:
         """An imported posterior was made by the published method, whatever the study's is."""
-        rules = self.profiles[place.profile].rules_for(place).changed_by(self.assumptions)
+        rules = Rules.merged(self.rules_over(place))
         if place.release or self.settings.method == "published":
             return Site(place, rules)
         return Site(place, rules, "stochastic", self.settings.drift)

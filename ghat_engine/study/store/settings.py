@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Method
+from ghat_engine.inputs.countries import country_code
 from ghat_engine.inputs.forms import Form
 from ghat_engine.planning.strategy import GOAL_YEAR, HORIZONS, LAST_YEAR, LATEST_YEAR
 from ghat_engine.study.store.clock import this_year
@@ -51,6 +52,11 @@ class _EachSetting(Form):
     method: Method = "published"  # Of fitting. Older studies have no other.
     drift: bool = True  # Whether a stochastic fit lets transmission drift.
     conditioned: bool = False  # Whether the published method's runs set out from a stochastic fit.
+
+    @field_validator("country")
+    @classmethod
+    def _is_endemic(cls, country: str | None) -> str | None:
+        return country_code(country) if country else None
 
     @field_validator("horizons", mode="before")
     @classmethod

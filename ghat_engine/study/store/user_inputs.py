@@ -7,7 +7,6 @@ a stored study must never change: a new input may be added only where the user h
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from ghat_engine.inference.profile import Rules
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.planning import BREAKS_IN_CONTROL, PAST_CONTROL, Planning
 from ghat_engine.planning.strategy import Strategy
@@ -30,12 +29,7 @@ def of_data(study: Study, site: Site) -> Stated:
     """The place's data, and each part of its profile that reaches it."""
 
     def gather() -> Stated:
-        profile = study.contents.profiles[site.place.profile]
-        layers: list[Rules] = [
-            profile,
-            *(group for group in profile.groups if group.includes(site.place)),
-        ]
-        layers.append(study.contents.assumptions)
+        layers = study.contents.rules_over(site.place)
         rules = [x.model_dump(mode="json", exclude=_NO_RULES, exclude_unset=True) for x in layers]
         data = site.surveillance() | {"rules": [each for each in rules if each]}
         data |= {"method": site.method, "drift": site.drift} if site.method == "stochastic" else {}

@@ -74,7 +74,7 @@ def test_changed_advice_is_put_down_to_whichever_changed_it(adopted, add_year):
 def test_adopting_names_what_it_leaves_out_and_can_be_undone(example, command):
     assert "no adopted plan" in command("review", "--study", example).err
     finished = command("adopt", "=Plan", "--study", example, "--objective", "min-cost")
-    assert "Elsewhere, Sparse" in finished.err
+    assert "no recommendation: Sparse" in finished.err
     usual = ghat.export("decisions", example, objective="min-cost")
     assert list(finished.table["strategy"]) == list(usual["strategy"])
     assert "already a plan" in command("adopt", "=Plan", "--study", example).err

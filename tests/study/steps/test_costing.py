@@ -24,14 +24,10 @@ def test_every_table_exports_and_says_that_it_is_simulated(table, example, comma
     assert set(printed["source"]) == {"simulated"}
 
 
-def test_a_place_without_planning_figures_is_projected_and_told_what_costing_needs(
-    example, command
-):
+def test_a_place_without_planning_figures_is_costed_on_assumed_ones_and_told_so(example, command):
     finished = command("run", "--study", example)
-    assert set(finished.table["place"]) == {"Kikongo"}
-    needs = "Costing needs these planning figures: clinics, vc_targeted_km, vc_full_km."
-    assert f"Elsewhere: projected. {needs}" in finished.err
-    assert len(ghat.export("elimination", example, "Elsewhere")) == 6
+    assert set(finished.table["place"]) == {"Kikongo", "Elsewhere"}
+    assert "Costs in Elsewhere rest on planning figures that were assumed" in finished.err
 
 
 def test_the_exported_planning_table_can_be_edited_and_imported(example, command, tmp_path):
@@ -85,7 +81,7 @@ def test_an_own_strategy_that_copies_the_status_quo_equals_it_exactly(example):
     rows = ghat.run(example, "Kikongo").set_index("strategy")
     assert rows.loc["Same", ["extra_cost", "dalys_averted"]].tolist() == [0, 0]
     ghat.remove_strategy("Same", example)
-    assert len(ghat.export("cost-effectiveness", example)) == 6
+    assert len(ghat.export("cost-effectiveness", example, "Kikongo")) == 6
 
 
 @pytest.mark.parametrize(
@@ -98,18 +94,22 @@ def test_an_own_strategy_that_cannot_be_compared_is_refused(strategy, cause, exa
 
 
 def test_yearly_resources_add_up_to_the_undiscounted_totals(example):
-    yearly = ghat.export("resources", example).query("year <= 2040").groupby("strategy").sum()
-    totals = ghat.export("outcomes", example, discounted=False).set_index("strategy")
+    yearly = (
+        ghat.export("resources", example, "Kikongo").query("year <= 2040").groupby("strategy").sum()
+    )
+    totals = ghat.export("outcomes", example, "Kikongo", discounted=False).set_index("strategy")
     for name in ("cost", "cost_active", "cost_vector_control", "dalys", "cases", "deaths"):
         assert yearly[name][totals.index].tolist() == pytest.approx(totals[name].tolist(), rel=1e-5)
 
 
 def test_acceptability_sums_to_one_and_prefers_the_highest_mean_net_benefit(example):
-    for wtp, rows in ghat.export("acceptability", example).groupby("wtp"):
+    for wtp, rows in ghat.export("acceptability", example, "Kikongo").groupby("wtp"):
         assert rows["probability"].sum() == pytest.approx(1)
         assert rows.loc[rows["preferred"], "net_benefit"].item() == rows["net_benefit"].max()
         if wtp in (0, 5000):
-            decided = ghat.export("decisions", example, objective=f"wtp-{wtp}")["strategy"].item()
+            decided = ghat.export("decisions", example, "Kikongo", objective=f"wtp-{wtp}")[
+                "strategy"
+            ].item()
             assert rows.loc[rows["preferred"], "strategy"].item() == decided
 
 

@@ -66,8 +66,8 @@ def _resurgence_notice(view: View, site: Site) -> Node:
     ):
         return None
     text = view.t(
-        "A few simulations in which transmission rises again decide the mean DALYs here, and so the "
-        "advice. Compare with the study's drift turned off."
+        "A few simulations in which transmission rises again decide the mean DALYs here, and so "
+        "the advice. Compare with the study's drift turned off."
     )
     return blocks.notice(text, "warning")
 
