@@ -4,9 +4,9 @@ import math
 import string
 from collections.abc import Iterable
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from babel import Locale, lists, numbers
 from babel.messages.pofile import read_po
@@ -34,13 +34,24 @@ def _catalogue(language: str) -> dict[Any, Any]:
     return texts
 
 
+class Currency(NamedTuple):
+    name: str = "USD"
+    per_dollar: float = 1.0
+
+
+DOLLARS = Currency()
+
+
 class Translator(string.Formatter):
     """Call it with an English template and its values, or with a `Message`.
 
     Templates speak of zones. It puts the `unit`, a country's own word, in their stead.
     """
 
-    def __init__(self, language: str, unit: Unit = "health zone") -> None:
+    def __init__(
+        self, language: str, unit: Unit = "health zone", currency: Currency = DOLLARS
+    ) -> None:
+        self.currency = DOLLARS if currency.name == DOLLARS.name else currency
         self.language, self._locale = language, Locale.parse(language)
         self._french = language == "fr"
         self._catalogue, self._unit = _catalogue(language), unit
@@ -90,12 +101,14 @@ class Translator(string.Formatter):
             return self.fixed(value, 0 if value == round(value) else 1)
         return self.fixed(value) if abs(value) < 1000 else self.number(value)
 
-    def money(self, value: float) -> str:
-        if not math.isfinite(value):
+    def money(self, dollars: float) -> str:
+        if not math.isfinite(value := dollars * self.currency.per_dollar):
             return UNKNOWN
         size = float(f"{abs(value):.3g}")
         sign, millions = "−" if value <= -0.005 else "", size >= 1e6
         amount = self.number(size / 1e6 if millions else round(size, 2))
+        if self.currency != DOLLARS:
+            return "\u00a0".join([sign + amount, *["M"] * millions, self.currency.name])
         if self._french:
             return f"{sign}{amount}\u00a0{'M' * millions}$"
         return f"{sign}${amount}{'M' * millions}"
@@ -118,6 +131,8 @@ class Translator(string.Formatter):
         return lists.format_list(list(items), locale=self._locale)
 
 
-@cache
-def translator_for(language: str, country: str | None = None) -> Translator:
-    return Translator(language, COUNTRIES[country].unit) if country else Translator(language)
+@lru_cache(maxsize=256)
+def translator_for(
+    language: str, country: str | None = None, currency: Currency = DOLLARS
+) -> Translator:
+    return Translator(language, COUNTRIES[country].unit if country else "health zone", currency)

@@ -1,6 +1,5 @@
 """Commands that show and change what goes into a study."""
 
-import sys
 from typing import Annotated, Any
 
 import typer
@@ -51,12 +50,6 @@ def settings(
         "country": country,
     }
     values = ghat.settings(study, **changes)
-    if country:
-        from ghat_engine.study.store.layers import outside_country, outside_warning
-        from ghat_engine.study.store.studies import open_study
-
-        if outside := outside_country(open_study(study).contents):
-            print(outside_warning(outside), file=sys.stderr)
     values["horizons"] = " ".join(map(str, values["horizons"]))
     values["country"] = values["country"] or ""
     print("setting,value", *(f"{name},{value}" for name, value in values.items()), sep="\n")

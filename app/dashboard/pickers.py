@@ -4,6 +4,7 @@ from app import labels
 from app.dashboard import controls
 from app.dashboard.controls import Node
 from app.dashboard.view import View
+from app.language import DOLLARS
 from ghat_engine.study.tables.criteria import objective_in
 
 
@@ -65,8 +66,20 @@ def period(view: View) -> str:
     return f"{view.study.analysis_year}–{view.criteria.horizon}"
 
 
+def prices(view: View) -> str:
+    """The year and currency of the page's amounts."""
+    t, year = view.t, view.study.settings.price_year
+    if t.currency == DOLLARS:
+        return t("{year} US dollars", year=year)
+    name, rate = t.currency
+    return t(
+        "{name} of {year}, at {rate} to the US dollar", name=name, year=year, rate=t.number(rate, 6)
+    )
+
+
 def basis(view: View) -> str:
     """A sentence that says how money and DALYs were added up."""
+    values = {"period": period(view), "prices": prices(view)}
     if view.criteria.discounted:
-        return view.t("{period}, discounted, in 2022 US dollars.", period=period(view))
-    return view.t("{period}, not discounted, in 2022 US dollars.", period=period(view))
+        return view.t("{period}, discounted, in {prices}.", **values)
+    return view.t("{period}, not discounted, in {prices}.", **values)

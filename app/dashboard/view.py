@@ -10,7 +10,7 @@ import pandas as pd
 
 from app import labels
 from app.context import context
-from app.language import LANGUAGES, Translator, translator_for
+from app.language import LANGUAGES, Currency, Translator, translator_for
 from ghat_engine.economics.objectives import Objective, standard_objectives
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
@@ -86,11 +86,13 @@ class View:
 
     @cached_property
     def t(self) -> Translator:
+        language = self.choice("lang", LANGUAGES)
         try:
-            country = context().study(self.study_name).settings.country
+            settings = context().study(self.study_name).settings
         except InputError:  # The page that says what is wrong with the study needs words too.
-            country = None
-        return translator_for(self.choice("lang", LANGUAGES), country)
+            return translator_for(language)
+        currency = Currency(settings.currency, settings.exchange_rate)
+        return translator_for(language, settings.country, currency)
 
     @cached_property
     def studies(self) -> list[str]:

@@ -25,6 +25,7 @@ from ghat_engine.study.importing.planning_figures import edit_planning, read_edi
 from ghat_engine.study.importing.rivers import replanned
 from ghat_engine.study.importing.zone_matches import in_country
 from ghat_engine.study.store.contents import Contents
+from ghat_engine.study.store.layers import outside_country, outside_warning
 from ghat_engine.study.store.source_file import from_file
 from ghat_engine.study.store.studies import (
     Study,
@@ -163,6 +164,8 @@ def settings(study: str, **changes: Any) -> dict[str, Any]:
 
     changed = any(value is not None for value in changes.values())
     opened = change_study(study, change) if changed else open_study(study)
+    if outside := outside_country(opened.contents):
+        notes.append(outside_warning(outside))
     for caution in [*notes, *settings_cautions(opened)]:
         log.warning(caution)
     return opened.settings.model_dump() | {"analysis_year": opened.analysis_year}

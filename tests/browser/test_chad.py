@@ -28,7 +28,7 @@ DISTRICTS = {
 DATA_NAMES = ("Population", "Personnes examinées", "Cas actifs", "Cas passifs")
 ADDRESSES = [
     *(f"{path}?" for path in PAGES if path not in ("/zone", "/data")),
-    *(f"/zone?tab={name}" for name in zone.TABS if name != "parameters"),
+    *(f"/zone?tab={name}" for name in zone.TABS),
     *(f"/data?tab={name}" for name in data.TABS),
     "/brief?of=area",
 ]
@@ -108,14 +108,3 @@ def test_a_chadian_dhis2_download_reaches_a_map_and_advice_in_french(page, tmp_p
         expect(page.locator("h1")).not_to_have_text("Affichage impossible")
         raw[address] = raw_identifiers(page)
     assert {where: found for where, found in raw.items() if found} == {}
-
-
-@pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="Beside each parameter's name in words, it shows the code name, such as eta_post.",
-)
-def test_the_parameters_tab_shows_no_raw_identifier(page):
-    page.goto("/zone?study=demo&lang=fr&tab=parameters")
-    page.locator(".main-svg").first.wait_for()
-    assert raw_identifiers(page) == set()

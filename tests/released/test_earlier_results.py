@@ -13,27 +13,11 @@ from ghat_engine.planning.catalogue import beside_status_quo
 from ghat_engine.planning.interruptions import Interruptions
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.analyses import foci, hindcast, interruptions, stopping, unknowns, what_if
-from ghat_engine.study.store import recipes, results, studies
+from ghat_engine.study.store import recipes, studies
 
 HERE = Path(__file__).parent
 TABLES = sorted(HERE.glob("format-1/*.csv"))
 INPUTS = ("cases", "records", "stretches", "traps")
-
-
-@pytest.fixture
-def upgrade(monkeypatch):
-    """A later release: another model, and other defaults for fitting, planning and costs."""
-
-    def apply():
-        costs = recipes.published_costs() | {"discount_rate": 0.04}
-        monkeypatch.setattr(results, "MODEL_VERSION", results.MODEL_VERSION + 1)
-        monkeypatch.setattr(recipes, "published_costs", lambda: costs)
-        monkeypatch.setattr("ghat_engine.planning.levels._TARGETED_COVERAGE", 0.25)
-        monkeypatch.setattr("ghat_engine.planning.levels._INTENSIFIED_SHARE", 0.5)
-        studies._opened.cache_clear()
-
-    yield apply
-    studies._opened.cache_clear()
 
 
 @pytest.fixture

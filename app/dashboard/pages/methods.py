@@ -63,7 +63,8 @@ _LIMITS = (
     ),
     marked("Case counts say little about animals. Where they would matter, the map shows it."),
     marked(
-        "Prices are those of the DRC in 2022, and strategies are assumed to be carried out in full."
+        "Prices are those of the DRC in 2022 unless you change them, and strategies are assumed "
+        "to be carried out in full."
     ),
     marked(
         "The demonstration has real zones but simulated case histories. It is not advice about "
@@ -77,8 +78,11 @@ _CHECKS = (
         "are screened, as they found."
     ),
     marked(
-        "On simulated data, the 95% intervals of fitted parameters contain the truth about 94% "
-        "of the time."
+        "On simulated histories with few cases, the 95% intervals of fitted parameters contain "
+        "the truth 94% of the time with the stochastic method, and 88% with the published one."
+    ),
+    marked(
+        "On real counts from Equateur, the stochastic method's 95% forecast intervals held 92%."
     ),
     marked(
         "The national totals of Antillon et al. could not be reproduced, because their case data "
@@ -158,7 +162,7 @@ _SOURCES = (
     ("Davis et al. 2021, J R Soc Interface", marked("Villages")),
     ("Castaño et al. 2020, PLoS NTD", marked("Four models compared")),
     ("WHO", marked("National case counts, and the zone centres of the schematic map")),
-    ("Natural Earth", marked("The country's outline")),
+    ("Natural Earth", marked("The countries' outlines")),
 )
 
 

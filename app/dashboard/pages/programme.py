@@ -82,7 +82,7 @@ def yearly_rows(view: View, area: str) -> tuple[pd.DataFrame, pd.DataFrame]:
 def cost_chart(view: View, own: pd.DataFrame, kind: str = "") -> Node:
     t = view.t
     figure = figures.stacked_years(t, own, labels.ACTIVITIES, t.money)
-    note = t("Mean per year, in 2022 US dollars, not discounted.")
+    note = t("Mean per year, in {prices}, not discounted.", prices=pickers.prices(view))
     return blocks.chart(view, "cost", t("Cost by activity"), note, own, figure, kind=kind)
 
 

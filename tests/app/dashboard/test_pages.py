@@ -176,3 +176,22 @@ def test_a_strategy_file_passes_through_the_form_unchanged(strategy, language, s
     expected = given.model_copy(update={"screening": given.screening or found.screening})
     assert in_place(found, site) == in_place(expected, site) or given.from_status_quo
     assert (found.prices, found.passive) == (given.prices, given.passive)
+
+
+@pytest.mark.parametrize("address", ["/", "/zone?place=Kikongo&tab=costs", "/programme"])
+def test_amounts_are_shown_in_the_studys_currency_and_downloads_stay_in_dollars(
+    address, example, server
+):
+    dollars, _ = draw(server, address, study=example)
+    ghat.assume(example, currency="XAF", exchange_rate=600, price_year=2026)
+    view, page = draw(server, address, study=example)
+    assert "XAF of 2026, at 600 to the US dollar" in text_of(page)
+    assert "300,000\u00a0XAF per DALY" in json.dumps(page, ensure_ascii=False)
+    assert "$" not in text_of(page)
+    for name, export in dollars.exports.items():
+        pd.testing.assert_frame_equal(view.exports[name].table, export.table)
+
+
+def test_the_map_names_the_places_whose_costs_rest_on_assumed_figures(example, server):
+    _, page = draw(server, "/", study=example)
+    assert "Costs in Elsewhere rest on planning figures scaled" in text_of(page)

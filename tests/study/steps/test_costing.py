@@ -5,7 +5,7 @@ from pandas.testing import assert_frame_equal
 import ghat_engine as ghat
 from ghat_engine.study.tables.catalogue import RECORDS, TABLES
 
-FIGURES = {"clinics": 2, "vc_targeted_km": 0, "vc_full_km": 100}
+FIGURES = {"clinics": 4, "vc_targeted_km": 0, "vc_full_km": 100}
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 from dash import dcc, html
 
 from app.dashboard import blocks, controls, headline, pickers, progress
-from app.dashboard.cautions import fit_cautions, year_notice
+from app.dashboard.cautions import assumed_notice, fit_cautions, year_notice
 from app.dashboard.controls import Node
 from app.dashboard.pages.national_map.measures import MEASURES, goal_year, years_on_offer
 from app.dashboard.view import View
@@ -25,7 +25,14 @@ def cautions(view: View) -> Node:
         "Zones that have not been run with their current data and figures: {count}.", count=waiting
     )
     offer = progress.offer_to_run(view, text) if waiting else None
-    return [progress.panel(view), year_notice(view), warning, fit_cautions(view, options), offer]
+    return [
+        progress.panel(view),
+        year_notice(view),
+        warning,
+        fit_cautions(view, options),
+        assumed_notice(view),
+        offer,
+    ]
 
 
 def _how_to_get_a_map(view: View) -> Node:

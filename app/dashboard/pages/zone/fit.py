@@ -106,7 +106,7 @@ def parameters_tab(view: View, site: Site) -> Node:
             view,
             str(name),
             labels.parameter_name(t, str(name)),
-            t("Probability density of {symbol}.", symbol=name),
+            t("Probability density."),
             rows,
             figures.prior_and_posterior(t, rows),
             kind="small",
@@ -150,7 +150,6 @@ def _summary(view: View, site: Site, summary: pd.DataFrame) -> Node:
     body = [
         [
             labels.parameter_name(t, row.parameter),
-            html.Code(row.parameter),
             shown(row.parameter, row.median),
             t.between(shown(row.parameter, row.q025), shown(row.parameter, row.q975)),
             t.fixed(row.rhat, 3),
@@ -160,7 +159,6 @@ def _summary(view: View, site: Site, summary: pd.DataFrame) -> Node:
     ]
     head = [
         t("Parameter"),
-        t("Symbol"),
         t("Median"),
         t("95% interval"),
         "R-hat",
@@ -168,4 +166,4 @@ def _summary(view: View, site: Site, summary: pd.DataFrame) -> Node:
     ]
     note = _diagnostics(view, site)
     title = t("Fitted parameters and convergence")
-    return blocks.table(view, "posterior", title, note, summary, blocks.grid(head, body, 2))
+    return blocks.table(view, "posterior", title, note, summary, blocks.grid(head, body, 1))
