@@ -101,8 +101,10 @@ class Translator(string.Formatter):
             return self.fixed(value, 0 if value == round(value) else 1)
         return self.fixed(value) if abs(value) < 1000 else self.number(value)
 
-    def money(self, dollars: float) -> str:
-        if not math.isfinite(value := dollars * self.currency.per_dollar):
+    def money(self, value: float) -> str:
+        """An amount of US dollars, in the currency shown."""
+        value *= self.currency.per_dollar
+        if not math.isfinite(value):
             return UNKNOWN
         size = float(f"{abs(value):.3g}")
         sign, millions = "−" if value <= -0.005 else "", size >= 1e6
