@@ -47,6 +47,8 @@ def test_a_name_that_looks_like_markup_stays_text(page, tmp_path, case_file):
     send(page, "Choose a file", tmp_path / "odd.csv")
     press(page, "Import and run")
     expect(page.locator("main")).to_contain_text("Results of “odd”")
+    expect(page.locator("main")).to_contain_text("recommendation: 1 of", timeout=180_000)
+    follow(page, "See the map")
     follow(page, name)
     expect(page.locator("h1")).to_have_text(name)
     assert traces(page, "active")[-1]["y"] == [5, 2, 2]

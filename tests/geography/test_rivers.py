@@ -82,14 +82,19 @@ def test_the_plan_enters_the_strategies_follows_new_records_and_yields_to_an_edi
         names = ["vc_targeted_km", "vc_full_km", "vc_targeted_coverage", "vc_full_coverage"]
         return ghat.export("planning", example, "Elsewhere")[names].astype(float).iloc[0].tolist()
 
-    assert figures() == pytest.approx([np.nan, 230, 0.3, 0.7], abs=0.02, nan_ok=True)
+    assert figures()[1:] == pytest.approx([230, 0.3, 0.7], abs=0.02)
+    assumed = ghat.export("planning", example, "Elsewhere")["assumed"].iloc[0].split()
+    assert "vc_targeted_km" in assumed  # Without case records, the rivers cannot give it.
+    assert "vc_full_km" not in assumed
     rows = [(2020, 0, 16, 6), (2020, 30, 1, 1), (2016, 30, 22, 3), (2015, 30, 1, 99)]
     records = [{"year": year, "stage1": n, **position(x, y)} for year, x, y, n in rows]
     pd.DataFrame(records).assign(type="passive", screened=0).to_csv(tmp_path / "a.csv", index=False)
     ghat.import_atlas(tmp_path / "a.csv", example)
     assert figures() == pytest.approx([40, 230, 0.6, 0.7], abs=0.02)
+    ghat.set_planning(example, "Elsewhere", vc_full_km=50)
+    assert figures()[1] == 50
     ghat.set_planning(example, "Elsewhere", vc_full_km=5)
-    assert figures()[1] == 5
+    assert figures()[1] == figures()[0]  # Never less than targeted control.
 
 
 def test_full_control_is_never_less_than_the_targets_that_are_already_there(example, tmp_path):

@@ -8,6 +8,7 @@ import pytest
 import ghat_engine as ghat
 from app.dashboard.actions import act
 from app.dashboard.view import View
+from ghat_engine.study.importing.assumptions import MONEY
 from tests.app.dashboard.test_pages import draw
 
 
@@ -22,13 +23,15 @@ def words(server, address, **more):
 
 def test_the_settings_tab_changes_every_setting(server, case_file):
     ghat.import_cases(case_file, "s")
+    before = ghat.settings("s")
     typed = {"analysis_year": 2032, "goal_year": 2035, "last_year": 2060, "seed": 2**62 + 1}
     typed |= {"draws": 300, "kept_runs": 50, "method": "published"}
     query = "&".join(f"set.{name}={value}" for name, value in typed.items())
     query += "&set.horizons=2035, 2060&set.runs=5 000&set.conditioned=yes&set.drift=no"
     address = press(server, "save-settings", f"study=s&lang=fr&{query}")
     others = {"horizons": (2035, 2060), "runs": 5000, "conditioned": True, "drift": False}
-    assert ghat.settings("s") == typed | others
+    elsewhere = {name: before[name] for name in (*MONEY, "country")}  # They have other forms.
+    assert ghat.settings("s") == typed | others | elsewhere
     assert "Les réglages ont été enregistrés" in words(server, address)
 
 

@@ -74,7 +74,7 @@ def test_a_place_without_a_province_is_not_guessed_to_be_one_of_two(located):
 def test_a_namesake_abroad_gets_nothing_of_the_known_zone(cases, command):
     report = command("import", "cases", cases / "namesake" / "cases.csv", "--study", "s").err
     assert '"Kiri" of Mai-Ndombe, since it is said to be in Central Equatoria' in report
-    assert ghat.export("planning", "s")[["clinics", "vc_full_km"]].isna().all(axis=None)
+    assert {"clinics", "vc_full_km"} <= set(ghat.export("planning", "s")["assumed"][0].split())
     assert (places()["Kiri"].province, shapes()) == ("Central Equatoria", {})
 
 
