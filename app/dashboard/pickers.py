@@ -73,7 +73,10 @@ def prices(view: View) -> str:
         return t("{year} US dollars", year=year)
     name, rate = t.currency
     return t(
-        "{name} of {year}, at {rate} to the US dollar", name=name, year=year, rate=t.number(rate, 6)
+        "{year} prices, at {rate} {name} to the US dollar",
+        name=name,
+        year=year,
+        rate=t.number(rate, 6),
     )
 
 

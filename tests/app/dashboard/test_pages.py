@@ -185,7 +185,7 @@ def test_amounts_are_shown_in_the_studys_currency_and_downloads_stay_in_dollars(
     dollars, _ = draw(server, address, study=example)
     ghat.assume(example, currency="XAF", exchange_rate=600, price_year=2026)
     view, page = draw(server, address, study=example)
-    assert "XAF of 2026, at 600 to the US dollar" in text_of(page)
+    assert "2026 prices, at 600 XAF to the US dollar" in text_of(page)
     assert "300,000\u00a0XAF per DALY" in json.dumps(page, ensure_ascii=False)
     assert "$" not in text_of(page)
     for name, export in dollars.exports.items():
