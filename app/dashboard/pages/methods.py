@@ -82,7 +82,7 @@ _CHECKS = (
         "the truth 94% of the time with the stochastic method, and 88% with the published one."
     ),
     marked(
-        "On real counts from Equateur, the stochastic method's 95% forecast intervals held 92%."
+        "On real counts from Equateur, the stochastic method's 95% forecast intervals held 92.6%."
     ),
     marked(
         "The national totals of Antillon et al. could not be reproduced, because their case data "
