@@ -26,6 +26,7 @@ from app.cli import (
     uncertainty,
     villages,
     who_criteria,
+    worker,
 )
 from ghat_engine.errors import InputError
 
@@ -38,6 +39,7 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
 )
 cli.add_typer(services.commands)
+cli.add_typer(worker.commands)
 imports.commands.add_typer(shape_imports.commands)
 cli.add_typer(imports.commands, name="import")
 for subject in (results, budget, uncertainty, who_criteria, interruptions, foci):

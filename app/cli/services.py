@@ -1,11 +1,8 @@
 """Commands that keep running."""
 
-import socket
 from typing import Annotated
 
 import typer
-
-from ghat_engine.errors import InputError, Message
 
 commands = typer.Typer()
 
@@ -29,21 +26,3 @@ def serve(
     from app.server.main import serve as serve_dashboard
 
     serve_dashboard(host, port, access_for(host, public or [], allow_host or []))
-
-
-@commands.command()
-def worker(
-    check: Annotated[
-        bool, typer.Option("--check", help="Only say whether one is alive on this machine.")
-    ] = False,
-) -> None:
-    """Run jobs from the Redis at GHAT_REDIS_URL, on a machine that shares the workspace."""
-    from ghat_engine.study.steps.batch import thread_count
-    from workers.celery_queue import run_worker, workers_present
-    from workers.dispatch import redis_url
-
-    if check:
-        raise typer.Exit(0 if workers_present(socket.gethostname()) else 1)
-    if not redis_url():
-        raise InputError(Message("Set GHAT_REDIS_URL. Without it, the server runs jobs by itself."))
-    run_worker(redis_url(), thread_count())
