@@ -71,12 +71,12 @@ def serving(home, *options, lazy=True, **environment):
         yield address
 
 
-def redis_server(port):
+def redis_server(port, *more):
     """Without persistence, so that stopping it loses everything that it held."""
     if not shutil.which("redis-server"):
         pytest.skip("Redis is not installed")
     options = ["--bind", "127.0.0.1", "--port", port, "--save", "", "--loglevel", "warning"]
-    return running(["redis-server", *options])
+    return running(["redis-server", *options, *more])
 
 
 def redis_address(port):

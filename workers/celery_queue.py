@@ -14,11 +14,11 @@ from redis import RedisError
 
 from ghat_engine.files import workspace
 from workers.board import HEARTBEAT_SECONDS, SILENT_SECONDS, Job, find_job, open_jobs
+from workers.redis_address import parse_address
 from workers.task import perform, warm_up
 
 _TASK = "ghat.perform"
 _URGENT, _USUAL = 0, 6  # With Redis, a lower number goes first.
-_PATIENCE_SECONDS = 2
 _IDLE_SECONDS = 3
 UNREACHABLE = (OperationalError, RedisError)
 
@@ -29,7 +29,7 @@ def _perform(job_id: str, number: int) -> None:
 
 
 def create_celery(url: str) -> Celery:
-    celery = Celery("ghat", broker=url, set_as_current=False)
+    celery = Celery("ghat", set_as_current=False)
     celery.conf.update(
         accept_content=["json"],
         task_serializer="json",
@@ -40,11 +40,7 @@ def create_celery(url: str) -> Celery:
         worker_prefetch_multiplier=1,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        broker_connection_timeout=_PATIENCE_SECONDS,
-        broker_transport_options={
-            "socket_connect_timeout": _PATIENCE_SECONDS,
-            "socket_timeout": 10,
-        },
+        **parse_address(url).celery_settings(),
     )
     celery.task(name=_TASK)(_perform)
     return celery

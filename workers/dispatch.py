@@ -8,10 +8,10 @@ import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Protocol
-from urllib.parse import urlsplit
 
 from ghat_engine.errors import InputError, Message
 from workers.board import Job, post
+from workers.redis_address import parse_address, redis_url
 from workers.request import order_for
 
 NO_WORKER = Message("No worker is running. Start one with: ghat worker. The job will then go on.")
@@ -22,13 +22,20 @@ _RESTART_SECONDS = 5
 _FRUGAL = {"MALLOC_ARENA_MAX": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
 
 
-def redis_url() -> str:
-    url = os.environ.get("GHAT_REDIS_URL", "").strip()
-    if url and urlsplit(url).scheme not in ("redis", "rediss"):
-        raise InputError(
-            Message("Expected an address such as redis://host:6379/0.").at("GHAT_REDIS_URL")
-        )
-    return url
+def redis_problem(url: str) -> Message | None:
+    """What is wrong with this address, or with the Redis there. It never shows the password."""
+    from workers.redis_faults import FAULTS, explained, probe
+
+    try:
+        address = parse_address(url)
+    except InputError as error:
+        return error.problems[0]
+    try:
+        with address.client(patience=3) as client:
+            probe(client)
+    except FAULTS as error:
+        return explained(address, error)
+    return None
 
 
 class Runner(Protocol):
@@ -70,12 +77,10 @@ class LocalPool:
 
 class CeleryWorkers:
     def __init__(self, url: str) -> None:
-        import redis
-
         from workers import celery_queue
 
         self._queue, self._celery = celery_queue, celery_queue.create_celery(url)
-        self._redis = redis.Redis.from_url(url, socket_connect_timeout=1, socket_timeout=1)
+        self._redis = parse_address(url).client()
         self._reachable = True
 
     def start(self) -> None:

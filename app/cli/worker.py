@@ -19,7 +19,7 @@ def worker(
     """Run jobs from the Redis at GHAT_REDIS_URL, on a machine that shares the workspace."""
     from ghat_engine.study.steps.batch import thread_count
     from workers.celery_queue import run_worker, workers_present
-    from workers.dispatch import redis_url
+    from workers.redis_address import redis_url
 
     if check:
         raise typer.Exit(0 if workers_present(socket.gethostname()) else 1)

@@ -13,7 +13,7 @@ from flask_caching.backends import FileSystemCache, RedisCache
 from plotly.io.json import to_json_plotly
 
 from ghat_engine.files import workspace
-from workers.dispatch import redis_url
+from workers.redis_address import parse_address, redis_url
 
 _DAY = 86_400
 _REST_SECONDS = 10  # After a fault, so that every page does not wait on a Redis that is away.
@@ -55,11 +55,9 @@ class PageCache:
     def __init__(self, server: Flask) -> None:
         config: dict[str, Any] = {"CACHE_DEFAULT_TIMEOUT": _DAY, "CACHE_KEY_PREFIX": "ghat-page:"}
         if url := redis_url():
-            limits = {"socket_connect_timeout": 1, "socket_timeout": 1}
             config |= {
                 "CACHE_TYPE": f"{__name__}.Redis",
-                "CACHE_REDIS_URL": url,
-                "CACHE_OPTIONS": limits,
+                "CACHE_REDIS_HOST": parse_address(url).client(),
             }
         else:
             folder = str(workspace() / "cache")
