@@ -17,6 +17,7 @@ from ghat_engine.study.analyses.analysis import (
 )
 from ghat_engine.study.importing.planning_figures import assumed_warning
 from ghat_engine.study.steps.batch import for_each
+from ghat_engine.study.steps.progress import counted
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.catalogue import stacked
 from ghat_engine.study.tables.doubts import doubt_warnings
@@ -97,7 +98,7 @@ def analysed(
     able = analysis.able(study, sites, asked)
     tasks = [task for task in analysis.plan(study, able, asked) if task.stage != PREVIEW]
     if tasks and not tasks[0].place:
-        for done, task in enumerate(tasks, 1):
+        for done, task in enumerate(counted(tasks), 1):
             analysis.perform(study, able, asked, task, lambda: None)
             log.info(f"[{done}/{len(tasks)}] {task.stage}: done.")
     else:

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
+from ghat_engine.study.steps.progress import counting
 
 T = TypeVar("T")
 
@@ -39,12 +40,18 @@ def for_each(
         if stop.is_set():
             raise CancelledError
 
-    pool = ThreadPoolExecutor(threads)
+    def counted(site: Site) -> T:
+        try:
+            return step(site, checkpoint)
+        finally:
+            count.advance()
+
+    pool, count = ThreadPoolExecutor(threads), counting(len(sites))
     try:
         while waiting or started:
             while waiting and len(started) < _AHEAD * threads:
                 site = waiting.popleft()
-                started.append((site, pool.submit(step, site, checkpoint)))
+                started.append((site, pool.submit(counted, site)))
             site, future = started.popleft()
             try:
                 yield site, future.result()
@@ -52,6 +59,7 @@ def for_each(
                 problems += error.at(site.place.name).problems
     finally:
         stop.set()
+        count.close()
         pool.shutdown(cancel_futures=True)
     if problems:
         raise InputError(*problems)
