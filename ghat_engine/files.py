@@ -1,23 +1,36 @@
 """Where the project's files and the user's workspace are, and how a file is written safely."""
 
+import errno
 import hashlib
 import json
 import os
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeVar
 
 import platformdirs
+
+from ghat_engine.errors import Message
+
+T = TypeVar("T")
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries assets/ and data/ inside the package; a checkout has them at its top.
 _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 DATA = _ROOT / "data"
 ASSETS = _ROOT / "assets"
-_WAITS = (0.01, 0.05, 0.2, 0.5, 1.0) if os.name == "nt" else ()  # Seconds.
+# Five seconds in all. Our own readers let go within the first few, and a virus scanner later.
+_WAITS = (0.01,) * 10 + (0.1,) * 9 + (0.5,) * 8
+
+
+class FileHeld(PermissionError):
+    """Its `strerror` is a `Message`, so that a page can translate it."""
+
+    def __str__(self) -> str:
+        return f"{self.filename}: {self.strerror}"
 
 
 def workspace() -> Path:
@@ -26,20 +39,45 @@ def workspace() -> Path:
     return Path(home).expanduser() if home else platformdirs.user_data_path("ghat", False)
 
 
+def kernel_cache() -> Path:
+    """The folder under which compiled kernels are kept."""
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("ghat", False))
+
+
 def temporary_beside(path: Path) -> Path:
     """An unused name in the same folder, from which a rename to `path` is atomic."""
     return path.with_name(f".{path.name}.{uuid.uuid4().hex[:12]}.tmp")
 
 
-def move(source: Path, target: Path) -> None:
-    """One atomic rename. Windows refuses it for as long as a reader has a file open."""
+def _patiently(act: Callable[[], T], path: Path) -> T:
+    """Windows refuses a file that another has open, as does a folder that Windows shares."""
     for wait in _WAITS:
-        try:
-            source.replace(target)
-            return
-        except PermissionError:
-            time.sleep(wait)
-    source.replace(target)
+        with suppress(PermissionError):
+            return act()
+        time.sleep(wait)
+    try:
+        return act()
+    except PermissionError as error:
+        reason = Message(
+            '"{name}" is open in another program, or is protected. Close it there, and try again',
+            name=path.name,
+        )
+        raise FileHeld(errno.EACCES, reason, str(path)) from error
+
+
+def move(source: Path, target: Path) -> None:
+    """One atomic rename, once no reader is in the way. If it raises, both are as they were."""
+    _patiently(lambda: source.replace(target), source if source.is_dir() else target)
+
+
+def remove(path: Path) -> None:
+    """Delete a file, if it is there, once no reader is in the way."""
+    _patiently(lambda: path.unlink(missing_ok=True), path)
+
+
+def read_stored(path: Path) -> bytes:
+    """A file that a writer may be replacing. For that moment, Windows refuses its readers."""
+    return _patiently(path.read_bytes, path)
 
 
 def sync_folder(folder: Path) -> None:
@@ -62,8 +100,10 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
             file.flush()
             os.fsync(file.fileno())
         move(temporary, path)
-    finally:
-        temporary.unlink(missing_ok=True)
+    except BaseException:
+        with suppress(OSError):  # Which would hide the cause.
+            remove(temporary)
+        raise
 
 
 def write_atomically(path: Path, content: bytes, make_folder: bool = True) -> None:

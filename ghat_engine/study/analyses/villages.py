@@ -10,7 +10,7 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.files import workspace
+from ghat_engine.files import remove, workspace
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.names import first_few
 from ghat_engine.study.analyses import villages_fit
@@ -129,7 +129,7 @@ def work_until(
             tables["villages"] = tables["villages"].astype(dict.fromkeys(floats, "float32"))
         importation, infected = weights @ [(x.importation, x.infected) for x in now.by_draw]
         study.save(recipe, Result({"importation": importation, "infected": infected}, tables))
-        unfinished.unlink(missing_ok=True)
+        remove(unfinished)
 
 
 def _read(study: Study, _: Sequence[Site], zone: Zone, name: str) -> pd.DataFrame | None:

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.files import digest
+from ghat_engine.files import digest, remove
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.importing.own_strategies import check_costable
 from ghat_engine.study.store.folders import locked, moment, time_of, write_in_study
@@ -62,7 +62,7 @@ def forget_scenario(study: Study, key: str) -> None:
     with locked(study.name):
         if key in saved_scenarios(study):
             _set_aside(study, path := _path(study, _SAVED, key))
-            path.unlink()
+            remove(path)
 
 
 def restore_scenario(study: Study, key: str) -> bool:
@@ -70,5 +70,5 @@ def restore_scenario(study: Study, key: str) -> bool:
     if (found := removed_scenarios(study).get(key)) is None:
         raise InputError(Message("This page is out of date. Reload it."))
     replaces = save_scenario(study, found[1])
-    _path(study, _REMOVED, key).unlink(missing_ok=True)
+    remove(_path(study, _REMOVED, key))
     return replaces

@@ -16,7 +16,7 @@ from typing import Annotated, NamedTuple
 from pydantic import Field
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.files import digest, sync_folder, write_atomically
+from ghat_engine.files import digest, remove, sync_folder, write_atomically
 from ghat_engine.inputs.forms import Form
 from ghat_engine.inputs.place import ResultKey
 from ghat_engine.inputs.text import MAX_FILE_BYTES
@@ -118,5 +118,5 @@ def commit(folder: Path, before: bytes, after: Contents, found: tuple[Difference
     try:
         write_atomically(folder / STUDY_FILE, after.to_json(key))
     except OSError:
-        _path(folder, key).unlink()
+        remove(_path(folder, key))
         raise

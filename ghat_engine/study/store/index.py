@@ -7,13 +7,14 @@ from collections.abc import Iterable
 from itertools import product
 from pathlib import Path
 
+from ghat_engine.files import read_stored
 from ghat_engine.study.store.folders import write_in_study
 from ghat_engine.study.store.results import KEY, Recipe
 
 
 def _listed(folder: Path, name: str) -> list[str]:
     try:
-        lines = (folder / "index" / name).read_text("ascii", "replace").split()
+        lines = read_stored(folder / "index" / name).decode("ascii", "replace").split()
     except FileNotFoundError:
         return []
     return [line for line in lines if KEY.fullmatch(line)]

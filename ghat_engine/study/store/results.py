@@ -16,7 +16,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ghat_engine.files import digest
+from ghat_engine.files import digest, read_stored
 from ghat_engine.model.parameters import MODEL_VERSION
 from ghat_engine.study.store.contents import FORMAT
 from ghat_engine.study.store.folders import write_in_study
@@ -130,7 +130,7 @@ def write_result(folder: Path, recipe: Recipe, result: Result) -> None:
 def read_result(path: Path, tables: Sequence[str] | None = None) -> Result | None:
     """The named tables, or all. None if the file is missing or damaged: it is made again."""
     try:
-        data = path.read_bytes()
+        data = read_stored(path)
     except FileNotFoundError:
         return None
     if data != _sealed(data):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.files import digest, write_atomically
+from ghat_engine.files import digest, read_stored, write_atomically
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.names import NameIndex, plain_key
 from ghat_engine.study.store import history, index
@@ -198,7 +198,7 @@ def _no_place(study: str, name: str, near: list[str]) -> Message:
 
 def open_study(name: str) -> Study:
     try:
-        return _opened(folders_of(name), study_file(name).read_bytes())
+        return _opened(folders_of(name), read_stored(study_file(name)))
     except FileNotFoundError:
         raise gone(folders_of(name)[0]) from None
 
@@ -238,7 +238,7 @@ def copy_study(name: str, new_name: str) -> Study:
     open_study(name)
     with locked(name, new_name), arriving(new_name) as folder:
         for path, stored in kept_files(name).items():
-            write_atomically(folder / path, stored.read_bytes())
+            write_atomically(folder / path, read_stored(stored))
     return open_study(new_name)
 
 
@@ -251,7 +251,7 @@ def change_study(name: str, change: Callable[[Contents], Contents], create: bool
     path = folder / STUDY_FILE
     with locked(name):
         before = study_to_change(name) if create else open_study(name).contents
-        text = path.read_bytes() if path.exists() else b""
+        text = read_stored(path) if path.exists() else b""
         folder.mkdir(parents=True, exist_ok=True)
         try:
             # Read back, so that nothing is ever saved that would not open.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.files import write_atomically
+from ghat_engine.files import read_stored, write_atomically
 from ghat_engine.study.store import history
 from ghat_engine.study.store.contents import read_contents
 from ghat_engine.study.store.differences import differences, told
@@ -33,7 +33,7 @@ class History(NamedTuple):
 
 def _read(name: str) -> tuple[Path, bytes]:
     path = study_file(name)
-    read_contents(text := path.read_bytes(), path)
+    read_contents(text := read_stored(path), path)
     return path.parent, text
 
 
