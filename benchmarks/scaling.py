@@ -18,8 +18,9 @@ from ghat_engine.inputs.zones import known_zones
 from ghat_engine.study.steps.warm_up import run_everything_once
 from ghat_engine.study.store.settings import PUBLISHED_YEARS
 from tests.processes import eventually, free_port, redis_address, redis_server, worker
-from workers.celery_queue import workers_present
 from workers.dispatch import CeleryWorkers, submit
+from workers.presence import workers_present
+from workers.redis_address import parse_address
 
 ZONES = [zone.name for zone in known_zones()][::4]
 
@@ -48,7 +49,8 @@ def with_workers(home: Path, count: int) -> float:
     shutil.rmtree(home / "workers", ignore_errors=True)
     with redis_server(port), ExitStack() as stack:
         started = [stack.enter_context(worker(home, port, GHAT_THREADS=1)) for _ in range(count)]
-        eventually(lambda: workers_present() == count)
+        client = parse_address(redis_address(port)).client()
+        eventually(lambda: any((home / "workers").glob("*")) and workers_present(client) == count)
         until_idle([psutil.Process(each.pid) for each in started])
         return elapsed(home, work)
 

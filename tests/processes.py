@@ -33,6 +33,14 @@ def eventually(condition, seconds=120, pause=0.05):
     raise AssertionError("The condition never held.")
 
 
+def has_ended(process):
+    """An orphan may never be reaped."""
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 def kill_family(process):
     with suppress(psutil.NoSuchProcess):
         parent = psutil.Process(process.pid)

@@ -1,19 +1,22 @@
 """The job board: a folder in the workspace that holds every job and the state of its tasks.
 
 It is the one record of what has been asked and done. A queue only tells workers where to look, so a
-lost or repeated message costs time and nothing else.
+lost or repeated message costs time and nothing else. Nothing here reads a clock or a file's date,
+since the machines that share the board may disagree about the time.
 """
 
 import json
+import os
 import re
 import secrets
 import shutil
-import time
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
+
+from filelock import FileLock, Timeout
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.files import workspace, write_atomically
@@ -21,10 +24,8 @@ from ghat_engine.study.analyses.analysis import Task
 
 MOST_TASKS = 5000
 MOST_OPEN_JOBS = 20
-HEARTBEAT_SECONDS = 1.0
-SILENT_SECONDS = 10.0  # After which a task's worker is taken for dead.
 _KEPT_JOBS = 200
-_ID = re.compile(r"[0-9a-f]{28}")
+_ID = re.compile(r"[0-9a-f]{28}")  # Twelve digits of its place in line, and then a secret.
 
 State = Literal["waiting", "running", "done", "failed", "cancelled"]
 
@@ -73,21 +74,31 @@ class Job:
 
     def _marks(self) -> dict[str, set[int]]:
         marks: dict[str, set[int]] = {"done": set(), "failed": set(), "running": set()}
-        for path in self.folder.iterdir():
-            number, _, state = path.name.partition(".")
-            if state in marks:
-                with suppress(FileNotFoundError):
-                    if state != "running" or time.time() - path.stat().st_mtime < SILENT_SECONDS:
-                        marks[state].add(int(number))
+        for name in _names_in(self.folder):
+            number, _, state = name.partition(".")
+            if state in marks and number.isdecimal():
+                marks[state].add(int(number))
         return marks
 
+    def busy_lock(self, task: int) -> FileLock:
+        """Held while the task runs. It is not the claim on the task, which a poll would disturb."""
+        return FileLock(self.mark(task, "busy"), poll_interval=0.005)
+
+    def _is_held(self, task: int) -> bool:
+        """A dead worker leaves its mark, but the operating system frees its lock."""
+        try:
+            with self.busy_lock(task).acquire(timeout=0):
+                return False
+        except OSError as error:
+            return isinstance(error, Timeout)
+
     def unfinished(self) -> list[int]:
-        marks = self._marks()
+        marks, total = self._marks(), len(self.order["tasks"])
         ended = marks["done"] | marks["failed"]
-        return [] if self.cancelled else [n for n in range(len(self.tasks)) if n not in ended]
+        return [] if self.cancelled else [n for n in range(total) if n not in ended]
 
     def status(self) -> Status:
-        marks, total = self._marks(), len(self.tasks)
+        marks, total = self._marks(), len(self.order["tasks"])
         ended = marks["done"] | marks["failed"]
         stored = [
             each
@@ -101,8 +112,12 @@ class Job:
         elif len(ended) == total:
             state = "failed" if problems else "done"
         else:
-            state = "running" if marks["running"] - ended else "waiting"
+            state = "running" if any(map(self._is_held, marks["running"] - ended)) else "waiting"
         return Status(state, len(ended), total, problems)
+
+
+def _names_in(folder: Path) -> list[str]:
+    return os.listdir(folder)  # noqa: PTH208  Making a path of each would be most of a poll's cost.
 
 
 def _board() -> Path:
@@ -114,26 +129,37 @@ def find_job(job_id: str) -> Job | None:
     return Job(job_id, _board() / job_id) if found else None
 
 
-def _all_jobs() -> list[Job]:
+def _job_ids(board: Path) -> list[str]:
     """Oldest first."""
-    names = sorted(path.name for path in _board().glob("*"))
-    return [Job(name, _board() / name) for name in names if _ID.fullmatch(name)]
+    try:
+        return sorted(filter(_ID.fullmatch, _names_in(board)))
+    except OSError:
+        return []
 
 
-_closed: set[Path] = set()  # A finished job never reopens, so it need not be read again.
+_closed: dict[Path, set[str]] = {}  # A finished job never reopens, so it need not be read again.
 
 
 def open_jobs() -> list[Job]:
     """Those with work left: urgent ones first, and then the oldest."""
-    found = []
-    for job in _all_jobs():
+    board, found = _board(), []
+    closed = _closed.setdefault(board, set())
+    for job in (Job(name, board / name) for name in _job_ids(board) if name not in closed):
         # One that is being posted or pruned, or is damaged, is passed over.
         with suppress(OSError, ValueError, LookupError, TypeError):
-            if job.folder not in _closed and job.unfinished():
-                found.append(job)
+            if job.unfinished():
+                found.append((not job.order["urgent"], job.id, job))
             else:
-                _closed.add(job.folder)
-    return sorted(found, key=lambda job: not job.order["urgent"])
+                closed.add(job.id)
+    return [job for *_, job in sorted(found)]
+
+
+def last_posted() -> bytes:
+    """It changes with each new job, and costs far less to read than the board."""
+    try:
+        return (_board() / "latest").read_bytes()
+    except OSError:
+        return b""
 
 
 def post(order: dict[str, Any]) -> Job:
@@ -146,12 +172,16 @@ def post(order: dict[str, Any]) -> Job:
         raise BoardFull(
             Message("{most} jobs are waiting already. Try again later.", most=MOST_OPEN_JOBS)
         )
-    for old in _all_jobs()[:-_KEPT_JOBS]:
-        if old not in waiting:
-            shutil.rmtree(old.folder, ignore_errors=True)
-    job_id = f"{time.time_ns() // 10**6:012x}{secrets.token_hex(8)}"
-    write_atomically(_board() / job_id / "job.json", json.dumps(order).encode())
-    return Job(job_id, _board() / job_id)
+    board, kept = _board(), {job.id for job in waiting}
+    earlier = _job_ids(board)
+    for old in set(earlier[:-_KEPT_JOBS]) - kept:
+        shutil.rmtree(board / old, ignore_errors=True)
+    place = int(earlier[-1][:12], 16) + 1 if earlier else 0
+    job_id = f"{place:012x}{secrets.token_hex(8)}"
+    write_atomically(board / job_id / "job.json", json.dumps(order).encode())
+    with suppress(OSError):  # The job is then found a little later.
+        (board / "latest").write_bytes(job_id.encode())
+    return Job(job_id, board / job_id)
 
 
 class BoardFull(InputError):

@@ -1,25 +1,20 @@
 """Getting a job to the workers, and saying plainly when that is not happening."""
 
-import os
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Mapping
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, Protocol
 
 from ghat_engine.errors import InputError, Message
 from workers.board import Job, post
+from workers.local_pool import LocalPool
 from workers.redis_address import parse_address, redis_url
 from workers.request import order_for
 
 NO_WORKER = Message("No worker is running. Start one with: ghat worker. The job will then go on.")
 NO_REDIS = Message("Redis cannot be reached. The job is kept, and will go on when Redis is back.")
-NO_POOL = Message("The background process keeps stopping. The server's log has the details.")
-_RESTART_SECONDS = 5
-# Allocators otherwise keep each thread's largest moment for good.
-_FRUGAL = {"MALLOC_ARENA_MAX": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
+_WATCH_SECONDS = 1
 
 
 def redis_problem(url: str) -> Message | None:
@@ -47,64 +42,45 @@ class Runner(Protocol):
         """What keeps jobs from going on, if anything."""
 
 
-class LocalPool:
-    def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
-        self._started, self._lock = 0.0, threading.Lock()
-
-    def start(self) -> None:
-        self.obstacle()
-
-    def notify(self, job: Job) -> None:
-        self.obstacle()  # The pool reads the board by itself.
-
-    def obstacle(self) -> Message | None:
-        with self._lock:
-            if self._process and self._process.poll() is None:
-                return None
-            if self._process and time.monotonic() - self._started < _RESTART_SECONDS:
-                return NO_POOL
-            # -P keeps a folder called "workers", wherever the user is, from being taken for ours.
-            paths = filter(None, [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")])
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "workers.local"],
-                stdin=subprocess.PIPE,
-                env=_FRUGAL | os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
-            )
-            self._started = time.monotonic()
-            return None
-
-
 class CeleryWorkers:
+    """It imports Celery and redis-py itself, so that a server without them starts sooner."""
+
     def __init__(self, url: str) -> None:
         from workers import celery_queue
 
         self._queue, self._celery = celery_queue, celery_queue.create_celery(url)
-        self._redis = parse_address(url).client()
-        self._reachable = True
+        self._address = parse_address(url)
+        self._redis = self._address.client()
+        self._watching = False
+        self._seen: Message | None = None
 
     def start(self) -> None:
+        self._watching = True
         threading.Thread(target=self._watch, daemon=True).start()
 
     def _watch(self) -> None:
         """In the background, so that no page waits on a Redis that is away."""
         while True:
-            try:
-                self._reachable = bool(self._redis.ping())
-            except self._queue.UNREACHABLE:
-                self._reachable = False
-            time.sleep(1)
+            self._seen = self._look()
+            time.sleep(_WATCH_SECONDS)
+
+    def _look(self) -> Message | None:
+        from workers.presence import workers_present
+        from workers.redis_faults import FAULTS, probe, refusal
+
+        try:
+            probe(self._redis)
+            return None if workers_present(self._redis) else NO_WORKER
+        except FAULTS as error:
+            problem = refusal(self._address, error)
+            return Message("{problem} The job is kept.", problem=problem) if problem else NO_REDIS
 
     def notify(self, job: Job) -> None:
-        try:
+        with suppress(*self._queue.UNREACHABLE):  # A worker will find the job on the board.
             self._queue.announce(self._celery, [job])
-        except self._queue.UNREACHABLE:
-            self._reachable = False  # A worker will find the job on the board.
 
     def obstacle(self) -> Message | None:
-        if not self._reachable:
-            return NO_REDIS
-        return None if self._queue.workers_present() else NO_WORKER
+        return self._seen if self._watching else self._look()
 
 
 def create_runner() -> Runner:

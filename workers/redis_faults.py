@@ -13,8 +13,8 @@ _WRONG_NAME = (62, 64)  # OpenSSL's codes for another host's name, and another's
 
 
 def probe(client: redis.Redis) -> None:
-    """A write that changes nothing, since a read-only Redis would answer a ping."""
-    client.delete("ghat-probe")
+    """A write, since a Redis that is read-only or full would answer a ping."""
+    client.set("ghat-probe", 1, px=1000)
 
 
 def _causes(error: BaseException | None) -> Iterator[BaseException]:

@@ -1,40 +1,20 @@
 """Doing one task of a job, on whichever kind of worker."""
 
 import logging
-import threading
 import time
-from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import suppress
 
 from filelock import FileLock, Timeout
 
 from ghat_engine.errors import InputError, Message
-from workers.board import HEARTBEAT_SECONDS, Job
+from workers.attempts import MOST_DEATHS, attempt, deaths
+from workers.board import Job, open_jobs
 from workers.request import JobRequest
 
 log = logging.getLogger("ghat")
 
-_MOST_ATTEMPTS = 3
-
-
-@contextmanager
-def _heartbeat(mark: Path) -> Iterator[None]:
-    stop = threading.Event()
-
-    def beat() -> None:
-        while not stop.wait(HEARTBEAT_SECONDS):
-            with suppress(OSError):
-                mark.touch()
-
-    thread = threading.Thread(target=beat, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+_PAUSE_SECONDS = 1
 
 
 def _problems_of(job: Job, number: int) -> list[Message]:
@@ -43,6 +23,7 @@ def _problems_of(job: Job, number: int) -> list[Message]:
             raise CancelledError
 
     try:
+        checkpoint()  # It may have waited for its turn.
         JobRequest.check(job.order["request"]).perform(job.tasks[number], checkpoint)
     except CancelledError:
         raise
@@ -56,46 +37,54 @@ def _problems_of(job: Job, number: int) -> list[Message]:
     return []
 
 
+def _record(job: Job, number: int, problems: list[Message]) -> None:
+    if problems:
+        place = job.tasks[number].place
+        job.fail(number, [each.at(place) if place else each for each in problems])
+    else:
+        job.mark(number, "done").touch()
+
+
 def perform(job: Job, number: int) -> bool:
     """Do the task, unless it is over or another worker has it. Returns whether it was taken.
 
     The operating system frees the lock of a worker that dies, so another can then take over.
     """
-    running = job.mark(number, "running")
+    running, lock = job.mark(number, "running"), job.mark(number, "lock")
     try:
-        with FileLock(job.mark(number, "lock"), timeout=0):
+        with FileLock(lock, timeout=0):
             if job.cancelled or any(job.mark(number, end).exists() for end in ("done", "failed")):
                 return False
-            with running.open("ab") as attempts:
-                attempts.write(b".")
-            if running.stat().st_size > _MOST_ATTEMPTS:
-                problems = [Message("Its worker stopped each time. It may be short of memory.")]
+            if deaths(running) >= MOST_DEATHS:
+                gave_up = Message("Its worker stopped each time. It may be short of memory.")
+                _record(job, number, [gave_up])
             else:
-                with _heartbeat(running):
-                    problems = _problems_of(job, number)
-            if problems:
-                place = job.tasks[number].place
-                job.fail(number, [each.at(place) if place else each for each in problems])
-            else:
-                job.mark(number, "done").touch()
+                with job.busy_lock(number), attempt(running):
+                    _record(job, number, _problems_of(job, number))
     except Timeout:
         return False
     except CancelledError:
         pass
     except OSError as error:  # The disk is too full even to say so. The task stays open, for later.
         log.error(f"Task {number} of job {job.id} could not be recorded: {error}")
-        with suppress(OSError):
-            running.unlink()  # This was no fault of the task's, so it is not counted as an attempt.
-        time.sleep(HEARTBEAT_SECONDS)
+        time.sleep(_PAUSE_SECONDS)
         return False
+    for path in (lock, job.mark(number, "busy")):
+        with suppress(OSError):
+            path.unlink()  # The task is over, and every poll of the job lists its folder.
     return True
 
 
 def warm_up() -> None:
-    """Compile the solvers, or load them from their cache, before anyone waits for them."""
-    from ghat_engine.study.steps.warm_up import run_everything_once
+    """Compile the solvers, or load them from their cache, before anyone waits for them.
 
+    Jobs that are waiting already go first, since they need only some of the solvers.
+    """
     try:
+        while open_jobs():
+            time.sleep(_PAUSE_SECONDS)
+        from ghat_engine.study.steps.warm_up import run_everything_once
+
         run_everything_once()
     except Exception:
         log.exception("The solvers could not be warmed up.")

@@ -25,8 +25,9 @@ from tests.processes import (
 RUN = [*GHAT, "run", "--study", "s"]
 
 
-def submitted(address):
-    return f"{address}/api/jobs/" + ask(f"{address}/api/jobs", {"kind": "run", "study": "s"})["id"]
+def submitted(address, *places):
+    request = {"kind": "run", "study": "s", "places": places}
+    return f"{address}/api/jobs/" + ask(f"{address}/api/jobs", request)["id"]
 
 
 def ending(job):
@@ -101,7 +102,8 @@ def test_a_full_disk_is_named_and_costs_only_what_could_not_be_saved(stored, hom
         assert "Traceback" not in failed.stderr
     assert snapshot() == before
 
-    with serving(home, lazy=False) as address:
+    with serving(home) as address:
+        assert ending(submitted(address, "Bagata"))["state"] == "done"  # Which starts the pool.
         pool = local_pool(home)
         pool.rlimit(resource.RLIMIT_FSIZE, (500, resource.RLIM_INFINITY))
         assert "could not be saved" in ending(submitted(address))["problems"][0]
