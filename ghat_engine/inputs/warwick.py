@@ -6,6 +6,7 @@ Posteriors/<province>/<zone>/Posterior_M4_DRC_<place>_ID<run>.mat
 ICs/<province>/<zone>/ProjectionICs_M4_DRC_<place>_ID<run>.mat
 """
 
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -62,6 +63,23 @@ class _Parameters:
     change_years: dict[str, float]  # Of the passive improvement, where it was not fitted.
 
 
+def _mat_reader() -> Callable[[Path], Any]:
+    """mat-io is slow to load, and is installed only where it has a wheel."""
+    try:
+        from matio import load_from_mat
+    except ImportError as error:
+        problem = Message(
+            "Reading MATLAB files needs mat-io, which cannot be loaded ({reason}). Try: "
+            '"{python}" -m pip install mat-io. It is made for Python 3.11 to 3.13, but not for '
+            "Linux on ARM. Or import on another computer, and bring the study here with ghat pack "
+            "and ghat unpack.",
+            reason=str(error),
+            python=sys.executable,
+        )
+        raise InputError(problem) from None
+    return load_from_mat
+
+
 class WarwickRelease:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -73,18 +91,17 @@ class WarwickRelease:
                 "Posteriors and one Code/Paras_*.mat."
             )
             raise InputError(problem.at(folder))
+        self._load = _mat_reader()
         run = files[0].stem.removeprefix("Paras_")
         self.parameters = self._read(files[0], lambda content: _parameters(run, content))
         self.not_fitted = 0
 
     def _read(self, path: Path, extract: Callable[[dict[str, Any]], T]) -> T:
-        from matio import load_from_mat  # Slow to load.
-
         where = path.relative_to(self._folder).as_posix()
         read_bytes(path)  # Names a file that is missing, locked or too large.
         try:
             with warnings.catch_warnings(action="ignore"):
-                return extract(load_from_mat(path))
+                return extract(self._load(path))
         except InputError as error:
             raise error.at(where) from None
         except Exception as error:  # Damage surfaces from the reader as almost any exception.

@@ -10,6 +10,7 @@ from ghat_engine.planning.coverage import recent_cases
 from ghat_engine.planning.levels import control_coverages, coverage_range, strategy_coverages
 from ghat_engine.planning.plan import plan_for
 from tests.inference.sites import site_with
+from tests.warwick import release_in
 
 CASES = {"screened": (9000,) * 6, "active": (99, 10, 10, 10, 10, 10), "passive": (10,) * 6}
 LENGTHS = {"vc_targeted_km": 100, "vc_full_km": 300}
@@ -88,7 +89,7 @@ def test_the_range_halves_and_doubles_what_past_targets_have_not_shown():
 
 
 def test_full_control_spares_about_as_many_as_in_tables_24_to_27(external, tmp_path):
-    rows = published_tables.run(external / "warwick-release", tmp_path, runs=1000)
+    rows = published_tables.run(release_in(external), tmp_path, runs=1000)
     assert rows["here_full"].tolist() == pytest.approx(rows["published_full"].tolist(), abs=0.15)
 
 

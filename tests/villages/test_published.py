@@ -16,6 +16,7 @@ from ghat_engine.villages.ode import transmission_of
 from ghat_engine.villages.settings import Parameters
 from ghat_engine.villages.stationary import stationary
 from ghat_engine.villages.zone import Zone
+from tests.warwick import release_in
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +42,7 @@ def test_the_truncation_limits_are_exactly_1084_and_594(limits):
 @pytest.fixture
 def release(external, tmp_path):
     """A study of the release's Mosango alone."""
-    whole, part = external / "warwick-release", tmp_path / "release"
+    whole, part = release_in(external), tmp_path / "release"
     for folder in (whole / "Code", whole / "Data", *whole.glob("*/*/*Mosango")):
         shutil.copytree(folder, part / folder.relative_to(whole))
     ghat.import_posteriors(part, "w")

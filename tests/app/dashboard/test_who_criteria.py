@@ -4,6 +4,7 @@ import shutil
 
 import ghat_engine as ghat
 from tests.app.dashboard.test_pages import draw, figures_in, text_of
+from tests.warwick import release_in
 from workers import board
 from workers.task import perform
 
@@ -67,7 +68,7 @@ def test_a_job_under_the_stochastic_method_serves_its_table_as_json(stochastic, 
 def test_published_posteriors_have_no_indicators_but_can_be_projected(external, tmp_path, command):
     others = shutil.ignore_patterns("P[1-57-9]*_*")
     ghat.import_posteriors(
-        shutil.copytree(external / "warwick-release", tmp_path / "r", ignore=others), "w"
+        shutil.copytree(release_in(external), tmp_path / "r", ignore=others), "w"
     )
     refused = command("export", "indicators", "--study", "w")
     assert (refused.code, "without their case data" in refused.err) == (2, True)

@@ -15,6 +15,7 @@ from ghat_engine.planning.interruptions import Interruptions
 from ghat_engine.study.store.recipes import projection_recipe
 from ghat_engine.study.store.studies import open_study
 from tests.app.dashboard.test_pages import draw, figures_in, text_of
+from tests.warwick import release_in
 
 FORTY_PERCENT = {"share_of_population": 0.4, "population_year": 2014}
 PRESETS = Interruptions().windows(2020)
@@ -32,7 +33,7 @@ def imported(external, tmp_path_factory):
     folder = tmp_path_factory.mktemp("release")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GHAT_HOME", str(folder))
-        return folder, ghat.import_posteriors(external / "warwick-release", "w")
+        return folder, ghat.import_posteriors(release_in(external), "w")
 
 
 @pytest.fixture
@@ -45,7 +46,7 @@ def release(imported, monkeypatch):
 def one_province(external, tmp_path):
     """A copy of part of the release, which a test may damage."""
     others = shutil.ignore_patterns("P[1-57-9]*_*")
-    return shutil.copytree(external / "warwick-release", tmp_path / "part", ignore=others)
+    return shutil.copytree(release_in(external), tmp_path / "part", ignore=others)
 
 
 def test_168_zones_are_read_and_near_names_are_not_taken_for_known_ones(imported):
