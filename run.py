@@ -3,59 +3,37 @@
 python run.py serve    the dashboard; any other `ghat` command works too
 python run.py test     the tests, passing further arguments to pytest
 python run.py check    style, types and the direction of imports
+python run.py wheels   download all that an installation needs, for a computer with no network
 """
 
-import hashlib
+# Even Python 2 must be able to read this file, to say that it is too old.
+
 import os
-import shutil
 import subprocess
 import sys
-import venv
-from pathlib import Path
-
-ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
-TOOLS = VENV / ("Scripts" if os.name == "nt" else "bin")
-PYTHON = str(TOOLS / "python")
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
-def install(for_development: bool) -> None:
-    """Install the pinned dependencies, unless these very ones are there already."""
-    pins = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
-    wanted = hashlib.sha256(pins + f"{ROOT}{sys.version}".encode()).hexdigest()
-    stamp = VENV / ("installed-dev" if for_development else "installed")
-    if stamp.exists() and stamp.read_text() == wanted:
-        return
-    print("Installing into .venv. This takes a few minutes, once.", file=sys.stderr)
-    if not (TOOLS / "pip").exists() and not (TOOLS / "pip.exe").exists():
-        venv.create(VENV, with_pip=True)
-    target = ".[dev]" if for_development else "."
-    options = ["--quiet", "--disable-pip-version-check", "--constraint", "constraints.txt"]
-    command = [PYTHON, "-m", "pip", "install", *options, "--editable", target]
-    if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
-        sys.exit("The dependencies could not be installed. Check the connection, and run again.")
-    if for_development and not any(map(shutil.which, BROWSERS)):
-        # If this fails, the browser tests are skipped and say why.
-        subprocess.call([PYTHON, "-m", "playwright", "install", "chromium"], stdout=sys.stderr)
-    for done in {stamp, VENV / "installed"}:
-        done.write_text(wanted)
-
-
-def main(arguments: list[str]) -> int:
+def main(arguments):  # type: (list[str]) -> int
     if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("ghat needs Python 3.11 or later.")
+        sys.exit("ghat needs Python 3.11 or later. This is " + sys.version.split()[0] + ".")
     if not arguments:
         sys.exit(__doc__)
+    sys.path.insert(0, os.path.dirname(os.path.realpath(__file__)))  # noqa: PTH120
+    from installer.environment import PYTHON, ROOT, TOOLS, install
+
+    if arguments[0] == "wheels":
+        from installer.wheels import download_for
+
+        return download_for(arguments[1:])
     install(for_development=arguments[0] in ("test", "check"))
     if arguments[0] == "test":
         workers = ["--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
         workers += ["--no-loadscope-reorder"]  # tests/conftest.py puts the slow files first.
-        return subprocess.call([PYTHON, "-m", "pytest", *workers, *arguments[1:]], cwd=ROOT)
+        return subprocess.call([PYTHON, "-m", "pytest"] + workers + arguments[1:], cwd=ROOT)
     if arguments[0] == "check":
         checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
-        return max(subprocess.call([str(TOOLS / tool), *rest], cwd=ROOT) for tool, *rest in checks)
-    command = [str(TOOLS / "ghat"), *arguments]
+        return max(subprocess.call([str(TOOLS / x[0])] + x[1:], cwd=ROOT) for x in checks)
+    command = [str(TOOLS / "ghat")] + arguments
     if os.name == "posix":
         os.execv(command[0], command)  # So that signals reach the command itself.
     return subprocess.call(command)

@@ -1,0 +1,1 @@
+"""What `run.py` does before ghat is installed, so with the standard library alone."""
