@@ -11,6 +11,7 @@ from app.cli import (
     archives,
     assumptions,
     budget,
+    doctor,
     foci,
     four_models,
     history,
@@ -28,6 +29,7 @@ from app.cli import (
     who_criteria,
     worker,
 )
+from app.cli.progress_bar import progress_bars
 from ghat_engine.errors import InputError
 
 BAD_INPUT, FAILED = 2, 1
@@ -40,6 +42,8 @@ cli = typer.Typer(
 )
 cli.add_typer(services.commands)
 cli.add_typer(worker.commands)
+cli.add_typer(doctor.commands)
+cli.callback()(doctor.version_option)
 imports.commands.add_typer(shape_imports.commands)
 cli.add_typer(imports.commands, name="import")
 for subject in (results, budget, uncertainty, who_criteria, interruptions, foci):
@@ -59,7 +63,8 @@ def main() -> None:
     log.setLevel(logging.INFO)
     log.propagate = False
     try:
-        cli(prog_name="ghat")
+        with progress_bars():
+            cli(prog_name="ghat")
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(BAD_INPUT)

@@ -2,10 +2,12 @@
 
 from dash import html
 
+from app.context import context
 from app.dashboard import blocks
 from app.dashboard.controls import Node
 from app.dashboard.view import View
 from app.language import marked
+from ghat_engine import __version__
 
 _STEPS = (
     (
@@ -168,6 +170,17 @@ _SOURCES = (
 )
 
 
+def _installation(view: View) -> Node:
+    t = view.t
+    advice = t(
+        "If a job does not start, or anything else seems wrong, run this in ghat's folder. It "
+        "tries a tiny job, changes no study, and prints a text that can be sent to a colleague."
+    )
+    command = "python run.py doctor" + f" --lang {t.language}" * (t.language != "en")
+    body = [html.P(advice, className="prose"), html.P(html.Code(command))]
+    return blocks.section(t("This installation"), f"ghat {__version__}", body)
+
+
 def page(view: View) -> Node:
     t = view.t
 
@@ -193,5 +206,6 @@ def page(view: View) -> Node:
             blocks.section(t("Limits"), "", bullets(_LIMITS), kind=""),
             blocks.section(t("Glossary"), "", definitions([(t(a), b) for a, b in _GLOSSARY])),
             blocks.section(t("Sources"), "", definitions(list(_SOURCES))),
+            *([] if context().read_only else [_installation(view)]),
         ),
     ]

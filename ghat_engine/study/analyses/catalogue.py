@@ -11,6 +11,7 @@ from ghat_engine.study.analyses.interruptions import INTERRUPTIONS
 from ghat_engine.study.analyses.refit import REFIT
 from ghat_engine.study.analyses.review import REVIEW
 from ghat_engine.study.analyses.run import RUN
+from ghat_engine.study.analyses.self_test import SELF_TEST
 from ghat_engine.study.analyses.stopping import STOPPING
 from ghat_engine.study.analyses.sweep import SWEEP
 from ghat_engine.study.analyses.unknowns import UNKNOWNS
@@ -33,5 +34,6 @@ _ALL: tuple[Analysis[Any], ...] = (
     UNKNOWNS,
     REVIEW,
     OPTIONS,
+    SELF_TEST,
 )
 ANALYSES = {each.name: each for each in _ALL}
