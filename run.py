@@ -9,8 +9,11 @@ python run.py wheels   download all that an installation needs, for a computer w
 # Even Python 2 must be able to read this file, to say that it is too old.
 
 import os
+import shutil
 import subprocess
 import sys
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 
 def main(arguments):  # type: (list[str]) -> int
@@ -25,7 +28,10 @@ def main(arguments):  # type: (list[str]) -> int
         from installer.wheels import download_for
 
         return download_for(arguments[1:])
-    install(for_development=arguments[0] in ("test", "check"))
+    for_development = arguments[0] in ("test", "check")
+    if install(for_development) and for_development and not any(map(shutil.which, BROWSERS)):
+        # If this fails, the browser tests are skipped and say why.
+        subprocess.call([PYTHON, "-m", "playwright", "install", "chromium"], stdout=sys.stderr)
     if arguments[0] == "test":
         workers = ["--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
         workers += ["--no-loadscope-reorder"]  # tests/conftest.py puts the slow files first.

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import shutil
 import subprocess
 import sys
 import sysconfig
@@ -20,7 +19,6 @@ WHEELS = ROOT / "wheels"
 FILLED_FOR = "filled-for.txt"  # In that folder.
 OPTIONAL = "mat-io"  # Only the import of posteriors needs it.
 
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _DESCRIBE = (
     "import sys, sysconfig; assert sys.version_info >= (3, 11);"
     "print('Python %d.%d, ' % sys.version_info[:2] + sysconfig.get_platform())"
@@ -119,14 +117,14 @@ def _escape_path() -> None:
             path.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n", "ascii")
 
 
-def install(for_development: bool) -> None:
-    """Install the pinned dependencies, unless these very ones are there already."""
+def install(for_development: bool) -> bool:
+    """Install the pinned dependencies. False if these very ones are there already."""
     python = _python_of_venv()
     pins = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
     wanted = hashlib.sha256(pins + os.fsencode(f"{ROOT}{python}")).hexdigest()
     stamp = VENV / ("installed-dev" if for_development else "installed")
     if stamp.exists() and stamp.read_text() == wanted:
-        return
+        return False
     filled, source, names = None, [], {"source": "the network", "origine": "le réseau"}
     if WHEELS.is_dir() and not for_development:  # The folder has no development tools.
         listed = (WHEELS / FILLED_FOR).read_text("utf-8") if (WHEELS / FILLED_FOR).exists() else ""
@@ -144,8 +142,6 @@ def install(for_development: bool) -> None:
     _escape_path()
     if pip("install", *source, OPTIONAL):
         print(_WITHOUT.said(python=python), file=sys.stderr)
-    if for_development and not any(map(shutil.which, _BROWSERS)):
-        # If this fails, the browser tests are skipped and say why.
-        subprocess.call([PYTHON, "-m", "playwright", "install", "chromium"], stdout=sys.stderr)
     for done in {stamp, VENV / "installed"}:
         done.write_text(wanted)
+    return True
