@@ -1,10 +1,18 @@
 """Commands that keep running."""
 
+import logging
+import webbrowser
 from typing import Annotated
 
 import typer
 
 commands = typer.Typer()
+log = logging.getLogger("ghat")
+
+
+def _open_browser(address: str) -> None:
+    if not webbrowser.open(address):
+        log.info(f"No browser could be started. Open {address} in yours.")
 
 
 @commands.command()
@@ -20,9 +28,20 @@ def serve(
         list[str] | None,
         typer.Option(help="A name by which people reach the server.", envvar="GHAT_HOSTS"),
     ] = None,
+    open_browser: Annotated[
+        bool, typer.Option("--open", help="Open the browser on it, or on a ghat that has the port.")
+    ] = False,
 ) -> None:
     """Serve the dashboard."""
     from app.server.access import access_for
     from app.server.main import serve as serve_dashboard
+    from app.server.ports import AlreadyServing
 
-    serve_dashboard(host, port, access_for(host, public or [], allow_host or []))
+    access = access_for(host, public or [], allow_host or [])
+    try:
+        serve_dashboard(host, port, access, _open_browser if open_browser else None)
+    except AlreadyServing as running:
+        if not open_browser or public or allow_host:  # The one that runs may not have these.
+            raise
+        log.info(f"ghat is already running at {running.address}, so no other was started.")
+        _open_browser(running.address)

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections.abc import Callable
 
 import waitress
 from flask import Flask, Response, request
@@ -12,7 +13,8 @@ from app.dashboard.callbacks import create_dashboard, prepare_first_pages
 from app.server import api, downloads, files
 from app.server.access import Access
 from app.server.cache import PageCache
-from ghat_engine.errors import InputError, Message
+from app.server.media_types import state_media_type
+from app.server.ports import SERVER_NAME, take_port, web_address
 from ghat_engine.study.store.archives import MOST_BYTES
 from workers.dispatch import create_runner
 
@@ -62,28 +64,30 @@ def create_server(access: Access | None = None) -> Flask:
         return response
 
     Compress(server)
+    server.after_request(state_media_type)  # Added last, so that it runs before compression.
     return server
 
 
-def serve(host: str, port: int, access: Access) -> None:
+def serve(
+    host: str, port: int, access: Access, on_ready: Callable[[str], None] | None = None
+) -> None:
+    """`on_ready` is given the server's address once it answers, in a thread of its own."""
+    sockets = take_port(host, port)
     server = create_server(access)
-    largest = _MOST_REQUEST_BYTES if access.public else MOST_BYTES  # Waitress spools it to disk.
-    try:
-        listener = waitress.create_server(
-            server, host=host, port=port, threads=_THREADS, max_request_body_size=largest
-        )
-    except (OSError, ValueError) as error:
-        raise InputError(
-            Message(
-                "{address} cannot be used ({reason}). Choose another with --port or --host.",
-                address=f"{host}:{port}",
-                reason=str(error),
-            )
-        ) from None
+    listener = waitress.create_server(
+        server,
+        sockets=sockets,
+        threads=_THREADS,
+        ident=SERVER_NAME,
+        # Waitress spools a request to disk.
+        max_request_body_size=_MOST_REQUEST_BYTES if access.public else MOST_BYTES,
+    )
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     if not access.public:
         server.extensions["ghat"].runner.start()
     threading.Thread(target=prepare_first_pages, args=(server,), daemon=True).start()
-    port = getattr(listener, "effective_port", port)
-    log.info(f"ghat is at http://{host}:{port}/ (Ctrl-C stops it)")
+    address = f"{web_address(host, sockets[0].getsockname()[1])}/"
+    log.info(f"ghat is at {address} (Ctrl-C stops it)")
+    if on_ready:  # The sockets listen already, so a request waits for the next line at most.
+        threading.Thread(target=on_ready, args=(address,), daemon=True).start()
     listener.run()

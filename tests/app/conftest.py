@@ -6,6 +6,9 @@ from app.server.main import create_server
 class NoWorkers:
     """Jobs stay on the board until the test does them itself."""
 
+    def start(self):
+        pass
+
     def notify(self, job):
         pass
 
