@@ -10,6 +10,7 @@ python run.py wheels   download all that an installation needs, for a computer w
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -42,6 +43,8 @@ def main(arguments):  # type: (list[str]) -> int
     command = [str(TOOLS / "ghat")] + arguments
     if os.name == "posix":
         os.execv(command[0], command)  # So that signals reach the command itself.
+    # Ctrl-C reaches the command too. Raised here, it would kill it before it had stopped cleanly.
+    signal.signal(signal.SIGINT, lambda *_: None)
     return subprocess.call(command)
 
 

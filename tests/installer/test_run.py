@@ -147,6 +147,18 @@ def test_a_32_bit_python_is_refused_before_anything_is_made(tmp_path, monkeypatc
     assert not (tmp_path / ".venv").exists()
 
 
+def test_on_windows_ctrl_c_leaves_the_command_time_to_stop(tmp_path):
+    (tmp_path / "ghat").write_text("#!/bin/sh\nkill -INT $PPID; sleep 0.4; exit 7")
+    (tmp_path / "ghat").chmod(0o755)
+    script = (
+        "import os, pathlib, sys, run; from installer import environment as e;"
+        "e.TOOLS, e.install = pathlib.Path(sys.argv[1]), lambda _: False;"
+        "run.os = type('Windows', (), {'name': 'nt', 'path': os.path});"
+        "sys.exit(run.main(['serve']))"
+    )
+    assert subprocess.call([sys.executable, "-c", script, tmp_path], cwd=ROOT) == 7
+
+
 def test_an_old_python_can_read_run_py_and_is_told_that_it_is_old():
     source = (ROOT / "run.py").read_bytes().decode("ascii")
     for node in ast.walk(ast.parse(source, feature_version=(3, 4))):  # And Python 2 has none of:
