@@ -5,6 +5,8 @@ import io
 import pandas as pd
 
 import ghat_engine as ghat
+from app.server.access import Access
+from app.server.main import create_server
 from ghat_engine.study.tables.fits import poor_fit_warning
 from tests.app.dashboard.test_pages import draw, figures_in, text_of
 
@@ -71,3 +73,9 @@ def test_the_hindcast_page_gives_the_verdict_on_the_trend(server, example):
 
 def test_a_caution_names_five_zones_at_most():
     assert "A, B, C, D, E and 2 more." in str(poor_fit_warning("ABCDEFG"))
+
+
+def test_the_version_and_its_check_are_shown_unless_the_server_is_read_only(server):
+    assert f"ghat {ghat.__version__}" in said(server, "/methods", "demo")
+    assert "run.py doctor --lang fr" in said(server, "/methods?lang=fr", "demo")
+    assert "doctor" not in said(create_server(Access(public=("demo",))), "/methods", "demo")
