@@ -177,7 +177,7 @@ def _installation(view: View) -> Node:
         "tries a tiny job, changes no study, and prints a text that can be sent to a colleague."
     )
     command = "python run.py doctor" + f" --lang {t.language}" * (t.language != "en")
-    body = [html.P(advice), html.Pre(command)]
+    body = [html.P(advice), html.Div(html.Pre(command), className="commands")]
     return blocks.section(t("This installation"), f"ghat {__version__}", body)
 
 
