@@ -11,6 +11,7 @@ import threading
 import time
 import uuid
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock
@@ -78,12 +79,14 @@ class LocalPool:
         on_console_end(self.close)
         if threading.current_thread() is threading.main_thread():
             for number in STOP_SIGNALS:
-                if signal.getsignal(number) == signal.SIG_DFL:
-                    signal.signal(number, self._close_and_end)
+                if (earlier := signal.getsignal(number)) != signal.SIG_IGN:
+                    signal.signal(number, partial(self._close_and_end, earlier))
         self.obstacle()
 
-    def _close_and_end(self, number: int, _: object) -> None:
+    def _close_and_end(self, earlier: object, number: int, frame: object) -> None:
         self.close()
+        if callable(earlier):  # Dash has handlers too, and Python's raises KeyboardInterrupt.
+            earlier(number, frame)
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
         os._exit(128 + number)  # A container's first process is not ended by that.

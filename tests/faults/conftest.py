@@ -1,10 +1,9 @@
 import shutil
 
-import pandas as pd
 import pytest
 
 import ghat_engine as ghat
-from ghat_engine.files import DATA
+from tests.faults.commands import import_zones
 from tests.processes import eventually
 
 
@@ -37,13 +36,10 @@ class Stored:
 def untouched(tmp_path_factory):
     """A workspace that has not been run, and the results that it should get. Simulated data."""
     folder = tmp_path_factory.mktemp("faults")
-    rows = pd.read_csv(DATA / "examples" / "cases-template.csv").tail(6)  # Enough for one variant.
     zones = ("Kikongo", "Bagata", "Bokoro", "Mushie")
-    pd.concat(rows.assign(place=name) for name in zones).to_csv(folder / "c.csv", index=False)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GHAT_HOME", str(folder / "run"))
-        ghat.import_cases(folder / "c.csv", "s")
-        ghat.settings("s", runs=2000, method="published")
+        import_zones(folder / "c.csv", zones)
         shutil.copytree(folder / "run", folder / "fresh")
         ghat.run("s")
     results = {path.name: path.read_bytes() for path in folder.glob("run/studies/s/results/*")}

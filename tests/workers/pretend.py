@@ -1,28 +1,23 @@
-"""Real pools, workers and servers' runners, whose tasks only do what their place is called.
-
-Each is forked from one process that has loaded the code, so it starts in no time.
-"""
+"""Real pools, workers and servers' runners, whose tasks only do what their place is called."""
 
 import ctypes
 import io
-import multiprocessing
 import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from unittest.mock import Mock
 
 import psutil
 
+from tests.forks import forked
 from tests.processes import eventually
 from workers import celery_worker, local, local_pool, presence, stopping, task
 from workers.board import post
-
-_FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload([__name__])
 
 
 def job_of(*places, urgent=False):
@@ -58,11 +53,10 @@ def _act(job, number):
     return []
 
 
-def _enter(home, role, arguments):
-    os.setsid()
-    os.environ.update(GHAT_HOME=str(home), GHAT_THREADS="2", TMPDIR=str(home))
+def _enter(role, arguments):
     signal.signal(signal.SIGINT, signal.default_int_handler)  # Even if the tests ignore it.
     signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    tempfile.tempdir = None  # To be found again, from TMPDIR.
     task._problems_of = _act
     local.warm_up = celery_worker.warm_up = lambda: None
     local._LIFELINE_SECONDS = presence.HEARTBEAT_SECONDS = celery_worker._IDLE_SECONDS = 0.05
@@ -70,18 +64,8 @@ def _enter(home, role, arguments):
     role(*arguments)
 
 
-@contextmanager
 def started(home, role, *arguments):
-    """In a process group of its own, which is killed at the end."""
-    process = _FORKS.Process(target=_enter, args=(home, role, arguments))
-    process.start()
-    try:
-        yield process
-    finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.kill()
-        process.join()
+    return forked(_enter, role, arguments, GHAT_HOME=home, GHAT_THREADS=2, TMPDIR=home)
 
 
 def worker(url, log=None, skew=0):
@@ -110,7 +94,9 @@ class _Forked(psutil.Process):
         windows = local_pool.sys.platform == "win32"
         assert stdin == subprocess.DEVNULL and creationflags == (0x4000 if windows else 0)
         if not (child := os.fork()):
-            os.closerange(3, 256)
+            for file in psutil.Process().open_files():
+                if file.path.endswith(".lock"):  # As starting a program would.
+                    os.close(file.fd)
             if windows and (pool := os.fork()):
                 os._exit(os.waitstatus_to_exitcode(os.waitpid(pool, 0)[1]))
             if windows:

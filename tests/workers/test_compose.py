@@ -27,7 +27,7 @@ def test_every_service_has_a_health_check_and_a_user_and_redis_is_not_published(
     assert "USER ghat" in image and "GHAT_HOME=/data" in image
 
 
-def test_its_commands_start_and_pass_their_health_checks(services):
+def test_its_commands_start_and_pass_their_health_checks(services, home):
     redis_port, web_port = free_port(), free_port()
     redis_server(redis_port)  # Skips the test if there is no Redis.
     settings = {"GHAT_REDIS_URL": redis_address(redis_port), "GHAT_PASSWORD": "a long password"}
@@ -50,4 +50,6 @@ def test_its_commands_start_and_pass_their_health_checks(services):
     assert not any(map(healthy, services))
     web, worker, redis = (running(here(*each["command"]), **settings) for each in services.values())
     with redis, web, worker:
-        assert eventually(lambda: all(map(healthy, services)))
+        eventually(lambda: any((home / "workers").iterdir()))  # Each check costs a process.
+        for name in services:
+            assert eventually(lambda name=name: healthy(name), pause=0.5)
