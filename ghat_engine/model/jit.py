@@ -18,6 +18,7 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 from ghat_engine.files import digest
+from ghat_engine.model.compiler import Helper, Kernel
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -25,11 +26,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 # the odd run another way. Where speed needs it, `fused` says exactly what to contract.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 # Functions that only kernels call allocate nothing, so they skip the atomic reference counting.
-_NOT_CALLED_FROM_PYTHON: dict[str, Any] = {
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "_nrt": False,
-}
+_HELPER_OPTIONS = _OPTIONS | {"_nrt": False}
 _SETTING_CACHE = threading.Lock()
 _LAYERS = ("model", "inference")  # Each calls only itself and those before it.
 
@@ -52,7 +49,7 @@ def _cache_folder(package: str) -> str:
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and keep the machine code between runs."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = Kernel(function, **_OPTIONS)
     config: Any = numba.config
     package = Path(function.__code__.co_filename).parent.name
     with _SETTING_CACHE:  # numba's setting is global, and threads may import kernels at once.
@@ -68,12 +65,12 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Compile a function that only kernels call."""
-    return cast(F, numba.njit(**_OPTIONS, **_NOT_CALLED_FROM_PYTHON)(function))
+    return cast(F, Helper(function, **_HELPER_OPTIONS))
 
 
 def inlined(function: F) -> F:
     """Compile a function into its callers, so that their loops can be vectorised."""
-    return cast(F, numba.njit(forceinline=True, **_OPTIONS, **_NOT_CALLED_FROM_PYTHON)(function))
+    return cast(F, Helper(function, forceinline=True, **_HELPER_OPTIONS))
 
 
 def template(function: F) -> F:
