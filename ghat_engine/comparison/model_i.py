@@ -20,8 +20,9 @@ from ghat_engine.comparison.stepping import (
     detection_factor,
     fly_death_factor,
 )
-from ghat_engine.model.jit import fused, inlined, kernel
+from ghat_engine.model.jit import inlined, kernel
 from ghat_engine.model.parameters import DAYS_PER_YEAR, Array, Record
+from ghat_engine.model.simd import fused
 
 BIRTH_RATE = math.log(1.03) / DAYS_PER_YEAR
 FLY_DEATH_RATE = 0.03

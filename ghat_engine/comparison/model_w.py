@@ -8,6 +8,7 @@ import numpy as np
 
 from ghat_engine.comparison.series import Series
 from ghat_engine.comparison.stepping import Schedule
+from ghat_engine.inference.floor import NO_FLOOR
 from ghat_engine.inference.moves import Chains, Moves, Tuning, move
 from ghat_engine.inference.priors import WIDEST_SCORE, quantile_table, value_at
 from ghat_engine.inputs.distributions import Distribution
@@ -149,6 +150,8 @@ def solve(draws: Array, schedule: Schedule) -> Array:
 
 class Posterior:
     """A `sampler.Density`."""
+
+    floor = NO_FLOOR
 
     def __init__(self, priors: Mapping[str, Distribution], data: Series) -> None:
         after_change = np.arange(data.first_year, data.end) > D_CHANGE

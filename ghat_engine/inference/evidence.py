@@ -32,7 +32,7 @@ def defensive_sample(mixture: Mixture, count: int, rng: np.random.Generator) -> 
 
 def estimate_evidence(density: Density, scores: Array, rng: np.random.Generator) -> Evidence:
     """`scores` are posterior draws in random order, to which the proposal is fitted."""
-    mixture = fit_mixture(scores[:_FITTED_POINTS], _EFFECTIVE_POINTS, rng)
+    mixture = fit_mixture(scores[:_FITTED_POINTS], _EFFECTIVE_POINTS, rng, density.floor)
     log_weights = np.empty(0)
     for _ in range(_MOST_BATCHES):
         points, ratio = defensive_sample(mixture, _BATCH, rng)

@@ -11,8 +11,9 @@ from ghat_engine.model.deterministic import integrate
 from ghat_engine.model.equilibrium import equilibrium
 from ghat_engine.model.jit import helper, inlined, kernel
 from ghat_engine.model.parameters import DRAW, Array, Biology, Record
-from ghat_engine.model.special import log_rising
-from ghat_engine.model.timeline import ACTIVE_1, ACTIVE_2, PASSIVE_1, PASSIVE_2, Calendar
+from ghat_engine.model.simd import DOUBLES, Vector, doubles, gather, load_at, store_at
+from ghat_engine.model.special import log_rising, log_risings, logs
+from ghat_engine.model.timeline import ACTIVE_1, PASSIVE_1, Calendar
 from ghat_engine.model.tsetse import Track
 
 _RAREST = 1e-30  # Keeps a logarithm finite when the model has no case at all.
@@ -47,44 +48,43 @@ def _report_constant(report: Record, people: float, overdispersion: float) -> fl
 
 @helper
 def _report_given(
-    report: Record, people: float, overdispersion: float, stage1: float, stage2: float
-) -> float:
+    report: Record, people: Vector, overdispersion: float, stage1: Vector, stage2: Vector
+) -> Vector:
     """The rest: a beta-binomial total, and a binomial for stage among the staged cases."""
     stage1, stage2 = max(stage1, _RAREST), max(stage2, _RAREST)
     chance = min((stage1 + stage2) / people, 1 - 1e-12)
     size = 1 / overdispersion - 1
-    result = log_rising(chance * size, report.total)
-    result += log_rising((1 - chance) * size, people - report.total)
+    result = log_risings((1 - chance) * size, people - report.total)
+    if report.total > 0:
+        result += log_risings(chance * size, doubles(report.total))
     if report.stage1 > 0:
-        result += report.stage1 * math.log(stage1 / (stage1 + stage2))
+        result += report.stage1 * logs(stage1 / (stage1 + stage2))
     if report.stage2 > 0:
-        result += report.stage2 * math.log(stage2 / (stage1 + stage2))
+        result += report.stage2 * logs(stage2 / (stage1 + stage2))
     return result
 
 
 @helper
 def _add_reports(target: Target, screened: Array, out: Array, result: Array) -> None:
+    """`result` is one row, with room for whole vectors."""
     b, calendar = target.biology, target.calendar
     for year in range(len(calendar.scale)):
-        population = calendar.population * calendar.scale[year]
-        passive, active = target.passive[year], target.active[year]
-        if not math.isnan(passive.total):
-            constant = _report_constant(passive, population, b.passive_overdispersion)
-            for n in range(len(result)):
-                stages = out[PASSIVE_1, year, n], out[PASSIVE_2, year, n]
-                result[n] += constant + _report_given(
-                    passive, population, b.passive_overdispersion, *stages
-                )
-        if not math.isnan(active.total) and screened[0, year] > 0:
-            constant = 0.0
-            for n in range(len(result)):
-                people = screened[n, year]
-                if n == 0 or target.imputed[year] >= 0:
-                    constant = _report_constant(active, people, b.active_overdispersion)
-                stages = out[ACTIVE_1, year, n], out[ACTIVE_2, year, n]
-                result[n] += constant + _report_given(
-                    active, people, b.active_overdispersion, *stages
-                )
+        for row in (PASSIVE_1, ACTIVE_1):
+            passive = row == PASSIVE_1
+            report = target.passive[year] if passive else target.active[year]
+            spread = b.passive_overdispersion if passive else b.active_overdispersion
+            seen = calendar.population * calendar.scale[year] if passive else screened[0, year]
+            if math.isnan(report.total) or seen <= 0:
+                continue
+            constant = _report_constant(report, seen, spread)
+            for first in range(0, len(screened), DOUBLES):
+                people = doubles(seen) if passive else gather(screened[:, year], first)
+                stage1, stage2 = gather(out[row, year], first), gather(out[row + 1, year], first)
+                found = constant + _report_given(report, people, spread, stage1, stage2)
+                store_at(result, 0, first, load_at(result, 0, first) + found)
+            if not passive and target.imputed[year] >= 0:
+                for n in range(len(screened)):
+                    result[0, n] += _report_constant(report, screened[n, year], spread) - constant
 
 
 @kernel
@@ -141,9 +141,8 @@ def solved(target: Target, scores: Array) -> tuple[Array, Array, Array, Array]:
 def log_likelihood(target: Target, scores: Array) -> Array:
     """For each row of `scores`, with every constant, so that it also serves for the evidence."""
     _, screened, out, possible = solved(target, scores)
-    result = np.zeros(len(scores))
-    _add_reports(target, screened, out, result)
+    sums, result = np.zeros((1, len(scores) + DOUBLES)), np.empty(len(scores))
+    _add_reports(target, screened, out, sums)
     for n in range(len(scores)):
-        if not (possible[n] and math.isfinite(result[n])):
-            result[n] = -np.inf
+        result[n] = sums[0, n] if possible[n] and math.isfinite(sums[0, n]) else -np.inf
     return result

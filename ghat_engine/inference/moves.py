@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ghat_engine.inference.mixture import FREEDOM, Mixture, distance, log_density
+from ghat_engine.inference.mixture import FREEDOM, Densities, Mixture, densities
 from ghat_engine.inference.reparameterisation import straightened, unstraightened
-from ghat_engine.model.jit import inlined, kernel, template
+from ghat_engine.model.jit import helper, inlined, kernel, template
 from ghat_engine.model.parameters import Array
 
 JUMP, STEP = range(2)
@@ -46,43 +46,58 @@ def _pick(shares: Array, chance: float) -> int:
     return len(shares) - 1
 
 
-@kernel
-def _excesses(mixture: Mixture, scores: Array) -> tuple[Array, Array]:
-    """Log of the prior over the mixture at each point, and each component's share there."""
-    excess, shares = np.empty(len(scores)), np.empty((len(scores), len(mixture.weights)))
-    for n, x in enumerate(straightened(mixture.transform, scores)):
-        excess[n] = -log_density(mixture, x, shares[n])
-        for score in scores[n]:
-            excess[n] -= score * score / 2
-    return excess, shares
+class _Points(NamedTuple):
+    scores: Array  # [point, dimension]
+    straight: Array  # [dimension, point]
+    mixture: Densities
+    excess: Array  # Log of the prior over the mixture.
 
 
 @kernel
-def _propose(
-    tuning: Tuning, scores: Array, shares: Array, generator: np.random.Generator
-) -> tuple[Array, Array]:
-    mixture, size = tuning.mixture, scores.shape[1]
-    scores = straightened(mixture.transform, scores)
-    proposals, kinds, noise = np.empty_like(scores), np.empty(len(scores), np.int64), np.empty(size)
+def _located(mixture: Mixture, scores: Array, straight: Array, log_slopes: Array) -> _Points:
+    found, excess = densities(mixture, straight), np.empty(len(scores))
     for n in range(len(scores)):
+        squares = 0.0
+        for i in range(scores.shape[1]):
+            squares += scores[n, i] * scores[n, i]
+        excess[n] = -squares / 2 - found.logs[0, n] - log_slopes[n]
+    return _Points(scores, straight, found, excess)
+
+
+@kernel
+def _propose(tuning: Tuning, now: _Points, generator: np.random.Generator) -> tuple[_Points, Array]:
+    mixture, (count, size) = tuning.mixture, now.scores.shape
+    straight, jumps, noise = now.straight.copy(), np.empty(count, np.bool_), np.empty(size)
+    for n in range(count):
         # A t distribution is a normal with a random variance. A step keeps one that suits the
         # current point, and a jump forgets it.
-        if generator.random() < tuning.jump_share:
-            kinds[n], reach, freedom, away = JUMP, 1.0, FREEDOM, 0.0
-            k = _pick(mixture.weights, generator.random())
+        jumps[n] = generator.random() < tuning.jump_share
+        if jumps[n]:
+            k, reach, freedom, away = _pick(mixture.weights, generator.random()), 1.0, FREEDOM, 0.0
         else:
-            k = _pick(shares[n], generator.random())
-            kinds[n], freedom, away = STEP, FREEDOM + size, distance(mixture, k, scores[n])
+            k = _pick(now.mixture.shares[:, n], generator.random())
+            freedom, away = FREEDOM + size, now.mixture.distances[k, n]
             reach = min(1.0, tuning.step_size * (0.4 + 1.2 * generator.random()))
         spread = reach * math.sqrt((FREEDOM + away) / (2 * generator.standard_gamma(freedom / 2)))
         kept = math.sqrt(1 - reach * reach)
         for i in range(size):
             noise[i] = spread * generator.standard_normal()
-            value = mixture.means[k, i] + kept * (scores[n, i] - mixture.means[k, i])
+            value = mixture.means[k, i] + kept * (straight[i, n] - mixture.means[k, i])
             for j in range(i + 1):
                 value += mixture.roots[k, i, j] * noise[j]
-            proposals[n, i] = value
-    return unstraightened(mixture.transform, proposals), kinds
+            straight[i, n] = value
+    scores, log_slopes = unstraightened(mixture.transform, straight, count)
+    return _located(mixture, scores, straight, log_slopes), jumps
+
+
+@helper
+def _take(now: _Points, new: _Points, n: int) -> None:
+    now.excess[n] = new.excess[n]
+    for i in range(len(now.straight)):
+        now.scores[n, i], now.straight[i, n] = new.scores[n, i], new.straight[i, n]
+    for k in range(len(now.mixture.shares)):
+        now.mixture.shares[k, n] = new.mixture.shares[k, n]
+        now.mixture.distances[k, n] = new.mixture.distances[k, n]
 
 
 @template
@@ -99,22 +114,20 @@ def move(
     scores, current = chains
     count, size = scores.shape
     moves = Moves(np.empty((draws, count, size)), np.zeros(2), np.zeros(2))
-    excess, shares = _excesses(tuning.mixture, scores)
+    straight, log_slopes = straightened(tuning.mixture.transform, scores)
+    now = _located(tuning.mixture, scores, straight, log_slopes)
     for draw in range(draws):
         for _ in range(thinning):
-            proposals, kinds = _propose(tuning, scores, shares, generator)
-            proposed = log_likelihood(target, proposals)
-            new_excess, new_shares = _excesses(tuning.mixture, proposals)
+            new, jumps = _propose(tuning, now, generator)
+            proposed = log_likelihood(target, new.scores)
             for n in range(count):
-                gain = tuning.power * (proposed[n] - current[n]) + new_excess[n] - excess[n]
-                moves.tried[kinds[n]] += 1
-                if -generator.standard_exponential() < gain:
-                    moves.accepted[kinds[n]] += 1
-                    current[n], excess[n] = proposed[n], new_excess[n]
-                    for i in range(size):
-                        scores[n, i] = proposals[n, i]
-                    for k in range(shares.shape[1]):
-                        shares[n, k] = new_shares[n, k]
+                gain = tuning.power * (proposed[n] - current[n]) + new.excess[n] - now.excess[n]
+                kind = JUMP if jumps[n] else STEP
+                moves.tried[kind] += 1
+                if math.log(generator.random()) < gain:
+                    moves.accepted[kind] += 1
+                    current[n] = proposed[n]
+                    _take(now, new, n)
         for n in range(count):
             for i in range(size):
                 moves.trace[draw, n, i] = scores[n, i]

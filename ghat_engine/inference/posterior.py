@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ghat_engine.inference.floor import NO_FLOOR, Floor
 from ghat_engine.inference.history import history
 from ghat_engine.inference.likelihood import Target, decode, log_likelihood
 from ghat_engine.inference.moves import Chains, Moves, Tuning, move
@@ -91,6 +92,20 @@ class Posterior:
             self._reports("passive"),
             bool(rules.bound_gamma_pre),
         )
+        self.floor = self._floor(fitted, fixed)
+
+    def _floor(self, fitted: list[str], fixed: dict[str, float]) -> Floor:
+        """gamma_pre ≥ (1 − u)·gamma_post, which is b ≥ 1 − u where there is a b."""
+        as_share = "b" in fitted or fixed.get("b", 0) > 0
+        names = ("b", "u", "") if as_share else ("gamma_pre", "u", "gamma_post")
+        if not self.target.bounded or names[0] not in fitted:
+            return NO_FLOOR
+        scores = np.array([fitted.index(x) if x in fitted else 0 for x in names], np.int64)
+        tables = self.target.tables[scores]
+        for table, name in zip(tables, names, strict=True):
+            if name not in fitted:
+                table[:] = fixed.get(name, 1.0)
+        return Floor(scores, tables)
 
     def _reports(self, source: str) -> Array:
         place, years = self.site.place, self.timeline.years

@@ -49,3 +49,15 @@ def value_at(tables: Array, row: int, score: float) -> float:
     index = min(int(position), tables.shape[1] - 2)
     left = tables[row, index]
     return left + (position - index) * (tables[row, index + 1] - left)
+
+
+@inlined
+def score_of(tables: Array, row: int, value: float) -> float:
+    """The inverse of `value_at`, within the table."""
+    index, span = 0, tables.shape[1] - 1
+    while span > 1:
+        half = span >> 1
+        index, span = index + half * (tables[row, index + half] < value), span - half
+    left, right = tables[row, index], tables[row, index + 1]
+    part = min(max((value - left) / max(right - left, 1e-300), 0.0), 1.0)
+    return (index + part) / _PER_UNIT - WIDEST_SCORE

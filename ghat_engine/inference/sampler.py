@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.diagnostics import LEAST_ESS, Diagnostics, diagnose
+from ghat_engine.inference.floor import Floor
 from ghat_engine.inference.mixture import Mixture, fit_mixture
 from ghat_engine.inference.moves import JUMP, STEP, Chains, Moves, Tuning
 from ghat_engine.model.parameters import Array
@@ -28,6 +29,7 @@ class Density(Protocol):
     """A likelihood over scores whose prior is standard normal."""
 
     size: int
+    floor: Floor  # Below which the likelihood is 0.
 
     def log_likelihood(self, scores: Array) -> Array: ...
 
@@ -80,7 +82,9 @@ def _temper(density: Density, rng: np.random.Generator) -> tuple[Chains, Tuning,
         power, weights = _next_power(cloud.log_likelihoods, tuning.power)
         kept = rng.choice(_CLOUD, _CLOUD, p=weights)
         cloud = Chains(cloud.scores[kept], cloud.log_likelihoods[kept])
-        tuning = tuning._replace(mixture=fit_mixture(cloud.scores, 1, rng), power=power)
+        tuning = tuning._replace(
+            mixture=fit_mixture(cloud.scores, 1, rng, density.floor), power=power
+        )
         moves = density.move(cloud, tuning, 1, 4, rng)
         tuning = _retuned(tuning, moves, tuning.mixture, power)
         evaluations += int(moves.tried.sum())
@@ -89,7 +93,7 @@ def _temper(density: Density, rng: np.random.Generator) -> tuple[Chains, Tuning,
     for _ in range(2):
         moves = density.move(cloud, tuning, 4, 3, rng)
         points = moves.trace.reshape(-1, density.size)
-        tuning = _retuned(tuning, moves, fit_mixture(points, _CLOUD, rng))
+        tuning = _retuned(tuning, moves, fit_mixture(points, _CLOUD, rng, density.floor))
         evaluations += int(moves.tried.sum())
     return cloud, tuning, evaluations
 
@@ -98,7 +102,7 @@ def rough_mixture(density: Density, rng: np.random.Generator) -> Mixture:
     """Something like the posterior, for a proposal. It need not have converged."""
     cloud, tuning, _ = _temper(density, rng)
     points = density.move(cloud, tuning, 8, 2, rng).trace.reshape(-1, density.size)
-    return fit_mixture(points, 2 * _CLOUD, rng)
+    return fit_mixture(points, 2 * _CLOUD, rng, density.floor)
 
 
 def sample(
@@ -125,5 +129,5 @@ def sample(
             return Sample(scores, diagnostics, tuning.mixture, evaluations)
         points = scores[rng.choice(len(scores), _FITTED_POINTS, replace=False)]
         effective = float(np.clip(np.nanmedian(diagnostics.ess), _CLOUD, 2 * LEAST_ESS))
-        tuning = _retuned(tuning, moves, fit_mixture(points, effective, rng))
+        tuning = _retuned(tuning, moves, fit_mixture(points, effective, rng, density.floor))
         thinning = min(int(np.ceil(1.5 * thinning)), 200)

@@ -15,11 +15,11 @@ import numpy as np
 from ghat_engine.model import lanes
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.conditioned_screening import NEGLIGIBLE, screen_as_reported
-from ghat_engine.model.hosts import BLOCK
+from ghat_engine.model.hosts import BLOCK, add
 from ghat_engine.model.jit import helper, inlined, kernel, single
 from ghat_engine.model.lanes import Setting
 from ghat_engine.model.parameters import DAYS_PER_YEAR, Array, Record
-from ghat_engine.model.random_streams import LANES, ROW, ZERO, uniform, variate_of
+from ghat_engine.model.random_streams import LANES, ROW, uniform, variates
 from ghat_engine.model.rates import passive_rates
 from ghat_engine.model.reports import (
     exact_chance,
@@ -28,6 +28,7 @@ from ghat_engine.model.reports import (
     log_noisy_total,
     log_shared,
 )
+from ghat_engine.model.simd import load, store, where
 from ghat_engine.model.timeline import OUTPUTS, STEPS_PER_YEAR
 
 # Rows that follow a solver's outputs: the log-weight, and the reports that the run would expect,
@@ -43,6 +44,7 @@ _CLINICS = np.dtype(
         ("rate_1", *ROW),  # At which people in each stage are found and reported, a year.
         ("rate_2", *ROW),
         ("forced", *ROW),  # 1, or 0 where the report is noisy and the run finds whom it will.
+        ("hazard", *ROW),  # At which the last case was found.
         ("product", np.float64, (LANES,)),  # Of the hazards at which the cases were found,
         ("logs", np.float64, (LANES,)),  # with the part of it that has been made a logarithm.
         ("found", np.int64),
@@ -106,7 +108,7 @@ def _time_cases(block: Record, clinics: Record, report: Record) -> None:
             clinics.cases[step, stage] = 0
     for case in range(int(report.total) if any_forced else 0):
         stage = int(case >= report.stage1) + int(case >= report.stage1 + report.stage2)
-        time = variate_of(block.streams, 0, _TIMES + case)
+        time = uniform(lanes.keys_of(block, 0), _TIMES + case)
         clinics.cases[int(STEPS_PER_YEAR * time + 0.5), stage] += 1
 
 
@@ -115,28 +117,24 @@ def _find_case(block: Record, clinics: Record, stage: int) -> None:
     """Take one person out of each forced lane, each by their own chance of being the case."""
     low, high, tally, slot = block.low, block.high, block.tally, _WHO + clinics.found
     first, second = single(stage != _STAGE_2), single(stage != _STAGE_1)
+    rate_1, rate_2 = first * load(clinics.rate_1), second * load(clinics.rate_2)
+    a = rate_1 * load(low.stage1)
+    b = a + rate_1 * load(high.stage1)
+    c = b + rate_2 * load(low.stage2)
+    hazard = c + rate_2 * load(high.stage2)
+    pick, one = variates(block.streams, slot) * hazard, where(hazard > 0, load(clinics.forced), 0)
+    to_a, to_b, to_c = where(pick <= a, one, 0), where(pick <= b, one, 0), where(pick <= c, one, 0)
+    add(low.stage1, 0 - to_a)
+    add(high.stage1, to_a - to_b)
+    add(low.stage2, to_b - to_c)
+    add(high.stage2, to_c - one)
+    add(low.recovering, to_a + (to_c - to_b))
+    add(high.recovering, (to_b - to_a) + (one - to_c))
+    add(tally.passive_1, to_b)
+    add(tally.passive_2, one - to_b)
+    store(clinics.hazard, hazard)
     for lane in range(LANES):
-        rate_1, rate_2 = first * clinics.rate_1[lane], second * clinics.rate_2[lane]
-        a = rate_1 * low.stage1[lane]
-        b = a + rate_1 * high.stage1[lane]
-        c = b + rate_2 * low.stage2[lane]
-        hazard = c + rate_2 * high.stage2[lane]
-        pick = variate_of(block.streams, lane, slot) * hazard
-        one = clinics.forced[lane] if hazard > ZERO else ZERO
-        to_a, to_b, to_c = (
-            one if pick <= a else ZERO,
-            one if pick <= b else ZERO,
-            one if pick <= c else ZERO,
-        )
-        low.stage1[lane] -= to_a
-        high.stage1[lane] -= to_b - to_a
-        low.stage2[lane] -= to_c - to_b
-        high.stage2[lane] -= one - to_c
-        low.recovering[lane] += to_a + (to_c - to_b)
-        high.recovering[lane] += (to_b - to_a) + (one - to_c)
-        tally.passive_1[lane] += to_b
-        tally.passive_2[lane] += one - to_b
-        clinics.product[lane] *= hazard
+        clinics.product[lane] *= clinics.hazard[lane]
     clinics.found += 1
     if clinics.found % _FOLD == 0:
         for lane in range(LANES):

@@ -11,6 +11,7 @@ from ghat_engine.model.equations import (
     NEW_INFECTIONS,
     host_rates,
     runge_kutta_step,
+    steady_steps,
 )
 from ghat_engine.model.equilibrium import effective_density, equilibrium, most_infectious_flies
 from ghat_engine.model.jit import helper, inlined, kernel
@@ -50,6 +51,7 @@ from ghat_engine.model.tsetse import (
 # A stable step is enough while the fast compartments just follow the slow ones. New targets jolt
 # them, so halve it.
 _UNDER_TARGETS = 1.2
+_WEAK_FORCE = 0.05  # A day. Up to this bound on it, `steady_steps` err by no more than rounding.
 _OUTPUT_SIZE = len(OUTPUTS)
 _VANISHED = 1e-30  # Far below this, single precision runs out, and may round to under zero.
 
@@ -102,7 +104,9 @@ def _screen(block: Record, lane: int, this: Record) -> None:
 
 
 @inlined
-def _advance(block: Record, b: Biology, track: Track, step: int, fastest: float) -> None:
+def _advance(
+    block: Record, b: Biology, track: Track, step: int, fastest: float, steady: bool
+) -> None:
     """Half a month, in as many substeps as its fastest rate needs."""
     kill = track.kill[step, 0]
     fly_rate = 3 * b.tsetse_incubation_rate + b.tsetse_death_rate + b.bite_rate * kill
@@ -110,6 +114,10 @@ def _advance(block: Record, b: Biology, track: Track, step: int, fastest: float)
     substeps, half = 1, (POINTS - 1) // 2
     while max(fastest, fly_rate) * STEP_DAYS > limit * substeps and substeps < MOST_SUBSTEPS:
         substeps, half = 2 * substeps, half // 2
+    if steady:
+        fly = fly_rates_at(b, track, step, 0)
+        steady_steps(block, substeps, STEP_DAYS / substeps, host_rates(b), fly)
+        return
     for substep in range(substeps):
         point = 2 * half * substep
         flies = (
@@ -118,6 +126,15 @@ def _advance(block: Record, b: Biology, track: Track, step: int, fastest: float)
             fly_rates_at(b, track, step, point + 2 * half),
         )
         runge_kutta_step(block, STEP_DAYS / substeps, host_rates(b), flies)
+
+
+@inlined
+def _at_rest(track: Track, year: int) -> bool:
+    """Whether tsetse stay as they are all year."""
+    first, moved = year * STEPS_PER_YEAR, 0.0
+    for step in range(first, first + STEPS_PER_YEAR):
+        moved += track.kill[step, 0] + abs(track.adults[step, POINTS - 1] - track.adults[first, 0])
+    return moved < 1e-7
 
 
 @inlined
@@ -180,6 +197,7 @@ def _integrate(
 
         for year in range(len(calendar.scale)):
             fastest, most_rounds, algorithm = 0.0, 0, algorithm_in(calendar, b, year)
+            steady = _at_rest(track, year)
             for lane in range(LANES):
                 this = lanes[lane]
                 draw = draws[this.draw]
@@ -188,6 +206,7 @@ def _integrate(
                 rate = max(fixed_rates, gamma, eta + b.progression_rate, this.fastest_force)
                 if max(rate, fly_rate) <= FASTEST_RATE:
                     fastest = max(fastest, rate)
+                    steady &= this.fastest_force <= _WEAK_FORCE
                 else:
                     this.too_fast = True
                 this.screened = calendar.screened[this.draw % len(calendar.screened), year]
@@ -210,7 +229,7 @@ def _integrate(
                             rounds_before(step, rounds), rounds_before(step + 1, rounds)
                         ):
                             _screen(block, lane, lanes[lane])
-                _advance(block, b, track, year * STEPS_PER_YEAR + step, fastest)
+                _advance(block, b, track, year * STEPS_PER_YEAR + step, fastest, steady)
 
             _clear_vanished(block.state)
             _clear_vanished(block.totals)

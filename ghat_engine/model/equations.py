@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ghat_engine.model.jit import fused, helper, inlined, single
+from ghat_engine.model.jit import helper, inlined, single
 from ghat_engine.model.parameters import Biology, Record
+from ghat_engine.model.simd import fused
 from ghat_engine.model.timeline import ANIMALS, FLIES, HIGH, LOW, STATE_SIZE
 
 LANES = 16
@@ -198,25 +199,44 @@ def _store(block: Record, lane: int, x: State, animals: bool) -> None:
     t[DAYS_1, lane], t[DAYS_2, lane], t[NEW_INFECTIONS, lane], _ = x.totals
 
 
-@inlined
-def _step(block: Record, days: float, rate: HostRates, flies: Moments, animals: bool) -> None:
+@helper
+def runge_kutta_step(block: Record, days: float, rate: HostRates, flies: Moments) -> None:
     start, middle, end = flies
     for lane in range(LANES):
         x = _load(block, lane)
-        k = _change(block, lane, x, rate, start, animals)
+        k = _change(block, lane, x, rate, start, True)
         result = _advanced(x, days / 6, k)
-        k = _change(block, lane, _advanced(x, days / 2, k), rate, middle, animals)
+        k = _change(block, lane, _advanced(x, days / 2, k), rate, middle, True)
         result = _advanced(result, days / 3, k)
-        k = _change(block, lane, _advanced(x, days / 2, k), rate, middle, animals)
+        k = _change(block, lane, _advanced(x, days / 2, k), rate, middle, True)
         result = _advanced(result, days / 3, k)
-        k = _change(block, lane, _advanced(x, days, k), rate, end, animals)
-        _store(block, lane, _advanced(result, days / 6, k), animals)
+        k = _change(block, lane, _advanced(x, days, k), rate, end, True)
+        _store(block, lane, _advanced(result, days / 6, k), True)
+
+
+@inlined
+def _nested_steps(
+    block: Record, steps: int, days: float, rate: HostRates, fly: FlyRates, animals: bool
+) -> None:
+    for _ in range(steps):
+        for lane in range(LANES):
+            x = _load(block, lane)
+            k = _change(block, lane, x, rate, fly, animals)
+            k = _change(block, lane, _advanced(x, days / 4, k), rate, fly, animals)
+            k = _change(block, lane, _advanced(x, days / 3, k), rate, fly, animals)
+            k = _change(block, lane, _advanced(x, days / 2, k), rate, fly, animals)
+            _store(block, lane, _advanced(x, days, k), animals)
 
 
 @helper
-def runge_kutta_step(block: Record, days: float, rate: HostRates, flies: Moments) -> None:
+def steady_steps(block: Record, steps: int, days: float, rate: HostRates, fly: FlyRates) -> None:
+    """For constant rates and a weak force of infection, where the equations are nearly linear.
+
+    For linear ones this nested form is the very same step. It keeps no running sum of the stages,
+    which does not fit in AVX2's sixteen registers.
+    """
     # Compiled twice, so that without animals their arithmetic is left out.
     if block.with_animals:
-        _step(block, days, rate, flies, True)
+        _nested_steps(block, steps, days, rate, fly, True)
     else:
-        _step(block, days, rate, flies, False)
+        _nested_steps(block, steps, days, rate, fly, False)

@@ -10,16 +10,8 @@ import numpy as np
 
 from ghat_engine.model.jit import helper, inlined
 from ghat_engine.model.parameters import Array, Record
-from ghat_engine.model.random_streams import (
-    HALF,
-    LANES,
-    ONE,
-    ROW,
-    STREAMS,
-    ZERO,
-    binomial,
-    variate_of,
-)
+from ghat_engine.model.random_streams import LANES, ROW, STREAMS, binomial, variates
+from ghat_engine.model.simd import Vector, floor, load, store
 from ghat_engine.model.timeline import STEP_DAYS
 
 COMPARTMENTS = ("hosts", "incubating", "stage1", "stage2", "recovering")
@@ -48,13 +40,11 @@ BLOCK = np.dtype(
         ("tally", _TALLY),
         ("streams", STREAMS),
         ("flies", np.float32, (4, LANES)),
-        ("fly_days", *ROW),  # The integral of I_V over the step.
         # That a survivor who leaves stage 1, or stage 2, was detected.
         *(("found_1", *ROW), ("found_2", *ROW)),
         # That a round of screening makes a case of an infectious person, and of any other.
         *(("found", *ROW), ("false_alarm", *ROW), ("rounds", np.int64, (LANES,))),
-        # Those on their way to the next compartment, and room to work.
-        *((name, *ROW) for name in ("moving", "treated", "trials", "chances")),
+        ("due", *ROW),  # 1 in the lanes that a round of screening is for.
     ],
     align=True,
 )
@@ -68,113 +58,99 @@ def set_exit(by: Record, lane: int, rate: float, death_rate: float) -> None:
     by.natural[lane] = death_rate / (rate + death_rate)
 
 
-@helper
-def _infect(block: Record, group: Record, slot: int) -> None:
-    for lane in range(LANES):
-        ill = group.incubating[lane] + group.stage1[lane] + group.stage2[lane]
-        block.trials[lane] = max(group.hosts[lane] - ill - group.recovering[lane], ZERO)
-        hazard = group.force[lane] * block.fly_days[lane]
-        block.chances[lane] = min(hazard / (ONE + HALF * hazard), ONE)  # 1 − exp(−hazard)
-    binomial(block.streams, slot, block.trials, block.chances)
-    for lane in range(LANES):
-        block.moving[lane] = block.streams.count[lane]
+@inlined
+def add(row: Array, amounts: Vector) -> None:
+    store(row, load(row) + amounts)
+
+
+@inlined
+def _infected(streams: Record, group: Record, fly_days: Vector, slot: int) -> Vector:
+    ill = load(group.incubating) + load(group.stage1) + load(group.stage2)
+    susceptible = max(load(group.hosts) - ill - load(group.recovering), 0)
+    hazard = load(group.force) * fly_days
+    chance = min(hazard / (1 + 0.5 * hazard), 1)  # 1 − exp(−hazard)
+    return binomial(streams, slot, susceptible, chance)
 
 
 @helper
-def _pass_through(block: Record, compartment: Array, by: Record, slot: int) -> None:
-    """Those `moving` enter a compartment. Those who leave it alive take their place."""
-    for lane in range(LANES):
-        leaving = compartment[lane] * by.present[lane] + block.moving[lane] * by.arriving[lane]
-        block.trials[lane] = compartment[lane] + block.moving[lane]
-        block.chances[lane] = leaving / max(block.trials[lane], ONE)
-    binomial(block.streams, slot, block.trials, block.chances)
-    for lane in range(LANES):
-        block.moving[lane] = block.streams.count[lane]
-        compartment[lane] = block.trials[lane] - block.moving[lane]
-    binomial(block.streams, slot + 1, block.moving, by.natural)
-    for lane in range(LANES):
-        block.moving[lane] -= block.streams.count[lane]
+def _pass_through(streams: Record, stage: Array, arriving: Vector, by: Record, slot: int) -> Vector:
+    """Some enter a compartment. Returns those who leave it alive."""
+    expected = load(stage) * load(by.present) + arriving * load(by.arriving)
+    everyone = load(stage) + arriving
+    leaving = binomial(streams, slot, everyone, expected / max(everyone, 1))
+    store(stage, everyone - leaving)
+    return leaving - binomial(streams, slot + 1, leaving, load(by.natural))
+
+
+@inlined
+def _half_a_step(tally: Record, group: Record) -> Vector:
+    """Count it as person-time. Returns its part of the step's mean number infectious."""
+    add(tally.steps_1, 0.5 * load(group.stage1))
+    add(tally.steps_2, 0.5 * load(group.stage2))
+    return 0.5 * (load(group.stage1) + load(group.stage2))
 
 
 @helper
-def advance_people(block: Record, group: Record, slot: int) -> None:
+def advance_people(block: Record, group: Record, fly_days: Vector, slot: int) -> None:
+    """`fly_days` is the integral of I_V over the step."""
     streams, tally, by = block.streams, block.tally, block.recovery
-    _infect(block, group, slot)
-    for lane in range(LANES):
-        tally.infections[lane] += block.moving[lane]
-        tally.steps_1[lane] += HALF * group.stage1[lane]
-        tally.steps_2[lane] += HALF * group.stage2[lane]
-        group.infectious[lane] = HALF * (group.stage1[lane] + group.stage2[lane])
+    moving = _infected(streams, group, fly_days, slot)
+    add(tally.infections, moving)
+    store(group.infectious, _half_a_step(tally, group))
 
-    _pass_through(block, group.incubating, block.incubation, slot + 1)
-    _pass_through(block, group.stage1, block.stage1, slot + 3)
-    binomial(streams, slot + 5, block.moving, block.found_1)
-    for lane in range(LANES):
-        tally.passive_1[lane] += streams.count[lane]
-        block.moving[lane] -= streams.count[lane]
-        block.treated[lane] = streams.count[lane]
+    moving = _pass_through(streams, group.incubating, moving, block.incubation, slot + 1)
+    moving = _pass_through(streams, group.stage1, moving, block.stage1, slot + 3)
+    treated = binomial(streams, slot + 5, moving, load(block.found_1))
+    add(tally.passive_1, treated)
 
-    _pass_through(block, group.stage2, block.stage2, slot + 6)
-    binomial(streams, slot + 8, block.moving, block.found_2)
-    for lane in range(LANES):
-        tally.passive_2[lane] += streams.count[lane]
-        tally.deaths[lane] += block.moving[lane] - streams.count[lane]
-        tally.steps_1[lane] += HALF * group.stage1[lane]
-        tally.steps_2[lane] += HALF * group.stage2[lane]
-        group.infectious[lane] += HALF * (group.stage1[lane] + group.stage2[lane])
+    moving = _pass_through(streams, group.stage2, moving - treated, block.stage2, slot + 6)
+    found = binomial(streams, slot + 8, moving, load(block.found_2))
+    add(tally.passive_2, found)
+    add(tally.deaths, moving - found)
+    add(group.infectious, _half_a_step(tally, group))
 
     # Recovery only returns people to the many susceptibles, so rounding at random is enough.
-    for lane in range(LANES):
-        present, arriving = group.recovering[lane], block.treated[lane] + block.moving[lane]
-        leaving = present * by.present[lane] + arriving * by.arriving[lane]
-        leaving = np.floor(leaving + variate_of(streams, lane, slot + 9))
-        group.recovering[lane] = max(present + arriving - leaving, ZERO)
+    present, arriving = load(group.recovering), treated + moving
+    expected = present * load(by.present) + arriving * load(by.arriving)
+    leaving = floor(expected + variates(streams, slot + 9))
+    store(group.recovering, max(present + arriving - leaving, 0))
 
 
 @helper
-def advance_animals(block: Record, slot: int) -> None:
+def advance_animals(block: Record, fly_days: Vector, slot: int) -> None:
     """Animals stay infectious, in `stage1`, until they die."""
-    group = block.animals
-    _infect(block, group, slot)
-    _pass_through(block, group.incubating, block.animal_incubation, slot + 1)
-    for lane in range(LANES):
-        group.infectious[lane] = group.stage1[lane]
-    _pass_through(block, group.stage1, block.animal_life, slot + 3)
-    for lane in range(LANES):
-        group.infectious[lane] = HALF * (group.infectious[lane] + group.stage1[lane])
+    streams, group = block.streams, block.animals
+    moving, before = _infected(streams, group, fly_days, slot), load(group.stage1)
+    moving = _pass_through(streams, group.incubating, moving, block.animal_incubation, slot + 1)
+    _pass_through(streams, group.stage1, moving, block.animal_life, slot + 3)
+    store(group.infectious, 0.5 * (before + load(group.stage1)))
+
+
+@inlined
+def _move_some(streams: Record, slot: int, source: Array, chance: Vector, tally: Array) -> Vector:
+    count = binomial(streams, slot, load(source), chance)
+    store(source, load(source) - count)
+    add(tally, count)
+    return count
 
 
 @helper
-def screen(block: Record, due: Array, slot: int) -> None:
-    """One round of active screening, in the lanes where `due` is 1."""
-    group, streams, tally = block.low, block.streams, block.tally
-    for lane in range(LANES):
-        block.trials[lane] = group.hosts[lane] - group.stage1[lane] - group.stage2[lane]
-        block.chances[lane] = due[lane] * block.false_alarm[lane]
-    binomial(streams, slot, block.trials, block.chances)
-    for lane in range(LANES):
-        tally.false_positives[lane] += streams.count[lane]
-        block.chances[lane] = due[lane] * block.found[lane]
-    for n, (stage, found) in enumerate(
-        ((group.stage1, tally.active_1), (group.stage2, tally.active_2))
-    ):
-        binomial(streams, slot + 1 + n, stage, block.chances)
-        for lane in range(LANES):
-            stage[lane] -= streams.count[lane]
-            found[lane] += streams.count[lane]
-            group.recovering[lane] += streams.count[lane]
+def screen(block: Record, slot: int) -> None:
+    """One round of active screening, in the lanes where it is `due`."""
+    group, streams, tally, due = block.low, block.streams, block.tally, load(block.due)
+    well = load(group.hosts) - load(group.stage1) - load(group.stage2)
+    add(tally.false_positives, binomial(streams, slot, well, due * load(block.false_alarm)))
+    chance = due * load(block.found)
+    add(group.recovering, _move_some(streams, slot + 1, group.stage1, chance, tally.active_1))
+    add(group.recovering, _move_some(streams, slot + 2, group.stage2, chance, tally.active_2))
 
 
 @helper
 def leave_unconfirmed(block: Record, chance: float, slot: int) -> None:
     """Each ill person whom teams treated this year has this chance of never being reported."""
     streams, tally = block.streams, block.tally
-    for lane in range(LANES):
-        block.chances[lane] = chance
-    for n, (found, unconfirmed) in enumerate(
-        ((tally.active_1, tally.unconfirmed_1), (tally.active_2, tally.unconfirmed_2))
-    ):
-        binomial(streams, slot + n, found, block.chances)
-        for lane in range(LANES):
-            unconfirmed[lane] = streams.count[lane]
-            found[lane] -= streams.count[lane]
+    store(tally.unconfirmed_1, 0)
+    store(tally.unconfirmed_2, 0)
+    chances = load(tally.unconfirmed_1) + chance
+    _move_some(streams, slot, tally.active_1, chances, tally.unconfirmed_1)
+    _move_some(streams, slot + 1, tally.active_2, chances, tally.unconfirmed_2)

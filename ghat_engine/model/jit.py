@@ -14,16 +14,14 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
-from llvmlite import ir
-from numba.extending import intrinsic
 
 from ghat_engine.files import digest
 from ghat_engine.model.compiler import Helper, Kernel
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# No fast-math flag. Even "contract" rounds differently in fresh and in cached code, which sends
-# the odd run another way. Where speed needs it, `fused` says exactly what to contract.
+# No fast-math flag. Even "contract" rounds differently from one caller to another, which sends
+# the odd run another way. Where speed needs it, `simd.fused` says exactly what to contract.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 # Functions that only kernels call allocate nothing, so they skip the atomic reference counting.
 _HELPER_OPTIONS = _OPTIONS | {"_nrt": False}
@@ -76,17 +74,3 @@ def inlined(function: F) -> F:
 def template(function: F) -> F:
     """Compile a function that takes a kernel as an argument, leaving its caller cacheable."""
     return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
-
-
-def _multiply_add(typing: Any, a: Any, b: Any, c: Any) -> tuple[Any, Callable[..., Any]]:
-    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        kind = values[0].type
-        shape = ir.FunctionType(kind, [kind] * 3)
-        return builder.call(builder.module.declare_intrinsic("llvm.fmuladd", [kind], shape), values)
-
-    widest = typing.unify_types(a, b, c)
-    return widest(widest, widest, widest), emit
-
-
-# a·b + c in one instruction, on processors that have it. Only kernels can call it.
-fused = cast(Callable[[float, float, float], float], intrinsic(_multiply_add))

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ghat_engine.model import simd
 from ghat_engine.model import timeline as rows
+from ghat_engine.model.equations import Four
 from ghat_engine.model.equilibrium import effective_density
 from ghat_engine.model.hosts import (
     SLOTS,
@@ -124,33 +126,44 @@ def screen_in(block: Record, step: int, most_rounds: int) -> None:
         for lane in range(LANES):
             rounds = block.rounds[lane]
             due = rounds_before(step, rounds) <= nth < rounds_before(step + 1, rounds)
-            block.moving[lane] = due
+            block.due[lane] = due
             anyone |= due
         if anyone:
-            screen(block, block.moving, _SCREENING_SLOTS + SLOTS * nth)
+            screen(block, _SCREENING_SLOTS + SLOTS * nth)
+
+
+@inlined
+def _flies(block: Record) -> Four:
+    flies = block.flies
+    e1, e2 = simd.load_at(flies, 0, 0), simd.load_at(flies, 1, 0)
+    return e1, e2, simd.load_at(flies, 2, 0), simd.load_at(flies, 3, 0)
+
+
+@inlined
+def _bitten_now(group: Record) -> simd.Vector:
+    return simd.load(group.reach) * (simd.load(group.stage1) + simd.load(group.stage2))
+
+
+@inlined
+def _bitten_in_step(group: Record) -> simd.Vector:
+    return simd.load(group.reach) * simd.load(group.infectious)
 
 
 @helper
 def transmit(block: Record, propagator: Record, step: int, with_animals: bool) -> None:
-    low, high, animals, flies = block.low, block.high, block.animals, block.flies
+    low, high, animals, slot = block.low, block.high, block.animals, 3 * SLOTS * step
     # Flies take weeks to become infectious, so p at the start serves for the step's bites.
-    for lane in range(LANES):
-        p = low.reach[lane] * (low.stage1[lane] + low.stage2[lane])
-        p += high.reach[lane] * (high.stage1[lane] + high.stage2[lane])
-        p += animals.reach[lane] * animals.stage1[lane]
-        now = flies[0, lane], flies[1, lane], flies[2, lane], flies[3, lane]
-        block.fly_days[lane] = fly_days(propagator, now, p)
-    advance_people(block, low, 3 * SLOTS * step)
-    advance_people(block, high, 3 * SLOTS * step + SLOTS)
+    p = _bitten_now(low) + _bitten_now(high) + _bitten_now(animals)
+    days = fly_days(propagator, _flies(block), p)
+    advance_people(block, low, days, slot)
+    advance_people(block, high, days, slot + SLOTS)
     if with_animals:
-        advance_animals(block, 3 * SLOTS * step + 2 * SLOTS)
-    for lane in range(LANES):
-        p = low.reach[lane] * low.infectious[lane] + high.reach[lane] * high.infectious[lane]
-        p += animals.reach[lane] * animals.infectious[lane]
-        now = flies[0, lane], flies[1, lane], flies[2, lane], flies[3, lane]
-        # The floor keeps flies above the subnormal numbers, on which some processors crawl.
-        later = propagate(propagator, now, max(p, TINY))
-        flies[0, lane], flies[1, lane], flies[2, lane], flies[3, lane] = later
+        advance_animals(block, days, slot + 2 * SLOTS)
+    p = _bitten_in_step(low) + _bitten_in_step(high) + _bitten_in_step(animals)
+    # The floor keeps flies above the subnormal numbers, on which some processors crawl.
+    later = propagate(propagator, _flies(block), max(p, TINY))
+    for stage in range(4):
+        simd.store_at(block.flies, stage, 0, later[stage])
 
 
 @inlined
@@ -200,18 +213,17 @@ def confirm(block: Record, members: Array, s: Setting, year: int, out: Array) ->
 @helper
 def screen_all(block: Record) -> None:
     """One round, in every lane."""
-    for lane in range(LANES):
-        block.moving[lane] = 1
-    screen(block, block.moving, _SCREENING_SLOTS)
+    simd.store(block.due, 1)
+    screen(block, _SCREENING_SLOTS)
 
 
 @inlined
 def clear_tally(block: Record) -> None:
     t = block.tally
-    for lane in range(LANES):
-        t.active_1[lane] = t.active_2[lane] = t.false_positives[lane] = t.deaths[lane] = 0
-        t.passive_1[lane] = t.passive_2[lane] = t.infections[lane] = 0
-        t.steps_1[lane] = t.steps_2[lane] = 0
+    for row in (t.active_1, t.active_2, t.false_positives, t.passive_1, t.passive_2):
+        simd.store(row, 0)
+    for row in (t.deaths, t.infections, t.steps_1, t.steps_2):
+        simd.store(row, 0)
 
 
 @inlined

@@ -4,8 +4,8 @@ A random number is a hash of the seed, the run, the year and what it decides. So
 depend on threads, a run can be resumed at any year's end, and strategies share their numbers.
 Counts come by inversion, so from the same numbers a lower risk never gives more events.
 
-Loops over lanes have no branches and stay in single precision, so that they use vector
-instructions. That is why constants are wrapped, and why exp and log are written as series.
+Counts are worked out for all lanes at once, in single precision. That is why exp and log are
+written as series.
 """
 
 import math
@@ -13,24 +13,31 @@ import math
 import numpy as np
 
 from ghat_engine.files import digest
-from ghat_engine.model.jit import fused, helper, inlined, single
-from ghat_engine.model.parameters import Array, Record
+from ghat_engine.model.jit import helper, inlined, single
+from ghat_engine.model.parameters import Record
+from ghat_engine.model.simd import (
+    Vector,
+    anywhere,
+    floor,
+    fused,
+    load_at,
+    sqrt,
+    where,
+    word,
+    word_as_single,
+)
 
 Keys = tuple[np.uint32, np.uint32]  # Of one run in one year.
 
 LANES = 32
 ROW = (np.float32, (LANES,))
-STREAMS = np.dtype(
-    [("keys", np.uint32, (2, LANES))]
-    + [(name, *ROW) for name in ("variate", "count", "tail", "term", "odds")],
-    align=True,
-)
+STREAMS = np.dtype([("keys", np.uint32, (2, LANES))], align=True)
 
-ZERO, HALF, ONE, TWO = map(single, (0, 0.5, 1, 2))
 TINY = single(1e-18)
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_MANY = single(10)  # Above this mean, a count is leapt rather than found term by term.
-_NEGLIGIBLE = single(1e-9)
+_MANY = 10  # Above this mean, a count is leapt rather than found term by term.
+_NEGLIGIBLE = 1e-9
+_ROUNDING = 1e-4  # Of a mean. Far more than any error in a tail.
 
 # Tukey's lambda distribution at 1/8 needs only square roots. With its tails trimmed by a cubic, and
 # scaled to unit variance, it is within 0.001 of the normal.
@@ -68,15 +75,15 @@ def keys_for(seed: int, run: int, year: int) -> Keys:
 
 
 @inlined
-def uniform(keys: Keys, slot: int) -> float:
+def uniform(keys: Keys | tuple[Vector, Vector], slot: int) -> Vector:
     """Above 0, and finest near it, where rare events are decided. Each `slot` gives another."""
-    word = np.uint32
     x = word(keys[0] + word(word(slot) * word(0x9E3779B9)))
-    x = word(word(x ^ (x >> word(16))) * word(0x85EBCA6B))
-    x = word(word(x ^ (x >> word(13)) ^ keys[1]) * word(0xC2B2AE35))
-    x = word(word(x ^ (x >> word(16))) * word(0x85EBCA6B))
-    x = word(word(x ^ (x >> word(13))) * word(0xC2B2AE35))
-    return min((single(np.int32(x >> word(1))) + HALF) * single(2.0**-31), single(1 - 2.0**-24))
+    x = word(word(x ^ (x >> 16)) * word(0x85EBCA6B))
+    x = word(word(x ^ (x >> 13) ^ keys[1]) * word(0xC2B2AE35))
+    x = word(word(x ^ (x >> 16)) * word(0x85EBCA6B))
+    x = word(word(x ^ (x >> 13)) * word(0xC2B2AE35))
+    scaled = (word_as_single(word(x >> 1)) + single(0.5)) * single(2.0**-31)
+    return min(scaled, single(1 - 2.0**-24))
 
 
 @inlined
@@ -87,85 +94,69 @@ def normal(keys: Keys, slot: int) -> float:
 
 
 @inlined
-def variate_of(streams: Record, lane: int, slot: int) -> float:
-    return uniform((streams.keys[0, lane], streams.keys[1, lane]), slot)
+def variates(streams: Record, slot: int) -> Vector:
+    return uniform((load_at(streams.keys, 0, 0), load_at(streams.keys, 1, 0)), slot)
 
 
 @inlined
-def _none_and_some(trials: float, chance: float) -> tuple[float, float]:
+def _none_and_some(trials: Vector, chance: Vector) -> tuple[Vector, Vector]:
     """(1 − chance)^trials and its complement, each to full precision, for a mean up to `_MANY`."""
-    s = chance / (TWO - chance)
+    s = chance / (2 - chance)
     square = max(s * s, TINY)
-    series = fused(square, single(1 / 13), single(1 / 11))
-    for n in (9, 7, 5, 3, 1):
-        series = fused(square, series, single(1 / n))
-    x = min(trials * s * series * single(2 / 32), HALF)  # The hazard, over 32.
-    some = ONE
-    for n in (7, 6, 5, 4, 3, 2):
-        some = fused(some, x * single(-1 / n), ONE)
+    series = fused(square, 1 / 13, 1 / 11)
+    for n in range(9, 0, -2):
+        series = fused(square, series, 1 / n)
+    x = min(trials * s * series * (2 / 32), 0.5)  # The hazard, over 32.
+    some = x * (-1 / 7) + 1
+    for n in range(6, 1, -1):
+        some = fused(some, x * (-1 / n), 1)
     some *= x
-    none = ONE - some
+    none = 1 - some
     for _ in range(5):
         some, none = fused(some, none, some), none * none
     return none, some
 
 
 @inlined
-def _leap(trials: float, chance: float, variate: float) -> float:
+def _leap(trials: Vector, chance: Vector, variate: Vector) -> Vector:
     """A count with the binomial's mean, variance and skew."""
-    low, high = variate, ONE - variate
-    for _ in range(3):
-        low, high = np.sqrt(low), np.sqrt(high)
-    t = high - low
+    t = sqrt(sqrt(sqrt(1 - variate))) - sqrt(sqrt(sqrt(variate)))
     z = t * (_LINEAR - _CUBIC * t * t)
-    variance = trials * chance * (ONE - chance) - single(1 / 12)  # Rounding adds this back.
-    skew = (ONE - TWO * chance) * (z * z - ONE) * single(1 / 6)
-    count = trials * chance + np.sqrt(max(variance, ZERO)) * z + skew
-    return min(max(np.floor(count + HALF), ZERO), trials)
+    variance = trials * chance * (1 - chance) - 1 / 12  # Rounding adds this back.
+    skew = (1 - 2 * chance) * (z * z - 1) * (1 / 6)
+    count = trials * chance + sqrt(max(variance, 0)) * z + skew
+    return min(max(floor(count + 0.5), 0), trials)
 
 
 @helper
-def binomial(streams: Record, slot: int, trials: Array, chances: Array) -> None:
-    """Set `streams.count` to how many of each lane's `trials` meet an event."""
-    possible = np.int32(0)
-    for lane in range(LANES):
-        streams.variate[lane], streams.count[lane] = variate_of(streams, lane, slot), ZERO
-        possible = np.int32(
-            possible | (streams.variate[lane] <= TWO * trials[lane] * chances[lane])
-        )
-    if not possible:
-        return
-
+def _inverted(trials: Vector, chances: Vector, variate: Vector) -> Vector:
     # Where the chance is over a half, it is those who escape that are counted.
-    large = np.int32(0)
-    for lane in range(LANES):
-        flipped = chances[lane] > HALF
-        chance = ONE - chances[lane] if flipped else chances[lane]
-        streams.variate[lane] = ONE - streams.variate[lane] if flipped else streams.variate[lane]
-        none, some = _none_and_some(trials[lane], chance)
-        many = trials[lane] * chance > _MANY
-        streams.term[lane], streams.tail[lane] = ZERO if many else none, some
-        streams.odds[lane] = chance / (ONE - chance)
-        large = np.int32(large | many)
-
+    chance, variate = min(chances, 1 - chances), where(chances > 0.5, 1 - variate, variate)
     # `term` is the chance of exactly k events, and `tail` of more.
-    k, going = ZERO, np.int32(1)
+    term, tail = _none_and_some(trials, chance)
+    term = where((variate < tail) & (trials * chance <= _MANY), term, 0)
+    count, odds, k, going = 0 * trials, chance / (1 - chance), single(0), True
     while going:
-        going, share = np.int32(0), ONE / (k + ONE)
-        for lane in range(LANES):
-            more = (streams.variate[lane] < streams.tail[lane]) & (streams.term[lane] > _NEGLIGIBLE)
-            term = streams.term[lane] * (trials[lane] - k) * streams.odds[lane] * share
-            streams.term[lane] = term if more else ZERO
-            streams.tail[lane] -= term
-            streams.count[lane] += ONE if more else ZERO
-            going = np.int32(going | more)
-        k += ONE
+        count += where(term > 0, 1, 0)
+        term = term * (trials - k) * odds * (single(1) / (k + single(1)))
+        tail, k = tail - term, k + single(1)
+        more = (variate < tail) & (term > _NEGLIGIBLE)
+        term, going = where(more, term, 0), anywhere(more)
+    if anywhere(trials * chance > _MANY):
+        count = where(trials * chance > _MANY, _leap(trials, chance, variate), count)
+    count = min(count, trials)
+    return where(chances > 0.5, trials - count, count)
 
-    if large:
-        for lane in range(LANES):
-            chance = min(chances[lane], ONE - chances[lane])
-            leapt = _leap(trials[lane], chance, streams.variate[lane])
-            streams.count[lane] = leapt if trials[lane] * chance > _MANY else streams.count[lane]
-    for lane in range(LANES):
-        count = min(streams.count[lane], trials[lane])
-        streams.count[lane] = trials[lane] - count if chances[lane] > HALF else count
+
+@helper
+def binomial(streams: Record, slot: int, trials: Vector, chance: Vector) -> Vector:
+    """How many of each lane's `trials` meet an event."""
+    variate, mean = variates(streams, slot), trials * chance
+    # Mostly, Bonferroni's bounds settle it: the chance of any event is at most the mean and at
+    # least the mean less the pairs expected, and the chance of two is at most those pairs.
+    margin = _ROUNDING * mean
+    pairs = fused(0.5 * mean, mean - chance, margin)
+    some = variate <= mean + margin
+    if anywhere(some & (max(pairs - variate, variate + pairs - mean) > 0)):
+        return _inverted(trials, chance, variate)
+    return where(some, 1, 0)

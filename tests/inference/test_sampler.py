@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from ghat_engine.errors import InputError
+from ghat_engine.inference.floor import NO_FLOOR
 from ghat_engine.inference.moves import move
 from ghat_engine.inference.sampler import sample
 from ghat_engine.model.jit import kernel
@@ -49,7 +50,7 @@ def _move(kind, chains, tuning, draws, thinning, rng):
 
 
 class Known:
-    size = 5
+    size, floor = 5, NO_FLOOR
 
     def __init__(self, kind):
         self.kind = kind

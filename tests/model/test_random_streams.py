@@ -5,6 +5,7 @@ from scipy import stats
 from ghat_engine.model import random_streams as chance
 from ghat_engine.model.jit import kernel
 from ghat_engine.model.random_streams import LANES
+from ghat_engine.model.simd import load, store
 
 LEVEL = 0.001
 
@@ -20,13 +21,11 @@ def _uniforms(runs, years, slots):
 @kernel
 def _counts(dices, trials, chances):
     """Each lane is a run, and each row a slot."""
-    streams, out = dices[0], np.empty(trials.shape)
+    streams, out = dices[0], np.empty(trials.shape, np.float32)
     for lane in range(LANES):
         streams.keys[0, lane], streams.keys[1, lane] = chance.keys_for(1, lane, 2000)
     for slot in range(len(out)):
-        chance.binomial(streams, slot, trials[slot], chances[slot])
-        for lane in range(LANES):
-            out[slot, lane] = streams.count[lane]
+        store(out[slot], chance.binomial(streams, slot, load(trials[slot]), load(chances[slot])))
     return out
 
 
@@ -36,7 +35,7 @@ def drawn(people, hazard, count=100_000):
         np.broadcast_to(x, shape).astype(np.float32, order="C")
         for x in (people, -np.expm1(-hazard))
     )
-    return _counts(np.zeros(1, chance.STREAMS), *given).ravel()
+    return _counts(np.zeros(1, chance.STREAMS), *given).ravel().astype(float)
 
 
 @pytest.mark.parametrize("varied", range(3), ids=["runs", "years", "slots"])
