@@ -8,7 +8,6 @@ import time
 from functools import partial
 from typing import Any
 
-import numba
 import numpy as np
 from arviz_stats.base import array_stats
 
@@ -20,8 +19,8 @@ from ghat_engine.inference.likelihood import decode
 from ghat_engine.inference.posterior import Posterior
 from ghat_engine.inference.sampler import CHAINS, sample
 from ghat_engine.inference.site import Site
+from ghat_engine.model.compiler import Kernel
 from ghat_engine.model.deterministic import integrate
-from ghat_engine.model.equations import runge_kutta_step
 from ghat_engine.model.equilibrium import equilibrium
 
 ZONES, SEEDS = ("Karawa", "Budjala"), range(2)
@@ -52,13 +51,13 @@ def microseconds_per_density(site: Site) -> tuple[float, float]:
 
 
 def vector_arithmetic(site: Site) -> tuple[int, int]:
-    """Packed and scalar arithmetic instructions in the Runge-Kutta step, on x86 or ARM."""
+    """Packed and scalar arithmetic instructions in the solver, on x86 or ARM."""
     posterior = Posterior(site, "humans")
     t, draws = posterior.target, decode(posterior.target, np.zeros((1, posterior.size)))[0]
     # Cached kernels keep no assembly, so the solver is compiled afresh.
-    fresh: Any = numba.njit(integrate.py_func)  # type: ignore[attr-defined]
+    fresh: Any = Kernel(integrate.py_func, error_model="numpy")  # type: ignore[attr-defined]
     fresh(t.calendar, t.track, t.biology, draws, equilibrium(draws, t.biology, 1.0))
-    code = "".join(runge_kutta_step.inspect_asm().values())  # type: ignore[attr-defined]
+    code = "".join(fresh.inspect_asm().values())
     packed = r"\bv?(?:f\w*m(?:add|sub)\d*|mul|add|sub)ps\b|\bf(?:ml[as]|mul|add|sub)\b.*\.4s"
     scalar = r"\bv?(?:f\w*m(?:add|sub)\d*|mul|add|sub)s[sd]\b|\bf(?:madd|mul|add|sub)\s+[sd]\d"
     return len(re.findall(packed, code)), len(re.findall(scalar, code))
@@ -90,7 +89,7 @@ def main() -> None:
     fast, plain = microseconds_per_density(chosen[0])
     print(f"Log-posterior: {fast:.1f} µs; prototype {plain:.1f} µs; {plain / fast:.1f}× as fast")
     print(
-        "Its step has {} vector and {} scalar sums and products".format(
+        "The solver has {} vector and {} scalar sums and products".format(
             *vector_arithmetic(chosen[0])
         )
     )

@@ -10,7 +10,7 @@ from ghat_engine.inference.sampler import Density
 from ghat_engine.model.parameters import Array
 
 _FROM_PRIOR = 0.05  # The defence: it bounds every weight, wherever the fitted mixture is thin.
-_BATCH, _MOST_BATCHES = 10_000, 10
+_BATCH, _MOST_BATCHES = 5000, 20
 _ERROR_SOUGHT = 0.02
 _FITTED_POINTS, _EFFECTIVE_POINTS = 4096, 1500
 

@@ -104,20 +104,20 @@ def _screen(block: Record, lane: int, this: Record) -> None:
 
 
 @inlined
-def _advance(
-    block: Record, b: Biology, track: Track, step: int, fastest: float, steady: bool
-) -> None:
-    """Half a month, in as many substeps as its fastest rate needs."""
-    kill = track.kill[step, 0]
+def _substeps(b: Biology, kill: float, fastest: float) -> int:
+    """As many to half a month as its fastest rate needs."""
     fly_rate = 3 * b.tsetse_incubation_rate + b.tsetse_death_rate + b.bite_rate * kill
-    limit = _UNDER_TARGETS if kill > 1e-6 else STABLE
-    substeps, half = 1, (POINTS - 1) // 2
+    limit, substeps = _UNDER_TARGETS if kill > 1e-6 else STABLE, 1
     while max(fastest, fly_rate) * STEP_DAYS > limit * substeps and substeps < MOST_SUBSTEPS:
-        substeps, half = 2 * substeps, half // 2
-    if steady:
-        fly = fly_rates_at(b, track, step, 0)
-        steady_steps(block, substeps, STEP_DAYS / substeps, host_rates(b), fly)
-        return
+        substeps *= 2
+    return substeps
+
+
+@inlined
+def _advance(block: Record, b: Biology, track: Track, step: int, fastest: float) -> None:
+    """Half a month."""
+    substeps = _substeps(b, track.kill[step, 0], fastest)
+    half = MOST_SUBSTEPS // substeps
     for substep in range(substeps):
         point = 2 * half * substep
         flies = (
@@ -146,26 +146,25 @@ def _clear_vanished(amounts: Array) -> None:
 
 
 @inlined
-def _report(block: Record, lane: int, this: Record, scale: float, out: Array, year: int) -> None:
-    n = this.draw
+def _report(block: Record, lane: int, this: Record, scale: float, out: Array) -> None:
     if this.too_fast:
         scale = np.nan
     days_1, days_2 = scale * block.totals[DAYS_1, lane], scale * block.totals[DAYS_2, lane]
-    out[rows.ACTIVE_1, year, n] = scale * (this.confirmed * this.found_1 + this.false_positives)
-    out[rows.ACTIVE_2, year, n] = scale * this.confirmed * this.found_2
-    out[rows.UNCONFIRMED_1, year, n] = scale * (1 - this.confirmed) * this.found_1
-    out[rows.UNCONFIRMED_2, year, n] = scale * (1 - this.confirmed) * this.found_2
-    out[rows.PASSIVE_1, year, n] = block.eta[lane] * days_1
+    out[rows.ACTIVE_1] = scale * (this.confirmed * this.found_1 + this.false_positives)
+    out[rows.ACTIVE_2] = scale * this.confirmed * this.found_2
+    out[rows.UNCONFIRMED_1] = scale * (1 - this.confirmed) * this.found_1
+    out[rows.UNCONFIRMED_2] = scale * (1 - this.confirmed) * this.found_2
+    out[rows.PASSIVE_1] = block.eta[lane] * days_1
     # With no passive screening the two rates are equal, but for γ's single precision.
-    out[rows.PASSIVE_2, year, n] = max(block.gamma[lane] - this.death, 0.0) * days_2
-    out[rows.DEATHS, year, n] = this.death * days_2
-    out[rows.YEARS_1, year, n] = days_1 / DAYS_PER_YEAR
-    out[rows.YEARS_2, year, n] = days_2 / DAYS_PER_YEAR
-    out[rows.INFECTIONS, year, n] = scale * block.totals[NEW_INFECTIONS, lane]
-    out[rows.FALSE_POSITIVES, year, n] = scale * this.false_positives
-    out[rows.SCREENED, year, n] = this.screened
-    out[rows.TARGETS, year, n] = 1.0
-    out[rows.QUIET_YEARS, year, n] = 0.0
+    out[rows.PASSIVE_2] = max(block.gamma[lane] - this.death, 0.0) * days_2
+    out[rows.DEATHS] = this.death * days_2
+    out[rows.YEARS_1] = days_1 / DAYS_PER_YEAR
+    out[rows.YEARS_2] = days_2 / DAYS_PER_YEAR
+    out[rows.INFECTIONS] = scale * block.totals[NEW_INFECTIONS, lane]
+    out[rows.FALSE_POSITIVES] = scale * this.false_positives
+    out[rows.SCREENED] = this.screened
+    out[rows.TARGETS] = 1.0
+    out[rows.QUIET_YEARS] = 0.0
 
 
 @helper
@@ -221,7 +220,9 @@ def _integrate(
                 for row in range(3):
                     block.totals[row, lane] = 0.0
 
-            for step in range(STEPS_PER_YEAR):
+            start, substeps = year * STEPS_PER_YEAR, _substeps(b, 0.0, fastest)
+            at_once = STEPS_PER_YEAR if steady and most_rounds <= 1 else 1
+            for step in range(0, STEPS_PER_YEAR, at_once):
                 if step == 0 or most_rounds > 1:
                     for lane in range(LANES):
                         rounds = lanes[lane].rounds
@@ -229,12 +230,18 @@ def _integrate(
                             rounds_before(step, rounds), rounds_before(step + 1, rounds)
                         ):
                             _screen(block, lane, lanes[lane])
-                _advance(block, b, track, year * STEPS_PER_YEAR + step, fastest, steady)
+                if steady:
+                    days, fly = STEP_DAYS / substeps, fly_rates_at(b, track, start, 0)
+                    steady_steps(block, at_once * substeps, days, host_rates(b), fly)
+                else:
+                    _advance(block, b, track, start + step, fastest)
 
             _clear_vanished(block.state)
             _clear_vanished(block.totals)
             for lane in range(LANES):
-                _report(block, lane, lanes[lane], calendar.scale[year], out, year)
+                _report(
+                    block, lane, lanes[lane], calendar.scale[year], out[:, year, lanes[lane].draw]
+                )
 
         for lane in range(LANES):
             for row in range(STATE_SIZE):

@@ -91,30 +91,36 @@ def fly_rates(b: Biology, teneral: float, adults: float, kill: float) -> FlyRate
 
 
 @inlined
-def _net(arriving: float, leaving_rate: float, present: float) -> float:
-    return fused(-leaving_rate, present, arriving)
+def _net(before: float, arriving: float, source: float, leaving: float, present: float) -> float:
+    """`arriving` and `leaving` are rates times days."""
+    return fused(arriving, source, fused(-leaving, present, before))
 
 
 @inlined
-def infected_flies_change(rate: FlyRates, flies: Four, new: float) -> Four:
+def flies_after(before: Four, days: float, rate: FlyRates, flies: Four, new: float) -> Four:
+    """`before`, plus so many days of the change at `flies`."""
     e1, e2, e3, infectious = flies
-    leaving = rate.onward + rate.death
+    onward, leaving = days * rate.onward, days * (rate.onward + rate.death)
     return (
-        _net(new, leaving, e1),
-        _net(rate.onward * e1, leaving, e2),
-        _net(rate.onward * e2, leaving, e3),
-        _net(rate.onward * e3, rate.death, infectious),
+        _net(before[0], days, new, leaving, e1),
+        _net(before[1], onward, e1, leaving, e2),
+        _net(before[2], onward, e2, leaving, e3),
+        _net(before[3], onward, e3, days * rate.death, infectious),
     )
 
 
 @inlined
-def _people_change(rate: HostRates, people: Four, new: float, eta: float, gamma: float) -> Four:
+def _people_after(
+    before: Four, h: float, rate: HostRates, people: Four, new: float, eta: float, gamma: float
+) -> Four:
     incubating, stage1, stage2, recovering = people
+    from_1, from_2 = h * eta + h * (rate.progression + rate.death), h * gamma + h * rate.death
+    treated = fused(h * eta, stage1, before[3])
     return (
-        _net(new, rate.incubation + rate.death, incubating),
-        _net(rate.incubation * incubating, rate.progression + rate.death + eta, stage1),
-        _net(rate.progression * stage1, gamma + rate.death, stage2),
-        _net(fused(eta, stage1, gamma * stage2), rate.recovery + rate.death, recovering),
+        _net(before[0], h, new, h * (rate.incubation + rate.death), incubating),
+        _net(before[1], h * rate.incubation, incubating, from_1, stage1),
+        _net(before[2], h * rate.progression, stage1, from_2, stage2),
+        _net(treated, h * gamma, stage2, h * (rate.recovery + rate.death), recovering),
     )
 
 
@@ -124,33 +130,53 @@ def total(x: Four) -> float:
 
 
 @inlined
-def _change(
-    block: Record, lane: int, x: State, rate: HostRates, fly: FlyRates, animals: bool
+def _susceptible(block: Record, lane: int, x: State, fly: FlyRates) -> Four:
+    """New infections a day in each group of hosts for each unit of I_V, and in flies for p of 1."""
+    hosts, force = block.hosts, block.force
+    return (
+        force[0, lane] * (hosts[0, lane] - total(x.low)),
+        force[1, lane] * (hosts[1, lane] - total(x.high)),
+        force[2, lane] * (hosts[2, lane] - x.animals[0] - x.animals[1]),
+        fused(-fly.crowding, total(x.flies), fly.uptake),
+    )
+
+
+@inlined
+def _after(
+    block: Record,
+    lane: int,
+    before: State,
+    days: float,
+    x: State,
+    susceptible: Four,
+    rate: HostRates,
+    fly: FlyRates,
+    animals: bool,
 ) -> State:
-    hosts, force, reach = block.hosts, block.force, block.reach
+    """`before`, plus so many days of the change at `x`."""
+    h, reach, eta, gamma = single(days), block.reach, block.eta[lane], block.gamma[lane]
     _, low_1, low_2, _ = x.low
     _, high_1, high_2, _ = x.high
     animal_e, animal_i, _, none = x.animals
     _, _, _, infectious_flies = x.flies
 
-    new_low = force[0, lane] * infectious_flies * (hosts[0, lane] - total(x.low))
-    new_high = force[1, lane] * infectious_flies * (hosts[1, lane] - total(x.high))
-    new_animals = force[2, lane] * infectious_flies * (hosts[2, lane] - animal_e - animal_i)
+    new_low, new_high = susceptible[0] * infectious_flies, susceptible[1] * infectious_flies
+    new_animals = susceptible[2] * infectious_flies
     on_infectious = fused(reach[0, lane], low_1 + low_2, reach[1, lane] * (high_1 + high_2))  # p
     if animals:
         on_infectious = fused(reach[2, lane], animal_i, on_infectious)
-    new_flies = on_infectious * _net(fly.uptake, fly.crowding, total(x.flies))
+    ripening, dying = h * rate.animal_incubation, h * rate.animal_death
     return State(
-        _people_change(rate, x.low, new_low, block.eta[lane], block.gamma[lane]),
-        _people_change(rate, x.high, new_high, block.eta[lane], block.gamma[lane]),
+        _people_after(before.low, h, rate, x.low, new_low, eta, gamma),
+        _people_after(before.high, h, rate, x.high, new_high, eta, gamma),
         (
-            _net(new_animals, rate.animal_incubation + rate.animal_death, animal_e),
-            _net(rate.animal_incubation * animal_e, rate.animal_death, animal_i),
+            _net(before.animals[0], h, new_animals, ripening + dying, animal_e),
+            _net(before.animals[1], ripening, animal_e, dying, animal_i),
             none,
             none,
         ),
-        infected_flies_change(fly, x.flies, new_flies),
-        (low_1 + high_1, low_2 + high_2, new_low + new_high, none),
+        flies_after(before.flies, h, fly, x.flies, on_infectious * susceptible[3]),
+        moved(before.totals, h, (low_1 + high_1, low_2 + high_2, new_low + new_high, none)),
     )
 
 
@@ -174,6 +200,13 @@ def _advanced(x: State, days: float, k: State) -> State:
         moved(x.flies, h, k.flies),
         moved(x.totals, h, k.totals),
     )
+
+
+@inlined
+def _change(block: Record, lane: int, x: State, rate: HostRates, fly: FlyRates) -> State:
+    none = (single(0), single(0), single(0), single(0))
+    nothing = State(none, none, none, none, none)
+    return _after(block, lane, nothing, 1.0, x, _susceptible(block, lane, x, fly), rate, fly, True)
 
 
 @inlined
@@ -204,13 +237,13 @@ def runge_kutta_step(block: Record, days: float, rate: HostRates, flies: Moments
     start, middle, end = flies
     for lane in range(LANES):
         x = _load(block, lane)
-        k = _change(block, lane, x, rate, start, True)
+        k = _change(block, lane, x, rate, start)
         result = _advanced(x, days / 6, k)
-        k = _change(block, lane, _advanced(x, days / 2, k), rate, middle, True)
+        k = _change(block, lane, _advanced(x, days / 2, k), rate, middle)
         result = _advanced(result, days / 3, k)
-        k = _change(block, lane, _advanced(x, days / 2, k), rate, middle, True)
+        k = _change(block, lane, _advanced(x, days / 2, k), rate, middle)
         result = _advanced(result, days / 3, k)
-        k = _change(block, lane, _advanced(x, days, k), rate, end, True)
+        k = _change(block, lane, _advanced(x, days, k), rate, end)
         _store(block, lane, _advanced(result, days / 6, k), True)
 
 
@@ -221,19 +254,22 @@ def _nested_steps(
     for _ in range(steps):
         for lane in range(LANES):
             x = _load(block, lane)
-            k = _change(block, lane, x, rate, fly, animals)
-            k = _change(block, lane, _advanced(x, days / 4, k), rate, fly, animals)
-            k = _change(block, lane, _advanced(x, days / 3, k), rate, fly, animals)
-            k = _change(block, lane, _advanced(x, days / 2, k), rate, fly, animals)
-            _store(block, lane, _advanced(x, days, k), animals)
+            early = _susceptible(block, lane, x, fly)
+            y = _after(block, lane, x, days / 4, x, early, rate, fly, animals)
+            y = _after(block, lane, x, days / 3, y, early, rate, fly, animals)
+            y = _after(block, lane, x, days / 2, y, early, rate, fly, animals)
+            midway = _susceptible(block, lane, y, fly)
+            _store(
+                block, lane, _after(block, lane, x, days, y, midway, rate, fly, animals), animals
+            )
 
 
 @helper
 def steady_steps(block: Record, steps: int, days: float, rate: HostRates, fly: FlyRates) -> None:
     """For constant rates and a weak force of infection, where the equations are nearly linear.
 
-    For linear ones this nested form is the very same step. It keeps no running sum of the stages,
-    which does not fit in AVX2's sixteen registers.
+    For linear ones this nested form is the very same step, and the slow loss of susceptibles is
+    taken to second order. It has no running sum of stages, which overflows AVX2's registers.
     """
     # Compiled twice, so that without animals their arithmetic is left out.
     if block.with_animals:

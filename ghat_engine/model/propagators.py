@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ghat_engine.model.equations import Four, infected_flies_change, moved
+from ghat_engine.model.equations import Four, flies_after, moved
 from ghat_engine.model.jit import helper, inlined, kernel, single
 from ghat_engine.model.parameters import Array, Biology, Record
 from ghat_engine.model.timeline import STEP_DAYS, STEPS_PER_YEAR, Deployment, Timeline, TsetseTotals
@@ -47,7 +47,7 @@ def _follow(b: Biology, track: Track, step: int, x: Four, p: float) -> tuple[Fou
         result, trial = x, x
         for offset, weight, reach in ((0, 1, 0.5), (1, 2, 0.5), (1, 2, 1.0), (2, 1, 0.0)):
             rate = fly_rates_at(b, track, step, point + offset)
-            k = infected_flies_change(rate, trial, p * rate.uptake)
+            k = flies_after((0.0, 0.0, 0.0, 0.0), single(1), rate, trial, p * rate.uptake)
             days += weight * h / 6 * trial[3]
             result = moved(result, weight * h / 6, k)
             trial = moved(x, reach * h, k)

@@ -90,23 +90,37 @@ def _year(
 
 
 @kernel
-def _advance(runs: Array, s: Setting, rules: Cessation, blocks: Array, out: Array) -> None:
+def _advance(
+    runs: Array, s: Setting, rules: Cessation, blocks: Array, out: Array, skip: int
+) -> None:
     # The caller owns `blocks`: numba would free an array made here while its record was in use.
     block = blocks[0]
     lanes.prepare(block, s)
     queues = np.zeros((2 * (1 + len(s.steps)), LANES), np.int64)
     waiting = np.zeros(len(queues), np.int64)
-    for column in range(out.shape[1]):
-        year = s.first_year + column
+    for column in range(skip, out.shape[1]):
+        year = s.first_year + column - skip
         _year(block, runs, queues, waiting, s, rules, year, out[:, column])
 
 
 def advance(
-    runs: Array, timeline: Timeline, biology: Biology, draws: Array, years: range, seed: int
+    runs: Array,
+    timeline: Timeline,
+    biology: Biology,
+    draws: Array,
+    years: range,
+    seed: int,
+    earlier: Array | None = None,
 ) -> Array:
-    """Move `runs` through `years`, in place. Returns their outputs as [output, year, run]."""
-    out = np.zeros((len(OUTPUTS), len(years), len(runs)), np.float32)
+    """Move `runs` through `years`, in place. Returns their outputs as [output, year, run].
+
+    Any `earlier` outputs are put before them.
+    """
+    skip = 0 if earlier is None else earlier.shape[1]
+    out = np.zeros((len(OUTPUTS), skip + len(years), len(runs)), np.float32)
+    if earlier is not None:
+        out[:, :skip] = earlier
     steps = propagators(timeline, biology, years)
     setting = lanes.setting_for(timeline.calendar, biology, draws, steps, years.start, seed)
-    _advance(runs, setting, timeline.cessation, np.zeros(1, BLOCK), out)
+    _advance(runs, setting, timeline.cessation, np.zeros(1, BLOCK), out, skip)
     return out

@@ -21,9 +21,15 @@ class InitialConditions:
     # In the site's first year. None is the endemic equilibrium.
     states: Array | None = None
     tsetse: TsetseTotals | None = None
-    # Of a stochastic fit: each draw's hidden state at the start of a year, up to the data's end,
+    # Of a stochastic fit: each draw's hidden state at the start of a year,
     hidden: Callable[[int], Array] | None = None
     past_infections: Array | None = None  # and its new infections, as [year, draw].
+    # The same from the fit made again, with the hidden states of an earlier year.
+    repeat: Callable[[int], "InitialConditions"] | None = None
+
+    def back_to(self, year: int) -> "InitialConditions":
+        """Those from which runs can set out in this year. Their draws may be other ones."""
+        return self.repeat(year) if self.repeat and year < self.site.data_end else self
 
 
 def fitted_conditions(site: Site, values: pd.DataFrame) -> InitialConditions:

@@ -34,16 +34,15 @@ def run_history(initial: InitialConditions, until: int, runs: int, seed: int) ->
     return begun
 
 
-def _advance(runs: Array, model: Model, plan: Plan, years: range, seed: int) -> Array:
+def _advance(
+    runs: Array, model: Model, plan: Plan, years: range, seed: int, earlier: Array | None
+) -> Array:
     """Any changed parameters hold from the plan's start, even after an earlier interruption."""
-    if not (changes := plan.strategy.parameters) or plan.start not in years:
-        return stochastic.advance(runs, *model, years, seed)
-    parts = (
-        (model, range(years.start, plan.start)),
-        (changed_model(model, changes, plan.start), range(plan.start, years.stop)),
-    )
-    outs = [stochastic.advance(runs, *each, span, seed) for each, span in parts if span]
-    return np.concatenate(outs, axis=1) if len(outs) > 1 else outs[0]
+    if (changes := plan.strategy.parameters) and plan.start in years:
+        if before := range(years.start, plan.start):
+            earlier = stochastic.advance(runs, *model, before, seed, earlier)
+        model, years = changed_model(model, changes, plan.start), range(plan.start, years.stop)
+    return stochastic.advance(runs, *model, years, seed, earlier)
 
 
 def _solve(model: Model, plan: Plan, start: Array | None) -> Array:
@@ -67,23 +66,21 @@ def stochastic_outcomes(
 ) -> Iterator[Outcome]:
     """`history` holds the runs at the start of the opening year."""
     biology, draws, opening = initial.site.biology, initial.draws, opening_year(initial, plans)
-    fork, shared = opening, history
-    shared_out: list[Array] = []
+    fork, shared, shared_out = opening, history, None
     for plan in plans:
         if plan.fork != fork:
-            fork, shared, shared_out = plan.fork, history.copy(), []
+            fork, shared, shared_out = plan.fork, history.copy(), None
             if gap := range(opening, fork):
                 usual = future(initial, None, fork)
-                shared_out = [stochastic.advance(shared, usual, biology, draws, gap, seed)]
+                shared_out = stochastic.advance(shared, usual, biology, draws, gap, seed)
         runs, timeline = shared.copy(), future(initial, plan, last_year)
-        out = _advance(
-            runs, Model(timeline, biology, draws), plan, range(fork, last_year + 1), seed
-        )
+        model, years = Model(timeline, biology, draws), range(fork, last_year + 1)
+        out = _advance(runs, model, plan, years, seed, shared_out)
         yield Outcome(
             plan,
             timeline,
             range(opening, last_year + 1),
-            np.concatenate([*shared_out, out], axis=1) if shared_out else out,
+            out,
             *(runs[name] for name in ("draw", "last_transmission", "last_infected", "last_case")),
         )
 

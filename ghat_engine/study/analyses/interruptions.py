@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ghat_engine.economics.activity import units_of
-from ghat_engine.economics.appraisal import appraise, bases_from
+from ghat_engine.economics.appraisal import bases_from, totals_of
 from ghat_engine.economics.parameters import costs_with
 from ghat_engine.economics.tariff import tariff
 from ghat_engine.errors import InputError, Message
@@ -129,7 +129,7 @@ def _compute(study: Study, site: Site, asked: Interruptions, checkpoint: Checkpo
         settings.last_year,
     ):
         checkpoint()
-        harms = appraise(units_of(site, outcome, span), prices, draws, span, 0.0, horizons).totals
+        harms = totals_of(units_of(site, outcome, span), prices, draws, span, 0.0, horizons)
         usual = usual or harms | {"last_transmission": outcome.last_transmission}
         tables = {
             "summary": _summary(outcome, harms, usual, first, settings),

@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import Field
 
 from ghat_engine.economics import information
-from ghat_engine.economics.appraisal import Appraisal, Basis
+from ghat_engine.economics.appraisal import Basis
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import ANIMAL_PARAMETERS, FITTED, Array
@@ -51,6 +51,7 @@ def _compute(study: Study, site: Site, asked: UnknownsOptions, checkpoint: Check
     from ghat_engine.study.steps import fitting, pipeline
 
     initial, converged = fitting.initial_conditions_of(study, site)
+    initial = initial.back_to(study.analysis_year)
     # A stochastic fit repeats parameter sets, whose runs are no more independent than one draw's.
     same_as = pd.DataFrame(initial.draws).groupby(list(FITTED), sort=False).ngroup().to_numpy()
     same_as = same_as if initial.hidden else np.arange(len(same_as))
@@ -58,8 +59,8 @@ def _compute(study: Study, site: Site, asked: UnknownsOptions, checkpoint: Check
     asked = asked.within(study)
     basis = ledger.bases.index(Basis(asked.horizon, asked.discounted))
 
-    def benefit_of(appraisal: Appraisal) -> Array:
-        return -(appraisal.totals["cost"][basis] + asked.wtp * appraisal.totals["dalys"][basis])
+    def benefit_of(totals: dict[str, Array]) -> Array:
+        return -(totals["cost"][basis] + asked.wtp * totals["dalys"][basis])
 
     for outcome in pipeline.outcomes(study, initial, strategies, False, study.settings.last_year):
         checkpoint()
@@ -71,7 +72,7 @@ def _compute(study: Study, site: Site, asked: UnknownsOptions, checkpoint: Check
         }
         overall = {k: np.broadcast_to(v.mean(1, keepdims=True), v.shape) for k, v in units.items()}
         strategy = outcome.plan.strategy
-        found.append([benefit_of(ledger.priced(x, strategy)) for x in (units, of_draw, overall)])
+        found.append([benefit_of(ledger.totals(x, strategy)) for x in (units, of_draw, overall)])
     benefit, by_draw, by_prices = np.transpose(found, (1, 2, 0))
     second, best = np.argsort(benefit.mean(axis=0), kind="stable")[-2:]
 

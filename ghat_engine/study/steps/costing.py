@@ -7,7 +7,7 @@ from functools import lru_cache
 import pandas as pd
 
 from ghat_engine.economics.activity import units_of
-from ghat_engine.economics.appraisal import Appraisal, appraise, bases_from
+from ghat_engine.economics.appraisal import Appraisal, appraise, bases_from, totals_of
 from ghat_engine.economics.comparison import comparison_tables
 from ghat_engine.economics.new_tools import tool_units, with_tools
 from ghat_engine.economics.parameters import Costs, Draws, costs_with, is_of_tools, passive_tests
@@ -59,13 +59,20 @@ class Ledger:
         level = self._study.settings.price_level * strategy.prices.tests
         return with_tools(tariff(draws, self.passive_tests), draws, tools, level)
 
-    def priced(self, units: dict[str, Array], strategy: Strategy) -> Appraisal:
+    def totals(self, units: dict[str, Array], strategy: Strategy) -> dict[str, Array]:
         prices, rate = self.tariff_of(strategy), self.costs.discount_rate
-        return appraise(units, prices, self.draws, self._span, rate, self._horizons)
+        return totals_of(units, prices, self.draws, self._span, rate, self._horizons)
 
     def add(self, outcome: Outcome) -> None:
-        strategy = outcome.plan.strategy
-        self.appraisals[strategy.name] = self.priced(self.units(outcome), strategy)
+        strategy, rate = outcome.plan.strategy, self.costs.discount_rate
+        self.appraisals[strategy.name] = appraise(
+            self.units(outcome),
+            self.tariff_of(strategy),
+            self.draws,
+            self._span,
+            rate,
+            self._horizons,
+        )
 
     def tables(self, comparator: str) -> dict[str, pd.DataFrame]:
         kept = self._study.settings.kept_runs

@@ -52,7 +52,7 @@ class Changes:
     def add(self, end: str, outcome: Outcome) -> None:
         ledger, picked, strategy = self._ledger, self._picked, outcome.plan.strategy
         about = {"coverage": end, "strategy": strategy.name}
-        now = ledger.priced(ledger.units(outcome), strategy).totals
+        now = ledger.totals(ledger.units(outcome), strategy)
         columns = {}
         for name in ("cost", "dalys"):
             change = now[name] - ledger.appraisals[strategy.name].totals[name][:, picked]

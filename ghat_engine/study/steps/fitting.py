@@ -1,7 +1,9 @@
 """Fitting a place by its study's method, and setting out from what was fitted."""
 
+import logging
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -23,6 +25,8 @@ from ghat_engine.study.store.recipes import fit_recipe, is_conditioned, posterio
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.studies import Study
 
+log = logging.getLogger("ghat")
+
 Checkpoint = Callable[[], None]  # Called often. It may raise, to cancel.
 
 
@@ -31,9 +35,15 @@ def carry_on() -> None:
 
 
 def fitted_afresh(
-    site: Site, variant: Variant, seed: int, draws: int, checkpoint: Checkpoint = carry_on
+    site: Site,
+    variant: Variant,
+    seed: int,
+    draws: int,
+    checkpoint: Checkpoint = carry_on,
+    states_at: int | None = None,
 ) -> Result:
-    method = fit_stochastic if site.method == "stochastic" else fit_place
+    stochastic = partial(fit_stochastic, states_at=states_at)
+    method = stochastic if site.method == "stochastic" else fit_place
     found = method(site, variant, seed, draws, checkpoint=checkpoint)
     about: dict[str, object] = {"converged": found.converged, "evaluations": found.evaluations}
     about |= {"log_evidence": found.evidence.log_value, "log_evidence_error": found.evidence.error}
@@ -80,32 +90,30 @@ def fits_behind_runs(
     return study, site, fits
 
 
-def _earlier_states(
-    study: Study, site: Site, variant: Variant, stored: Result, year: int
-) -> pd.DataFrame:
-    """A fit keeps only its last states. Repeating it gives the same histories at another year."""
+def _repeated(study: Study, site: Site, variant: Variant, stored: Result, year: int) -> Result:
+    """A fit keeps only its last states. Repeating it gives its histories at another year.
 
-    def repeat() -> pd.DataFrame:
-        settings = study.settings
-        found = fit_stochastic(site, variant, settings.seed, settings.draws, states_at=year)
-        if not found.draws.equals(stored.tables["draws"]):
-            raise InputError(
-                Message(
-                    "Its fit was made by another version of ghat or on another kind of computer, "
-                    "so it cannot be taken back to {year}. Change the seed, and run it again.",
-                    year=year,
-                )
-            )
-        return as_table(found.runs)
+    Another version, or another kind of processor, rounds otherwise and so draws another sample.
+    """
+    settings, recipe = study.settings, Recipe("repeat", {"fit": stored.about["key"], "year": year})
 
-    return cached(study, Recipe("states", {"fit": stored.about["key"], "year": year}), repeat)
+    def repeat() -> dict[str, pd.DataFrame]:
+        found = fitted_afresh(site, variant, settings.seed, settings.draws, states_at=year)
+        return {name: found.tables[name] for name in ("draws", "states", "infections")}
+
+    tables = cached(study, recipe, repeat)
+    if not tables["draws"].equals(stored.tables["draws"]):
+        note = Message(
+            "Its fit was made again, to set out from {year}. It comes from another version of ghat "
+            "or another kind of computer, so the draws differ from the stored ones by chance.",
+            year=year,
+        )
+        log.warning(note.at(site.place.name))
+    return Result(stored.about, tables)
 
 
 def ensemble_of(
-    site: Site,
-    fits: Mapping[Variant, Result],
-    seed: int,
-    earlier_states: Callable[[Variant, int], pd.DataFrame] | None = None,
+    site: Site, fits: Mapping[Variant, Result], seed: int, states_at: int | None = None
 ) -> InitialConditions:
     """The variants together, by their evidence."""
     evidence = {variant: each.about["log_evidence"] for variant, each in fits.items()}
@@ -118,9 +126,9 @@ def ensemble_of(
         return mixed({variant: each.tables[name] for variant, each in fits.items()})
 
     def hidden(year: int) -> Array:
-        if year == site.data_end or earlier_states is None:
-            return as_runs(stored("states"))
-        return as_runs(mixed({variant: earlier_states(variant, year) for variant in fits}))
+        if year != (states_at or site.data_end):
+            raise ValueError(f"These states are not those of {year}. Use `back_to` first.")
+        return as_runs(stored("states"))
 
     initial = fitted_conditions(site, stored("draws"))
     if site.method == "published":
@@ -143,10 +151,13 @@ def initial_conditions_of(
     if site.place.release:
         return released_conditions(study, site), True
     study, site, fits = fits_behind_runs(study, site, keys, checkpoint)
-    initial = ensemble_of(
-        site,
-        fits,
-        seed_for(study.settings.seed, site.place.name, "ensemble"),
-        lambda variant, year: _earlier_states(study, site, variant, fits[variant], year),
-    )
+    seed = seed_for(study.settings.seed, site.place.name, "ensemble")
+
+    @cache
+    def repeat(year: int) -> InitialConditions:
+        again = {x: _repeated(study, site, x, stored, year) for x, stored in fits.items()}
+        return replace(ensemble_of(site, again, seed, year), repeat=repeat)
+
+    initial = ensemble_of(site, fits, seed)
+    initial = replace(initial, repeat=repeat) if initial.hidden else initial
     return initial, all(each.about["converged"] for each in fits.values())

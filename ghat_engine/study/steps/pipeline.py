@@ -55,6 +55,7 @@ def outcomes(
     latest = max(last_year, study.settings.last_year)
     site, year = initial.site, study.analysis_year
     plans = [plan_for(x, site, year, latest, algorithms_in(study, site, x)) for x in strategies]
+    initial = initial.back_to(opening_year(initial, plans))
     if deterministic:
         return deterministic_outcomes(initial, plans, last_year)
     seed = runs_seed(study, initial.site)
@@ -164,6 +165,7 @@ def _compare_variants(study: Study, site: Site) -> None:
         initial, _ = initial_conditions_of(
             study, site, {variant: posterior_keys(study, site)[variant]}
         )
+        initial = initial.back_to(opening_year(initial, plans))
         history = run_history(initial, opening_year(initial, plans), runs, seed)
         (outcome,) = stochastic_outcomes(initial, plans, history, seed, last_year)
         rows.append(elimination_table(outcome).assign(variant=variant))

@@ -209,6 +209,7 @@ def try_options(study: Study, site: Site, checkpoint: Checkpoint) -> Result:
     trial, (own, further) = _Trial(study, site, checkpoint), plans_on_offer(study, site)
     plans = {each.strategy.name: each for each in own + further}
     year = opening_year(trial.initial, own)
+    trial.initial = trial.initial.back_to(year)
     ordinary = run_history(
         trial.initial, year, _share_of(study.settings.runs, _MOST), runs_seed(study, site)
     )
@@ -237,7 +238,8 @@ def try_options(study: Study, site: Site, checkpoint: Checkpoint) -> Result:
 
 def _run_briefly(study: Study, site: Site, plan: Plan, share: float) -> Outcome:
     initial, seed = initial_conditions_of(study, site)[0], runs_seed(study, site)
-    history = _fresh(study, initial, opening_year(initial, [plan]), share)
+    initial = initial.back_to(year := opening_year(initial, [plan]))
+    history = _fresh(study, initial, year, share)
     return next(stochastic_outcomes(initial, [plan], history, seed, study.settings.last_year))
 
 
