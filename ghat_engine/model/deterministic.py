@@ -26,6 +26,7 @@ from ghat_engine.model.rates import (
     screening_rounds,
 )
 from ghat_engine.model.timeline import (
+    FLY_I,
     I1,
     I2,
     LOW,
@@ -51,7 +52,9 @@ from ghat_engine.model.tsetse import (
 # A stable step is enough while the fast compartments just follow the slow ones. New targets jolt
 # them, so halve it.
 _UNDER_TARGETS = 1.2
-_WEAK_FORCE = 0.05  # A day. Up to this bound on it, `steady_steps` err by no more than rounding.
+# Forces of infection, a day, up to which `steady_steps` are within 0.01% of the usual ones: the
+# bound on any group's, and that on people at low risk at the start of the year.
+_WEAK_BOUND, _WEAK_FORCE = 0.05, 6e-5
 _OUTPUT_SIZE = len(OUTPUTS)
 _VANISHED = 1e-30  # Far below this, single precision runs out, and may round to under zero.
 
@@ -205,7 +208,8 @@ def _integrate(
                 rate = max(fixed_rates, gamma, eta + b.progression_rate, this.fastest_force)
                 if max(rate, fly_rate) <= FASTEST_RATE:
                     fastest = max(fastest, rate)
-                    steady &= this.fastest_force <= _WEAK_FORCE
+                    steady &= this.fastest_force <= _WEAK_BOUND
+                    steady &= block.force[0, lane] * block.state[FLY_I, lane] <= _WEAK_FORCE
                 else:
                     this.too_fast = True
                 this.screened = calendar.screened[this.draw % len(calendar.screened), year]
