@@ -36,6 +36,7 @@ from ghat_engine.study.analyses.what_if import (
 )
 from ghat_engine.study.importing.own_strategies import check_costable
 from ghat_engine.study.steps.batch import for_each
+from ghat_engine.study.steps.progress import counted
 from ghat_engine.study.store.recipes import (
     costing_recipe,
     earlier_fits,
@@ -149,7 +150,7 @@ def projected(
         log.warning(EARLIER_WARNING)
 
     if table == "draws":
-        for site in sites:
+        for site in counted(sites):
             initial, _ = fitting.initial_conditions_of(study, site)
             for outcome in pipeline.outcomes(
                 study, initial, strategies(site), deterministic, shown

@@ -4,7 +4,6 @@ Kernels are serial and release the GIL, so a thread pool runs them in parallel. 
 parallel layers abort when two threads enter them, or die after a fork.
 """
 
-import os
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -13,9 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
 
-from ghat_engine.files import digest
+from ghat_engine.files import digest, kernel_cache
 from ghat_engine.model.compiler import Helper, Kernel
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -41,8 +39,7 @@ def _cache_folder(package: str) -> str:
     compiled = [
         text for path, text in sources.items() if path.parent.name == "model" or b".jit " in text
     ]
-    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("ghat", False)
-    return str(Path(base) / f"kernels-{digest(b''.join(compiled))}")
+    return str(kernel_cache() / f"kernels-{digest(b''.join(compiled))}")
 
 
 def kernel(function: F) -> F:

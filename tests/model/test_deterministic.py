@@ -6,6 +6,7 @@ from ghat_engine.model import timeline as rows
 from ghat_engine.model.deterministic import solve
 from ghat_engine.model.equilibrium import equilibrium
 from ghat_engine.model.parameters import Biology
+from ghat_engine.model.timeline import regular_deployments
 from tests.model.situations import ANIMALS, SITUATIONS, draws_with, targets_at, timeline_with
 from tests.twins import scipy_model
 
@@ -23,6 +24,18 @@ def assert_as_twin(timeline, biology, draws, numbers=(0,), start=None, rtol=1e-3
 def test_the_solver_is_within_a_thousandth_of_scipy(name):
     timeline, parameters, biology = SITUATIONS[name]
     assert_as_twin(timeline_with(**timeline), biology, draws_with(**parameters))
+
+
+@pytest.mark.parametrize("r", [1, 3, 10])
+@pytest.mark.parametrize("R0", [1.01, 1.05, 1.2, 2, 5])
+def test_the_lighter_step_of_steady_years_is_within_a_ten_thousandth_of_the_usual_one(R0, r):
+    """Targets that kill next to nothing are enough to call for the usual step."""
+    idle = regular_deployments(2000, 2100, 1e-7, 2)
+    lighter, usual = (
+        solve(timeline_with(deployments=each), Biology(), draws_with(R0=R0, r=r))
+        for each in ((), idle)
+    )
+    np.testing.assert_allclose(lighter, usual, 1e-4, 1e-4)
 
 
 def test_five_rounds_moved_to_the_nearest_half_month_are_within_one_percent_of_even_ones():

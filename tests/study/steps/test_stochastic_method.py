@@ -8,6 +8,7 @@ from pandas.testing import assert_frame_equal
 
 import ghat_engine as ghat
 from app.server.main import create_server
+from ghat_engine.inference import stochastic_fit
 from ghat_engine.inference.stochastic_fit import fit_stochastic
 from ghat_engine.study.tables.catalogue import RECORDS, TABLES
 from tests.app.dashboard.test_pages import draw, text_of
@@ -105,6 +106,18 @@ def test_an_interruption_may_start_inside_the_years_of_data(stochastic):
     assert (rows.loc[["none"]].filter(like="extra") == 0).all(axis=None)
     assert rows["extra_deaths"].max() > 0
     assert rows["thin"].all()
+
+
+def test_a_fit_from_another_computer_is_made_again_to_start_inside_the_data(
+    stochastic, monkeypatch, command
+):
+    """Rounding otherwise sends a fit another way, as another seed does."""
+    monkeypatch.setattr(stochastic_fit, "seed_for", lambda *labels: 1)
+    finished = command("interruptions", "--study", stochastic, "--place", "Bagata")
+    rows = finished.table.set_index("interruption")
+    assert "Bagata: Its fit was made again, to set out from 2020" in finished.err
+    assert (rows.loc[["none"]].filter(like="extra") == 0).all(axis=None)
+    assert rows["extra_deaths"].max() > 0
 
 
 def test_foci_fall_in_transmission_and_say_which_are_thin(stochastic):
