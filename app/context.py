@@ -27,6 +27,7 @@ class NotFound(InputError):
 class Context:
     runner: Runner
     public: tuple[str, ...] = ()
+    base_path: str = ""  # What comes before every address, such as "/ghat" behind a proxy.
 
     @property
     def read_only(self) -> bool:

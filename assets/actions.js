@@ -1,6 +1,6 @@
 // Buttons, uploads, and what is shown when the server does not answer.
 (() => {
-  const trouble = (kind) => {
+  const trouble = (kind, reason) => {
     let box = document.getElementById("trouble");
     if (!box && !kind) return;
     if (!box) {
@@ -8,7 +8,7 @@
       document.body.append(box);
     }
     box.hidden = !kind;
-    box.textContent = window.ghat.shown?.troubles[kind] ?? "The server did not answer. Its log may say why.";
+    box.textContent = reason ?? window.ghat.shown?.troubles[kind] ?? "The server did not answer. Its log may say why.";
   };
 
   // What a button has done. It stays over the next page, until the reader clicks anywhere.
@@ -34,7 +34,10 @@
     if (!polling) busy(1);
     try {
       const response = await plainFetch(address, options);
-      trouble(response.status === 413 ? "too-large" : response.ok ? null : "broken");
+      // A refusal says what to set. The first page may be refused, so the server words it.
+      const refused = response.status === 403 && response.headers.get("Content-Type")?.startsWith("text/plain");
+      const kind = { 413: "too-large", 502: "offline", 503: "offline" }[response.status] ?? "broken";
+      trouble(response.ok ? null : kind, refused ? await response.clone().text() : null);
       if (response.headers.has("Ghat-Told")) {
         told(response.headers.get("Ghat-Told"));
         if (options.body?.includes?.(`"at":${awaited?.at}`)) awaited.done?.();
@@ -57,7 +60,7 @@
   };
 
   const upload = async (file, isArchive) => {
-    const address = `/uploads?${new URLSearchParams({ name: file.name, ...(isArchive && { archive: 1 }) })}`;
+    const address = `${window.ghat.shown.uploads}?${new URLSearchParams({ name: file.name, ...(isArchive && { archive: 1 }) })}`;
     const response = await fetch(address, { method: "POST", body: file });
     if (response.ok) press(`uploaded:${(await response.json()).upload}`);
   };

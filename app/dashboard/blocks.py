@@ -19,6 +19,10 @@ def aria(**values: str) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in values.items()}
 
 
+def file_link(view: View, text: str, address: str, kind: str = "button") -> Node:
+    return html.A(text, href=view.located(address), download="", className=kind)
+
+
 def _downloads(view: View, name: str, title: str, rows: pd.DataFrame, images: bool) -> Node:
     view.exports[name] = Export(title, rows)
     buttons = [
@@ -29,7 +33,7 @@ def _downloads(view: View, name: str, title: str, rows: pd.DataFrame, images: bo
     query = view.link().partition("?")[2]
     page = view.path.strip("/") or "map"
     files = [
-        html.A(kind.upper(), href=f"/download/{page}/{name}.{kind}?{query}", download="")
+        file_link(view, kind.upper(), f"/download/{page}/{name}.{kind}?{query}", "")
         for kind in ("csv", "xlsx")
     ]
     label = view.t("Download: {title}", title=title)

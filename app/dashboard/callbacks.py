@@ -75,6 +75,7 @@ def _drawer(cached: Cached) -> Callable[[View], Node]:
             return whole_page(view)
         params = view.params | {"study": view.study_name}
         state = [version, revision(view.study_name), view.studies, context().read_only]
+        state.append(context().base_path)  # It is in every link.
         return cached(
             files.digest([view.path, params, state, this_year()]), lambda: whole_page(view)
         )
@@ -128,9 +129,11 @@ def _watch(_ticks: int, watched: dict[str, str]) -> Node:
 
 def create_dashboard(server: Flask, cached: Cached) -> Dash:
     _dash_renderer._set_react_version("19.2.4")  # The version that the Mantine controls need.
+    base_path = server.extensions["ghat"].base_path
     dash = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
+        requests_pathname_prefix=f"{base_path}/",
         assets_folder=str(files.ASSETS),
         title="ghat",
         update_title=None,
@@ -138,7 +141,7 @@ def create_dashboard(server: Flask, cached: Cached) -> Dash:
         add_log_handler=False,
         meta_tags=[
             {"name": "viewport", "content": "width=device-width, initial-scale=1"},
-            defer_script(),
+            defer_script(base_path),
         ],
     )
     stores = [

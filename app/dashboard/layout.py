@@ -136,6 +136,7 @@ def whole_page(view: View) -> list[Node]:
         "controls": view.shown,
         "language": view.t.language,
         "study": view.study_name,
+        "uploads": view.located("/uploads"),
     }
     state |= {"troubles": troubles, "address": view.link(), "zone": view.link("/zone")}
     return [*parts, dcc.Store(id="shown", data=state)]

@@ -11,7 +11,7 @@ def report_links(view: View, **changes: object) -> Node:
     t, query = view.t, view.link(None, **changes).partition("?")[2]
     page = view.path.strip("/")
     links = [
-        html.A(text, href=f"/report/{page}.{kind}?{query}", download="", className="button")
+        blocks.file_link(view, text, f"/report/{page}.{kind}?{query}")
         for kind, text in (("docx", t("Report (Word)")), ("xlsx", t("Work plan (Excel)")))
     ]
     label = blocks.aria(label=t("The plan as a document"))

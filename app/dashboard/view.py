@@ -81,9 +81,10 @@ class View:
     def at(cls, path: str | None, query: str | None) -> "View":
         """Defaults are dropped, so that one view has one address and one entry in the cache."""
         given = parse_qsl((query or "").lstrip("?"), keep_blank_values=True)
-        return cls(
-            path or "/", {name: value for name, value in given if _DEFAULTS.get(name) != value}
-        )
+        path, base = path or "/", context().base_path
+        if f"{path}/".startswith(f"{base}/"):
+            path = path.removeprefix(base) or "/"
+        return cls(path, {name: value for name, value in given if _DEFAULTS.get(name) != value})
 
     @cached_property
     def t(self) -> Translator:
@@ -230,6 +231,10 @@ class View:
         self.sites = [next((each for each in sites if not each.why_not_fitted("humans")), sites[0])]
         return self.sites[0]
 
+    def located(self, address: str) -> str:
+        """One of the server's own addresses, as a browser must ask for it."""
+        return context().base_path + address
+
     def link(self, path: str | None = None, **changes: object) -> str:
         """This view with changes, where None removes. Another page keeps the general choices."""
         params: Mapping[str, object] = self.params
@@ -237,7 +242,7 @@ class View:
             params = {name: params[name] for name in _CARRIED if name in params}
         params = {**({"study": self.study_name} if self.study_name else {}), **params, **changes}
         query = urlencode({name: value for name, value in params.items() if value is not None})
-        return (path or self.path) + (f"?{query}" if query else "")
+        return self.located(path or self.path) + (f"?{query}" if query else "")
 
     @property
     def sources(self) -> list[str]:

@@ -66,7 +66,7 @@ def map_card(
         note += " " + t(
             "Zones with no location, listed only in the table: {count}.", count=unplaced
         )
-    geometry = f"/geometry/{shapes.key}.json?{urlencode({'study': view.study_name})}"
+    geometry = view.located(f"/geometry/{shapes.key}.json?{urlencode({'study': view.study_name})}")
     close_up = len(view.sites) < len(view.study.sites) or len(placed) < len(shapes.names) / 10
     texts = {each.place: each.text for each in (*shades, *rest)}
     found = view.params.get("find", "")

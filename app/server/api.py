@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
-from flask import Blueprint, Response, request
+from flask import Blueprint, Response, request, url_for
 from werkzeug.exceptions import HTTPException
 
 from app.context import Forbidden, NotFound, context
@@ -45,7 +45,7 @@ def _refuse_request(error: HTTPException) -> tuple[Json, int]:
 
 @routes.get("/openapi.json")
 def openapi() -> Json:
-    return description()
+    return description(context().base_path)
 
 
 @routes.get("/studies")
@@ -118,7 +118,7 @@ def submit() -> tuple[Json, int, dict[str, str]]:
     if not isinstance(values := request.get_json(), dict):
         raise InputError(Message("Expected a JSON object."))
     job = context().submit(values)
-    return _status(job), 202, {"Location": f"/api/jobs/{job.id}"}
+    return _status(job), 202, {"Location": url_for(".poll", job_id=job.id)}
 
 
 @routes.get("/jobs/<job_id>")

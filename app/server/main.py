@@ -15,6 +15,7 @@ from app.server.access import Access
 from app.server.cache import PageCache
 from app.server.media_types import state_media_type
 from app.server.ports import SERVER_NAME, take_port, web_address
+from app.server.sites import mounted
 from ghat_engine.study.store.archives import MOST_BYTES
 from workers.dispatch import create_runner
 
@@ -42,7 +43,9 @@ def create_server(access: Access | None = None) -> Flask:
         COMPRESS_CACHE_BACKEND=_ScriptsOnly,
         COMPRESS_CACHE_KEY=lambda asked: asked.path,
     )
-    server.extensions["ghat"] = Context(create_runner(), access.public)
+    server.extensions["ghat"] = Context(create_runner(), access.public, access.base_path)
+    server.wsgi_app = mounted(server.wsgi_app, access.base_path)  # type: ignore[assignment, method-assign]
+    server.url_map.merge_slashes = False  # Its redirect would name the proxy's upstream.
     server.before_request(lambda: access.refusal(request))
     server.add_url_rule("/healthz", "health", lambda: {"status": "ok"})
     for module in (api, downloads, files):
@@ -79,6 +82,7 @@ def serve(
         sockets=sockets,
         threads=_THREADS,
         ident=SERVER_NAME,
+        clear_untrusted_proxy_headers=False,  # `Access` reads them, and does not trust them.
         # Waitress spools a request to disk.
         max_request_body_size=_MOST_REQUEST_BYTES if access.public else MOST_BYTES,
     )
@@ -86,7 +90,7 @@ def serve(
     if not access.public:
         server.extensions["ghat"].runner.start()
     threading.Thread(target=prepare_first_pages, args=(server,), daemon=True).start()
-    address = f"{web_address(host, sockets[0].getsockname()[1])}/"
+    address = f"{web_address(host, sockets[0].getsockname()[1])}{access.base_path}/"
     log.info(f"ghat is at {address} (Ctrl-C stops it)")
     if on_ready:  # The sockets listen already, so a request waits for the next line at most.
         threading.Thread(target=on_ready, args=(address,), daemon=True).start()

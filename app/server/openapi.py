@@ -88,7 +88,7 @@ def _job_schemas() -> tuple[Json, Json]:
     return schemas, when_reading
 
 
-def description() -> Json:
+def description(base_path: str = "") -> Json:
     schemas, when_reading = _job_schemas()
     query = _in_query(TableQuery.model_json_schema()["properties"])
     places = {"name": "place", "in": "query", "schema": _TEXTS}
@@ -99,6 +99,7 @@ def description() -> Json:
     return {
         "openapi": "3.1.0",
         "info": {"title": "ghat", "version": __version__},
+        "servers": [{"url": base_path or "/"}],
         "security": [{}, {"password": []}],
         "paths": {
             "/api/studies": {"get": _operation("List the studies", "Studies")},

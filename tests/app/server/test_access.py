@@ -1,4 +1,5 @@
 import pytest
+from flask import Request
 
 from app.server.access import Access, access_for
 from ghat_engine.errors import InputError
@@ -52,6 +53,53 @@ def test_with_a_password_only_the_health_check_is_open(make_server):
             == 200
         )
     assert client.get("/healthz").status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("allowed", "host", "origin", "more", "code"),
+    [
+        ("a.example", "127.0.0.1:8050", "https://a.example", {}, 200),
+        ("b.example, A.example", "a.example", "http://a.example:8080", {}, 200),
+        ("a.example", "a.example:443", "https://a.example", {}, 200),
+        ("santé.example", "xn--sant-epa.example", "https://xn--sant-epa.example", {}, 200),
+        ("a.example", "a.example:80", "https://a.example", {"Sec-Fetch-Site": "same-origin"}, 200),
+        ("a.example", "web:8050", "https://a.example", {"X-Real-IP": "192.0.2.7"}, 200),
+        ("a.example:8443", "a.example", "https://a.example:8443", {}, 200),
+        ("a.example:8443", "a.example", "https://a.example", {}, 403),
+        ("https://a.example", "a.example", "http://a.example", {}, 403),
+        ("a.example", "a.example", "http://a.example", {"X-Forwarded-Proto": "https"}, 403),
+        ("a.example", "a.example:8080", "http://a.example:9", {}, 403),
+        ("a.example", "a.example", "https://a.example:9", {"Sec-Fetch-Site": "same-site"}, 403),
+        ("a.example", "a.example", "https://sub.a.example", {}, 403),
+        ("a.example", "a.example", "https://b.example@a.example", {}, 403),
+        ("a.example", "127.0.0.1:8050", "http://127.0.0.1:9", {}, 403),
+        ("a.example", "web:8050", "https://a.example", {}, 403),
+        ("a.example", "b.example", "https://a.example", {"X-Forwarded-Host": "a.example"}, 403),
+        ("a.example", "localhost", "https://b.example", {"X-Forwarded-Host": "b.example"}, 403),
+    ],
+)
+def test_only_an_allowed_hosts_own_pages_may_ask(allowed, host, origin, more, code):
+    access = access_for("127.0.0.1", ["demo"], [allowed])
+    refusal = access.refusal(Request.from_values(headers={"Host": host, "Origin": origin} | more))
+    assert (refusal.status_code if refusal else 200) == code
+
+
+def test_without_a_password_a_proxy_serves_only_this_machine_and_only_if_allowed():
+    def refused(hosts, client):
+        request = Request.from_values(headers={"X-Forwarded-For": client})
+        return bool(access_for("127.0.0.1", [], hosts).refusal(request))
+
+    assert not refused(["localhost:8080"], "127.0.0.1")
+    assert refused(["localhost:8080"], "127.0.0.1, 192.0.2.7")
+    assert refused([], "127.0.0.1")
+
+
+def test_a_refusal_says_what_to_set_in_the_readers_language_or_as_json(client):
+    french = client.get("/", headers={"Host": "a.example", "Accept-Language": "fr-CD,en;q=0.5"})
+    assert "lancez ghat avec --allow-host a.example" in french.text
+    (problem,) = client.get("/api/studies", headers={"Host": "a.example"}).json["problems"]
+    assert "--allow-host a.example" in problem
+    assert "--base-path /ghat" in client.get("/", headers={"X-Forwarded-Prefix": "/ghat/"}).text
 
 
 def press(client, name, path, query):

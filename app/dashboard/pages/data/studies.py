@@ -46,7 +46,7 @@ def _this_study(view: View) -> Node:
     locked = context().read_only
     fixed = locked or name == DEMO
     address = f"/files/study.ghat?{urlencode({'study': name})}"
-    download = html.A(t("Download this study"), href=address, download="", className="button")
+    download = blocks.file_link(view, t("Download this study"), address)
     tools = [
         controls.toolbar(
             controls.typed(view, "new", t("Name of the copy"), className="control"),

@@ -53,9 +53,7 @@ def tab(view: View) -> Node:
     kinds = {name: t(each.label) for name, each in IMPORTERS.items()}
     choose = None if context().read_only else controls.upload(t("Choose a file"), "primary")
     example = (
-        html.A(
-            t("Download a template"), href=importer.template(view), download="", className="button"
-        )
+        blocks.file_link(view, t("Download a template"), importer.template(view))
         if importer.template
         else None
     )

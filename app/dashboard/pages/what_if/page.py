@@ -242,7 +242,7 @@ def page(view: View) -> Node:
         controls.action(t("Save"), "save-scenario", disabled=locked),
         html.A(
             t("Download"),
-            href="/files/strategy.toml?" + view.link().partition("?")[2],
+            href=view.located("/files/strategy.toml?") + view.link().partition("?")[2],
             download="",
             className="button",
             hidden=scenario is None,
