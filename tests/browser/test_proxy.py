@@ -17,7 +17,7 @@ ZONES = "#block-map .choroplethlayer .trace:nth-child(2) path"
 
 
 @pytest.fixture
-def site(example, tmp_path):
+def site(tmp_path):
     options = documented_options()
     assert options[::2] == ["--allow-host", "--base-path"]
     with upstream([NAME], options[3]) as to:
@@ -65,13 +65,13 @@ def test_the_main_actions_work_and_ask_for_nothing_outside_the_sub_path(page, si
     choose(page, "Coordination", "Bandundu Sud")
     expect(page).to_have_url(re.compile(re.escape(site) + r"\?.*area=Bandundu\+Sud"))
     zone = page.locator(ZONES).first
-    zone.hover()
+    zone.hover(force=True)  # Plotly takes the pointer on a layer above it.
     expect(page.locator(".hoverlayer")).not_to_be_empty()
     page.mouse.down()
     page.mouse.up()
     expect(page).to_have_url(re.compile(re.escape(site) + r"zone\?.*place="))
 
-    page.goto("zone?study=example&place=Kikongo")
+    page.goto("zone?study=demo&place=Kikongo")
     rows = pd.read_csv(io.BytesIO(download(page, "active", "CSV")))
     assert set(rows["source"]) == {"simulated"}
     assert saved(page, "Work plan (Excel)").startswith(b"PK")
