@@ -33,9 +33,10 @@ __version__ = "0.1.0"
 
 _NAMES = {
     "analyses": (
-        *("export", "fit", "icer", "project", "run", "simulate"),
+        *("fit", "icer", "project", "run", "simulate"),
         *("refit", "sweep", "what_if"),
     ),
+    "exports": ("export",),
     "villages": ("village_list", "village_ranking", "village_risks", "village_stationary"),
     "models": ("compare_models",),
     "assumptions": ("assume", "assumptions"),

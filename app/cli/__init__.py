@@ -1,5 +1,7 @@
 """The `ghat` command. Tables go to standard output, and everything else to standard error."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -54,7 +56,14 @@ for subject in (report, review, studies, assumptions, places, history, archives)
     cli.add_typer(subject.commands)
 
 
+def _collect_less_often() -> None:
+    """Most objects are loaded once and stay. Searching them again and again takes time."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # Nor are they searched on the way out.
+
+
 def main() -> None:
+    _collect_less_often()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

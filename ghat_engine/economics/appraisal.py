@@ -36,6 +36,11 @@ def lost_years(years: Array, rate: float) -> Array:
     return -np.expm1(-force * years) / force if force else years
 
 
+def discounts(rate: float, years: int) -> Array:
+    """Each year's weight in a total, from the analysis year on."""
+    return (1 + rate) ** -np.arange(years, dtype=float)
+
+
 def totals_of(
     units: Mapping[str, Array],
     tariff: Tariff,
@@ -48,7 +53,7 @@ def totals_of(
     bases, years = bases_from(span.start, horizons), np.array(span)
     within = np.array([years <= basis.horizon for basis in bases])
     rates = np.array([rate * basis.discounted for basis in bases])
-    weights = (within * (1 + rates[:, np.newaxis]) ** (span.start - years)).astype(np.float32)
+    weights = (within * np.array([discounts(each, len(span)) for each in rates])).astype(np.float32)
     # einsum, since a BLAS product's rounding can depend on its number of threads.
     summed = {name: np.einsum("by,yr->br", weights, unit) for name, unit in units.items()}
 

@@ -1,5 +1,8 @@
 """The strategy that comes second to each choice, and whether it is a near tie."""
 
+from bisect import bisect_left
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -19,21 +22,25 @@ RIVALRY = (
 )
 
 
-def _chances_of_being_best(options: pd.DataFrame, wtp: float | None) -> Array:
+def _chances_of_being_best(stored: Array, wtp: float | None) -> Array:
     """Between two stored thresholds they are interpolated. Past the last they are unknown."""
-    if wtp is None or wtp > THRESHOLDS[-1] or options.empty:
-        return np.full(len(options), np.nan)
-    weights = [np.interp(wtp, THRESHOLDS, each) for each in np.eye(len(THRESHOLDS))]
-    return (np.array(options["acceptability"].tolist()) * weights).sum(axis=1)
+    if wtp is None or wtp > THRESHOLDS[-1] or not len(stored):
+        return np.full(len(stored), np.nan)
+    above = bisect_left(THRESHOLDS, wtp, lo=1)
+    around = slice(above - 1, above + 1)
+    weights = [np.interp(wtp, THRESHOLDS[around], each) for each in ((1, 0), (0, 1))]
+    return (np.array(stored.tolist())[:, around] * weights).sum(axis=1)
 
 
-def rivalry(options: pd.DataFrame, picks: pd.DataFrame, objective: Objective) -> dict[str, Array]:
-    """The columns of RIVALRY, for the rows that `choose` picked from the options.
+def rivalry(
+    options: pd.DataFrame | Mapping[str, Array], best: Array, objective: Objective
+) -> dict[str, Array]:
+    """The columns of RIVALRY, for the options at the positions that `best_rows` gave.
 
     A strategy with the pick's very cost and DALYs is the pick under another name, and no rival.
     """
-    places, best = pd.factorize(options["place"])[0], options.index.get_indexer(picks.index)
-    cost, dalys, chance = (options[x].to_numpy(float) for x in ("cost", "dalys", "p_eot"))
+    places = pd.factorize(options["place"])[0]
+    cost, dalys, chance = (np.asarray(options[x], float) for x in ("cost", "dalys", "p_eot"))
     pick = best[places]
     same = (cost == cost[pick]) & (dalys == dalys[pick])
     if objective.certainty is None:
@@ -41,17 +48,17 @@ def rivalry(options: pd.DataFrame, picks: pd.DataFrame, objective: Objective) ->
         near, second = loss <= (1 + NEAR_SHARE) * loss[pick], lowest(places, same, loss)
     else:
         hopeless = chance[pick] <= TOLERANCE
-        judged = np.where(hopeless, options["p_eot_ever"].to_numpy(float), chance)
+        judged = np.where(hopeless, np.asarray(options["p_eot_ever"], float), chance)
         aim = np.where(hopeless, judged[pick], np.minimum(judged[pick], objective.certainty))
         as_likely = judged >= aim - NEAR_CHANCE
         near = as_likely & (cost <= (1 + NEAR_SHARE) * cost[pick])
         second = lowest(places, same, np.where(as_likely, 0, 2 - judged), cost)
     rivalled = ~same[second] & ((objective.wtp, objective.certainty) != (None, None))
-    shares = _chances_of_being_best(options, objective.wtp)
+    shares = _chances_of_being_best(np.asarray(options["acceptability"])[same], objective.wtp)
     return {
-        "p_best": np.bincount(places, shares * same).round(6),
+        "p_best": np.bincount(places[same], shares, len(best)).round(6),
         "near_tie": near[second] & rivalled,
-        "runner_up": np.where(rivalled, options["strategy"].to_numpy(object)[second], ""),
+        "runner_up": np.where(rivalled, np.asarray(options["strategy"], object)[second], ""),
         "runner_up_extra_cost": np.where(rivalled, cost[second] - cost[best], np.nan),
         "runner_up_extra_dalys": np.where(rivalled, dalys[second] - dalys[best], np.nan),
         "runner_up_p_eot": np.where(rivalled, chance[second].round(6), np.nan),

@@ -55,9 +55,17 @@ class Objective:
 
 
 def lowest(places: Array, *ranks: Array) -> Array:
-    """Each place's row that ranks lowest, by the first of the ranks and then the next."""
-    order = np.lexsort((*ranks[::-1], places))
-    return order[np.unique(places[order], return_index=True)[1]]
+    """Each place's row that ranks lowest, by the first of the ranks and then the next.
+
+    Places are numbered from 0. An unknown rank is the highest, and a whole tie goes to the first.
+    """
+    count, rows = places.max(initial=-1) + 1, np.arange(len(places))
+    for rank in (*ranks, rows):
+        own, values = places[rows], np.fmin(rank[rows], np.inf, dtype=float)
+        np.minimum.at(least := np.full(count, np.inf), own, values)
+        if len(rows := rows[values == least[own]]) == count:
+            break
+    return rows[np.argsort(places[rows])]
 
 
 def choose(options: pd.DataFrame, objective: Objective) -> pd.DataFrame:

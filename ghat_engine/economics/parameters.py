@@ -10,7 +10,6 @@ from typing import Annotated, Any
 from zlib import crc32
 
 import numpy as np
-import tomlkit
 from pydantic import Field, field_validator
 
 from ghat_engine.errors import InputError, Message
@@ -143,6 +142,8 @@ def read_changes(path: Path) -> dict[str, Any]:
 
 def costs_text(changes: Mapping[str, Any]) -> str:
     """The whole file, with its comments, as a user can edit and load it."""
+    import tomlkit
+
     document = tomlkit.parse(_FILE.read_text(encoding="utf-8"))
     for name, value in changes.items():
         if isinstance(value, Mapping):

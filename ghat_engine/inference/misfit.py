@@ -4,7 +4,6 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from ghat_engine.model.parameters import Array
 
@@ -14,6 +13,8 @@ _LONGEST_DRIFT = 6  # Years in a row on one side of the 50% interval.
 
 def misfit(series: list[dict[str, Array]]) -> dict[str, Any]:
     """From each series' `observed` counts and predicted quantiles, by year."""
+    from scipy import special  # Slow to load.
+
     counts = outside = drift = 0
     for each in series:
         # A count that could only be 0, as when nobody was screened, tests nothing.

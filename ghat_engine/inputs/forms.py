@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import pydantic
-import tomlkit
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import ErrorDetails
 
@@ -62,6 +61,8 @@ class Form(BaseModel):
 
     def to_toml(self) -> str:
         """A file that reads back as the same values. An empty one would be refused."""
+        import tomlkit
+
         return tomlkit.dumps(self.model_dump(mode="json", exclude_defaults=True) or self.given())
 
     def given(self) -> dict[str, Any]:

@@ -8,8 +8,6 @@ from dataclasses import dataclass
 from functools import lru_cache, reduce
 from typing import Generic, TypeVar
 
-from rapidfuzz import fuzz, process
-
 from ghat_engine.errors import Message
 
 T = TypeVar("T")
@@ -99,6 +97,8 @@ class NameIndex(Generic[T]):
 
     def suggest(self, name: str) -> list[str]:
         """The names of up to three items that are spelt nearly like this, nearest first."""
+        from rapidfuzz import fuzz, process
+
         entries = self._entries[name_key]
         near = process.extract(
             name_key(name),

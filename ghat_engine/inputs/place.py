@@ -91,9 +91,11 @@ class Place(Form):
 
     def column(self, name: str, years: Array | None = None) -> Array:
         """A column's values in the given years, or in the place's own. NaN is unknown."""
-        known = dict(zip(self.years, self.counts.get(name, ()), strict=False))
-        wanted = self.years if years is None else np.asarray(years).tolist()
-        return np.array([known.get(y, np.nan) for y in wanted], float)
+        own = self.counts.get(name, ())
+        wanted = self.years if years is None else tuple(np.asarray(years).tolist())
+        if wanted == self.years and len(own) == len(wanted):
+            return np.array(own, float)
+        return np.array(list(map(dict(zip(self.years, own, strict=False)).get, wanted)), float)
 
     @property
     def by_year(self) -> ByYear:
@@ -109,9 +111,10 @@ class Place(Form):
         Where it cannot be told which stage those were in, their source's stages are unknown.
         """
         counts, (source, _, stage) = self.column(name, years), name.partition("_")
-        imported, total = self.imported(source, years), self.column(source, years)
+        imported = self.imported(source, years)
         if not stage:
             return counts - imported
+        total = self.column(source, years)
         stages = np.array([self.column(f"{source}_stage{k}", years) for k in (1, 2)])
         told = (imported == total) | (stages == total).any(axis=0)
         left = np.where(told, np.maximum(counts - imported, 0), np.nan)
@@ -119,6 +122,8 @@ class Place(Form):
 
     def imported(self, source: str, years: Array | None = None) -> Array:
         """A source's cases that were infected elsewhere. Travellers mostly turn up at clinics."""
+        if "imported" not in self.counts:
+            return np.zeros(len(self.years if years is None else years))
         every = np.nan_to_num(self.column("imported", years))
         passive = np.minimum(every, np.nan_to_num(self.column("passive", years)))
         return {"passive": passive, "active": every - passive}.get(source, np.zeros(len(every)))
@@ -139,7 +144,9 @@ class Place(Form):
     @property
     def data_years(self) -> range:
         """From the first year to the last that has any surveillance figure."""
-        years = self.reported_years or self.years
+        passive = self.counts.get("passive", ())
+        is_whole = len(passive) == len(self.years) and None not in (passive[0], passive[-1])
+        years = self.years if is_whole else self.reported_years or self.years
         return range(years[0], years[-1] + 1)
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from ghat_engine.economics.comparison import THRESHOLDS
 from ghat_engine.economics.near_ties import rivalry
-from ghat_engine.economics.objectives import Objective, choose
+from ghat_engine.economics.objectives import Objective, best_rows
 
 
 def rival(objective, cost, dalys=0.0, p_eot=0.0, p_eot_ever=1.0, best=0.25):
@@ -14,7 +14,7 @@ def rival(objective, cost, dalys=0.0, p_eot=0.0, p_eot_ever=1.0, best=0.25):
     options["status_quo"] = options["strategy"] == "a"
     options["acceptability"] = [best * np.ones(len(THRESHOLDS))] * len(cost)
     objective = Objective.named(objective)
-    return pd.DataFrame(rivalry(options, choose(options, objective), objective)).iloc[0]
+    return pd.DataFrame(rivalry(options, best_rows(options, objective)[0], objective)).iloc[0]
 
 
 @pytest.mark.parametrize(("second", "near"), [(1019, True), (1021, False)])

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from openpyxl.utils import get_column_letter
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.tables import cells
@@ -250,11 +249,17 @@ def _locate(
     return positions
 
 
+def _letter(column: int) -> str:
+    from openpyxl.utils import get_column_letter  # Slow to load.
+
+    return get_column_letter(min(column + 1, 16384))
+
+
 def _layout_notes(sheet: Sheet, header: Header, layout: Layout) -> list[Message]:
     titles = dict(enumerate(header.titles))
     width = sheet.rows.lengths[layout.data].max(initial=0)
     ignored = [
-        f'"{cells.excerpt(titles[i])}"' if titles.get(i) else get_column_letter(min(i + 1, 16384))
+        f'"{cells.excerpt(titles[i])}"' if titles.get(i) else _letter(i)
         for i in range(max(width, len(titles)))
         if i not in header.columns and (titles.get(i) or any(layout.cells(i).distinct))
     ]

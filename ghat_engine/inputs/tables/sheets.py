@@ -9,16 +9,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any
-
-from openpyxl import load_workbook
-from openpyxl.worksheet.cell_range import CellRange
+from typing import TYPE_CHECKING, Any
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.tables.cells import Cell, Percent
 from ghat_engine.inputs.tables.grid import Grid, ListedRows, even_rows
-from ghat_engine.inputs.tables.old_workbooks import read_xls
-from ghat_engine.inputs.tables.open_documents import read_ods
 from ghat_engine.inputs.tables.workbook_cells import (
     Worksheet,
     error_cell,
@@ -27,6 +22,9 @@ from ghat_engine.inputs.tables.workbook_cells import (
     unsaved_formula,
 )
 from ghat_engine.inputs.text import FALLBACK_ENCODING, MEGABYTE, decode, read_bytes
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.cell_range import CellRange
 
 MAX_UNPACKED_BYTES = 1000 * MEGABYTE
 MAX_ROWS = 2_000_000
@@ -52,7 +50,7 @@ class Sheet:
     name: str  # empty for a CSV file
     rows: Grid
     delimiter: str = ""
-    merged: list[CellRange] = field(default_factory=list)
+    merged: list["CellRange"] = field(default_factory=list)
     hidden: bool = False
     notes: list[Message] = field(default_factory=list)
 
@@ -166,11 +164,15 @@ def _read_workbook(data: bytes, file: str) -> Iterator[Sheet]:
 
 def _worksheets(data: bytes) -> Iterator[Worksheet]:
     if data.startswith(_OLE):
+        from ghat_engine.inputs.tables.old_workbooks import read_xls
+
         yield from read_xls(data)
         return
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_unpacked_size(archive)
         if "content.xml" in archive.namelist():
+            from ghat_engine.inputs.tables.open_documents import read_ods
+
             yield from read_ods(archive)
         else:
             links = (archive.read(x) for x in archive.namelist() if x.endswith(".rels"))
@@ -190,6 +192,9 @@ def _transitional(archive: zipfile.ZipFile) -> bytes:
 
 def _read_xlsx(data: bytes) -> Iterator[Worksheet]:
     """With openpyxl, since calamine tells no errors, percentages or formulas without results."""
+    from openpyxl import load_workbook  # Slow to load.
+    from openpyxl.worksheet.cell_range import CellRange
+
     values = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     formulas = None
     for worksheet in values.worksheets:

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterable
 from datetime import datetime
-from typing import NamedTuple
-
-from openpyxl.worksheet.cell_range import CellRange
+from typing import TYPE_CHECKING, NamedTuple
 
 from ghat_engine.errors import Message
 from ghat_engine.inputs.tables.cells import Cell
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.cell_range import CellRange
 
 # Excel's way to write a control character, and the underscore of text that looks like that.
 _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|0020|005[Ff])_")
@@ -17,7 +18,7 @@ _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|0020|005[Ff])_")
 class Worksheet(NamedTuple):
     name: str
     rows: Iterable[list[Cell]]  # They may come one by one, so that too many can be refused.
-    merged: list[CellRange]  # Complete once the rows have been read.
+    merged: list["CellRange"]  # Complete once the rows have been read.
     hidden: bool
 
 

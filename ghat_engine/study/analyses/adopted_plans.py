@@ -183,7 +183,7 @@ def adopted_plan(study: Study, name: str | None = None) -> AdoptedPlan:
         then = Study(study.name, Contents.model_validate(stored.about["contents"]), study.folders)
         return AdoptedPlan(chosen, plans[chosen], stored, then)
 
-    return study.read_once(("plan", chosen), [plans[chosen]], read)
+    return study.read_once(("plan", chosen), read)
 
 
 def plans_table(study: Study) -> pd.DataFrame:

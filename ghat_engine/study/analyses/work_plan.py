@@ -15,10 +15,9 @@ from ghat_engine.model.parameters import Array
 from ghat_engine.planning.catalogue import STATUS_QUO
 from ghat_engine.study.analyses.budget.answers import Budget
 from ghat_engine.study.analyses.budget.menu import Menu
-from ghat_engine.study.analyses.budget.options import YEARLY, further_plan, options_recipe
+from ghat_engine.study.analyses.budget.options import YEARLY, further_plan
 from ghat_engine.study.analyses.budget.terms import Terms
 from ghat_engine.study.steps.batch import for_each
-from ghat_engine.study.store.recipes import outcome_keys
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables import national
 from ghat_engine.study.tables.activities import summed, with_activities
@@ -156,12 +155,11 @@ def _needs_of_option(study: Study, site: Site, menu: Menu, name: str) -> dict[st
         return supplies(study, site, plan)
 
     place = site.place.name
-    keys = [*outcome_keys(study, site), study.key_of(options_recipe(study, site)) or ""]
     (row,) = np.flatnonzero((menu.rows["place"] == place) & (menu.rows["strategy"] == name))
     stored = {each: menu.yearly[each][row] for each in YEARLY}
     if not menu.yearly["spending"][row].any():  # What costs nothing uses nothing.
         return stored
-    return study.read_once(("supplies", place, name), keys, run) | stored
+    return study.read_once(("supplies", place, name), run) | stored
 
 
 def for_budget(study: Study, sites: Sequence[Site], criteria: Criteria, terms: Terms) -> WorkPlan:

@@ -8,8 +8,6 @@ from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
-from filelock import FileLock
-
 from ghat_engine.errors import InputError, Message
 from ghat_engine.files import DATA, digest, move, workspace, write_atomically
 
@@ -80,6 +78,8 @@ def free_folder(name: str, leaving: Path | None = None) -> Path:
 @contextmanager
 def locked(*names: str) -> Iterator[None]:
     """Nobody else may change these studies. Locks are taken in one order, against deadlock."""
+    from filelock import FileLock  # Slow to load, and readers need none.
+
     keys, locks = {digest(checked_name(name).casefold()) for name in names}, workspace() / "locks"
     locks.mkdir(parents=True, exist_ok=True)
     with ExitStack() as held:

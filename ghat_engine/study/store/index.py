@@ -3,18 +3,22 @@
 The folder `index/` has a file for each set of inputs. It lists their results' keys, oldest first.
 """
 
+import os
 from collections.abc import Iterable
 from itertools import product
 from pathlib import Path
 
 from ghat_engine.files import read_stored
+from ghat_engine.study.store import keeping
 from ghat_engine.study.store.folders import write_in_study
 from ghat_engine.study.store.results import KEY, Recipe
 
 
 def _listed(folder: Path, name: str) -> list[str]:
+    if not keeping.exists(path := f"{folder}{os.sep}index{os.sep}{name}"):
+        return []
     try:
-        lines = read_stored(folder / "index" / name).decode("ascii", "replace").split()
+        lines = read_stored(Path(path)).decode("ascii", "replace").split()
     except FileNotFoundError:
         return []
     return [line for line in lines if KEY.fullmatch(line)]

@@ -54,7 +54,8 @@ def fit_recipe(study: Study, site: Site, variant: Variant) -> Recipe:
             "variant": variant,
             "draws": settings["draws"],
         }
-        return Recipe("fit", site.fit_inputs() | settings | source, stated)
+        inputs = study.remember(("fit inputs", site.place.name), site.fit_inputs)
+        return Recipe("fit", inputs | settings | source, stated)
 
     return study.remember((site.place.name, variant), make)
 
@@ -167,7 +168,13 @@ def _published(by_area: bool, with_tools: bool) -> str:
 def costing_recipe(
     study: Study, site: Site, strategies: Sequence[Strategy] | None = None
 ) -> Recipe:
-    projection, areas = projection_recipe(study, site, strategies), control_areas(site.figures)
+    return _costing_of(projection_recipe(study, site, strategies), study, site, strategies)
+
+
+def _costing_of(
+    projection: Recipe, study: Study, site: Site, strategies: Sequence[Strategy] | None = None
+) -> Recipe:
+    areas = control_areas(site.figures)
     own = (each.get("vector_control", {}).get("km2") for each in projection.inputs["strategies"])
     needs = bool(areas) or any(own), uses_tools(study, strategies or None)
     recipe = projection.leading_to(
@@ -198,9 +205,12 @@ def coverage_recipe(study: Study, site: Site) -> Recipe:
 def outcome_recipes(study: Study, site: Site) -> list[Recipe]:
     """Of the projection and costing of the study's strategies."""
     posteriors = list(posterior_keys(study, site).values())
-    recipes = (projection_recipe, costing_recipe) if posteriors else ()
-    label = ("outcomes", site.place.name, *posteriors)
-    return study.remember(label, lambda: [recipe(study, site) for recipe in recipes])
+
+    def make() -> list[Recipe]:
+        projection = projection_recipe(study, site)
+        return [projection, _costing_of(projection, study, site)]
+
+    return study.remember(("outcomes", site.place.name, *posteriors), make) if posteriors else []
 
 
 def usual_costing(study: Study, site: Site) -> Recipe:

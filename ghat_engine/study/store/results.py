@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ghat_engine.files import digest, read_stored
-from ghat_engine.model.parameters import MODEL_VERSION
+from ghat_engine.model.parameters import MODEL_VERSION, Array
 from ghat_engine.study.store.contents import FORMAT
 from ghat_engine.study.store.folders import write_in_study
 from ghat_engine.study.store.format_1 import format_1_key
@@ -27,6 +27,8 @@ _LARGE = 1_000_000  # Cells, from which writing quickly matters more than the la
 _SEAL = b"ghat-crc32:"
 # Of vector control, among the user's inputs. Earlier versions' projections did not depend on them.
 LENGTHS = "control_lengths"
+Wanted = Mapping[str, Sequence[str] | None]  # Each table's columns, or None for all.
+_SCHEMAS: dict[int, tuple[pq.ParquetSchema, dict[tuple[str, str], int]]] = {}  # By their size.
 
 
 def _without_lengths(stated: Mapping[str, Any]) -> dict[str, Any]:
@@ -86,6 +88,14 @@ class Result:
     tables: dict[str, pd.DataFrame]
 
 
+@dataclass(frozen=True)
+class Arrays:
+    """Part of a result, with an array for each column."""
+
+    about: dict[str, Any]
+    tables: dict[str, dict[str, Array]]
+
+
 def _nested(table: pd.DataFrame) -> pa.Array:
     rows = pa.Table.from_pandas(table, preserve_index=False).to_struct_array().combine_chunks()
     return pa.ListArray.from_arrays([0, len(rows)], rows)
@@ -127,13 +137,17 @@ def write_result(folder: Path, recipe: Recipe, result: Result) -> None:
     write_in_study(folder / f"{recipe.saved_as}.parquet", encode(recipe, result))
 
 
-def read_result(path: Path, tables: Sequence[str] | None = None) -> Result | None:
-    """The named tables, or all. None if the file is missing or damaged: it is made again."""
+def _whole(path: Path) -> bytes | None:
     try:
         data = read_stored(path)
     except FileNotFoundError:
         return None
-    if data != _sealed(data):
+    return data if data == _sealed(data) else None
+
+
+def read_result(path: Path, tables: Sequence[str] | None = None) -> Result | None:
+    """The named tables, or all. None if the file is missing or damaged: it is made again."""
+    if (data := _whole(path)) is None:
         return None
     file = pq.ParquetFile(pa.BufferReader(data))
     names = file.schema_arrow.names[1:] if tables is None else tables
@@ -145,3 +159,34 @@ def read_result(path: Path, tables: Sequence[str] | None = None) -> Result | Non
         if name in row.column_names
     }
     return Result(about, found) if about["key"] == path.stem else None
+
+
+def _leaves(file: pq.ParquetReader) -> dict[tuple[str, str], int]:
+    """The position of each table's columns. Files of one kind mostly have the same."""
+    schema = file.metadata.schema
+    known = _SCHEMAS.get(len(schema))
+    if known is None or not known[0].equals(schema):
+        leaves = {(path[0], path[-1]): n for n, path in enumerate(file.column_paths)}
+        known = _SCHEMAS[len(schema)] = schema, leaves
+    return known[1]
+
+
+def read_columns(path: Path, wanted: Wanted) -> Arrays | None:
+    """As `read_result`, for some columns of each table. Those that the file lacks are left out."""
+    if (data := _whole(path)) is None:
+        return None
+    file = pq.ParquetReader()
+    file.open(pa.BufferReader(data))
+    leaves = _leaves(file)
+    found = [
+        position
+        for (table, name), position in leaves.items()
+        if table in wanted and name in (wanted[table] or (name,))
+    ]
+    row = file.read_all([0, *found], use_threads=False)
+    first, *rest = (column.chunk(0) for column in row.columns)
+    about, tables = json.loads(first[0].as_py()), {}
+    for table, rows in zip(row.column_names[1:], (each.values for each in rest), strict=True):
+        columns = (each.to_numpy(zero_copy_only=False) for each in rows.flatten())
+        tables[table] = dict(zip(rows.type.names, columns, strict=True))
+    return Arrays(about, tables) if about["key"] == path.stem else None

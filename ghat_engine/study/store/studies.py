@@ -1,7 +1,6 @@
 """Studies in the workspace: finding, opening and changing them."""
 
-import threading
-import time
+import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -13,7 +12,7 @@ from ghat_engine.errors import InputError, Message
 from ghat_engine.files import digest, read_stored, write_atomically
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.names import NameIndex, plain_key
-from ghat_engine.study.store import history, index
+from ghat_engine.study.store import history, index, keeping
 from ghat_engine.study.store.contents import Contents, read_contents
 from ghat_engine.study.store.differences import differences
 from ghat_engine.study.store.folders import DEMO as DEMO
@@ -29,18 +28,24 @@ from ghat_engine.study.store.folders import (
     writable_folder,
 )
 from ghat_engine.study.store.folders import study_names as study_names
-from ghat_engine.study.store.results import Recipe, Result, read_result, write_result
+from ghat_engine.study.store.keeping import Keeper
+from ghat_engine.study.store.results import (
+    Arrays,
+    Recipe,
+    Result,
+    Wanted,
+    read_columns,
+    read_result,
+    write_result,
+)
 from ghat_engine.study.store.settings import Settings
 
-_MOST_KEPT = 64
-_CLOCK_TICK_NS = 20_000_000
+_MOST_KEPT = 128
+_WATCHED = (STUDY_FILE, "results", "index", "scenarios")
 
 
-@dataclass
-class _Kept:
-    revision: str = ""
-    value: Any = None
-    lock: Any = field(default_factory=threading.Lock)
+def _watched(folders: Iterable[Path]) -> list[str]:
+    return [f"{folder}{os.sep}{part}" for folder in folders for part in _WATCHED]
 
 
 @dataclass(frozen=True)
@@ -53,8 +58,6 @@ class Study:
     folders: tuple[Path, ...]
     prefers_earlier: bool = False  # Whether an earlier version's results come before current ones.
     _memory: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
-    _recent: dict[Any, _Kept] = field(default_factory=dict, init=False, compare=False, repr=False)
-    _lock: Any = field(default_factory=threading.Lock, init=False, compare=False, repr=False)
 
     @cached_property
     def sites(self) -> dict[str, Site]:
@@ -124,31 +127,39 @@ class Study:
             self._memory[label] = make()
         return self._memory[label]
 
-    def read_once(self, label: object, keys: Iterable[str], make: Callable[[], Any]) -> Any:
-        """The same for something read from these results, until one of their files changes."""
-        paths = [self.path_of(key) for key in keys]
-        now = [path and (path.name, path.stat().st_mtime_ns) for path in paths]
-        then, kept = self._memory.get(label, (None, None))
-        if now != then:
-            self._memory[label] = now, (kept := make())
-        return kept
+    def keeper(self, label: str, most: int | None = None) -> Keeper:
+        """Of things that depend on the stored results too."""
+        if (found := self._memory.get((Keeper, label))) is None:
+            found = self._memory.setdefault((Keeper, label), Keeper(_watched(self.folders), most))
+        return found
+
+    def read_once(self, label: object, make: Callable[[], Any]) -> Any:
+        """Something small that is read from results, until one of their files changes."""
+        return self.keeper("small").get(label, make)
 
     def until_changed(self, label: object, make: Callable[[], Any]) -> Any:
-        """The same for something that depends on the stored results too."""
-        now = revision(self.name)
-        with self._lock:
-            # Reinserted, so that the least recently used is the first.
-            entry = self._recent[label] = self._recent.pop(label, _Kept())
-            if len(self._recent) > _MOST_KEPT:
-                del self._recent[next(iter(self._recent))]
-        with entry.lock:  # Readers of one thing wait for it, and others do not.
-            if entry.revision != now:
-                entry.value, entry.revision = make(), now
-            return entry.value
+        """The same for something large, of which only the latest used are kept."""
+        return self.keeper("large", _MOST_KEPT).get(label, make)
+
+    def of_places(self, label: object, sites: Sequence[Site], make: Callable[[], Any]) -> Any:
+        """The same for what is gathered from places. One alone is quicker made than kept."""
+        if len(sites) == 1:
+            return make()
+        return self.until_changed((label, *[site.place.name for site in sites]), make)
+
+    def _file_of(self, key: str) -> str | None:
+        for folder in self.folders:
+            if keeping.exists(path := f"{folder}{os.sep}results{os.sep}{key}.parquet"):
+                return path
+        return None
 
     def path_of(self, key: str) -> Path | None:
-        paths = (folder / "results" / f"{key}.parquet" for folder in self.folders)
-        return next((path for path in paths if path.exists()), None)
+        return Path(path) if (path := self._file_of(key)) else None
+
+    def load_columns(self, recipe: Recipe, wanted: Wanted) -> Arrays | None:
+        """As `load`, but only these columns of these tables, and several times as quickly."""
+        path = self.path_of(key) if (key := self.key_of(recipe)) else None
+        return read_columns(path, wanted) if path else None
 
     def load(self, recipe: Recipe | None, tables: Sequence[str] | None = None) -> Result | None:
         """The current result, or else an earlier version's from the same inputs of the user."""
@@ -167,11 +178,11 @@ class Study:
 
     def key_of(self, recipe: Recipe) -> str | None:
         """Of the result that is served."""
-        current = recipe.key if self.path_of(recipe.key) else None
+        current = recipe.key if self._file_of(recipe.key) else None
         if current and not self.prefers_earlier:
             return current
         others = (key for key in index.keys_for(self.folders, recipe) if key != recipe.key)
-        return next(filter(self.path_of, others), current)
+        return next(filter(self._file_of, others), current)
 
     def is_earlier(self, recipe: Recipe) -> bool:
         return self.key_of(recipe) not in (None, recipe.key)
@@ -183,6 +194,7 @@ class Study:
     def save(self, recipe: Recipe, result: Result) -> None:
         write_result(self.folders[0] / "results", recipe, result)
         index.record(self.folders[0], recipe)
+        keeping.look_again()
 
 
 def _no_place(study: str, name: str, near: list[str]) -> Message:
@@ -211,18 +223,7 @@ def _opened(folders: tuple[Path, ...], text: bytes) -> Study:
 
 def revision(name: str) -> str:
     """Changes whenever the study's contents or results do. Cheap enough to ask at every request."""
-    paths = [
-        folder / part
-        for folder in folders_of(name)
-        for part in (STUDY_FILE, "results", "scenarios")
-    ]
-    stats = [(str(path), path.stat()) for path in paths if path.exists()]
-    # A second change within one tick of the file system's clock would leave no trace.
-    now = time.time_ns()
-    unsettled = any(0 <= now - s.st_mtime_ns < _CLOCK_TICK_NS for _, s in stats)
-    return digest(
-        [now * unsettled, [(path, s.st_mtime_ns, s.st_size, s.st_ino) for path, s in stats]]
-    )
+    return digest(keeping.state_of(_watched(folders_of(name))))
 
 
 def study_to_change(name: str) -> Contents:

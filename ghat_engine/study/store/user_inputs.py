@@ -5,9 +5,11 @@ a stored study must never change: a new input may be added only where the user h
 """
 
 from collections.abc import Collection, Sequence
+from functools import partial
 from typing import Any
 
 from ghat_engine.economics.parameters import is_of_tools
+from ghat_engine.inference.profile import Rules
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.planning import BREAKS_IN_CONTROL, PAST_CONTROL, Planning
 from ghat_engine.planning.strategy import Strategy
@@ -31,9 +33,12 @@ def _figures(planning: Planning, names: Collection[str]) -> Stated:
 def of_data(study: Study, site: Site) -> Stated:
     """The place's data, and each part of its profile that reaches it."""
 
+    def stated(layer: Rules) -> Stated:
+        dump = partial(layer.model_dump, mode="json", exclude=_NO_RULES, exclude_unset=True)
+        return study.remember(("stated rules", id(layer)), dump)  # The study holds the layer.
+
     def gather() -> Stated:
-        layers = study.contents.rules_over(site.place)
-        rules = [x.model_dump(mode="json", exclude=_NO_RULES, exclude_unset=True) for x in layers]
+        rules = map(stated, study.contents.rules_over(site.place))
         data = site.surveillance() | {"rules": [each for each in rules if each]}
         data |= {"method": site.method, "drift": site.drift} if site.method == "stochastic" else {}
         return data | {"source": site.place.source, "seed": study.settings.seed}

@@ -4,6 +4,7 @@ import math
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ghat_engine.economics.activity import extent
@@ -13,10 +14,12 @@ from ghat_engine.planning.options import Activities, activities, further_options
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.store.recipes import strategies_for
 from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables.columns import Columns, Rows, objects
 
 TODAY = "status_quo_"  # Before the name of each of the status quo's activities.
 DOING = ("start", *Activities._fields, *(TODAY + name for name in Activities._fields))
 UNKNOWN = Activities("", math.nan, math.nan, "", math.nan, math.nan, math.nan)
+_LEVELS = ("screening", "vector_control")
 _SIZES = ("screened", "clinics", "vc_km", "vc_km2")
 
 
@@ -43,24 +46,33 @@ def _doing(study: Study, place: str, name: str) -> tuple[Any, ...]:
     return (strategy.start or year, *own, *today)
 
 
-def with_activities(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
-    """Any rows of `place` and `strategy`, with the columns of DOING that they lack.
+def activities_of(study: Study, rows: Rows) -> Columns:
+    """The columns of DOING, for any rows of `place` and `strategy`.
 
     They are blank for a place or a strategy that the study no longer has.
     """
-    found = [
-        study.remember(("doing", *pair), partial(_doing, study, *pair))
-        for pair in zip(rows["place"].tolist(), rows["strategy"].tolist(), strict=True)
-    ]
-    more = pd.DataFrame(found, index=rows.index, columns=DOING)
-    return pd.concat([rows, more.loc[:, ~more.columns.isin(rows.columns)]], axis=1)
-
-
-def summed(rows: pd.DataFrame) -> dict[str, Any]:
-    """What the rows of `with_activities` add up to, each activity in its own first year."""
-    new, old = (rows[x + "vector_control"].to_numpy(object) != "none" for x in ("", TODAY))
+    known = study.remember("doing", dict)
+    pairs = list(zip(rows["place"].tolist(), rows["strategy"].tolist(), strict=True))
+    known |= {pair: _doing(study, *pair) for pair in pairs if pair not in known}
+    found = list(zip(*map(known.get, pairs), strict=True)) or [()] * len(DOING)
     return {
-        **{x + name: rows[x + name].to_numpy(float).sum() for x in ("", TODAY) for name in _SIZES},
+        name: objects(values) if name.endswith(_LEVELS) else np.array(values)
+        for name, values in zip(DOING, found, strict=True)
+    }
+
+
+def with_activities(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
+    """With those of them that the rows lack."""
+    more = {name: x for name, x in activities_of(study, rows).items() if name not in rows}
+    return pd.concat([rows, pd.DataFrame(more, index=rows.index)], axis=1)
+
+
+def summed(rows: Rows) -> dict[str, Any]:
+    """What the rows of `with_activities` add up to, each activity in its own first year."""
+    new, old = (np.asarray(rows[x + "vector_control"], object) != "none" for x in ("", TODAY))
+    sizes = (x + name for x in ("", TODAY) for name in _SIZES)
+    return {
+        **{name: np.asarray(rows[name], float).sum() for name in sizes},
         "zones_starting_vc": int((new & ~old).sum()),
         "zones_stopping_vc": int((old & ~new).sum()),
     }

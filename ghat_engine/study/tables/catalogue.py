@@ -4,16 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ghat_engine.economics.activity import costing_needs
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site, Variant
 from ghat_engine.planning.indicators import indicators_table
-from ghat_engine.study.importing.atlas import records_table
 from ghat_engine.study.importing.planning_figures import planning_table
-from ghat_engine.study.importing.rivers import stretches_table
-from ghat_engine.study.importing.traps import trap_table
 from ghat_engine.study.store.recipes import posterior_keys, projection_recipe, strategies_for
 from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
@@ -21,6 +19,7 @@ from ghat_engine.study.tables import detection, economics, fits, goal, national
 from ghat_engine.study.tables.criteria import Criteria
 from ghat_engine.study.tables.doubts import marked_doubts
 from ghat_engine.study.tables.fits import stored_fits
+from ghat_engine.study.tables.offers import every_option
 from ghat_engine.study.tables.uncertain_tools import marked_tools
 from ghat_engine.study.tables.versions import (
     COSTED,
@@ -49,6 +48,18 @@ def flagged(result: Result, table: str) -> pd.DataFrame:
     return result.tables[table].assign(converged=result.about["converged"])
 
 
+def _traps(table: str, study: Study, site: Site) -> pd.DataFrame | None:
+    from ghat_engine.study.importing.traps import trap_table  # Slow to load.
+
+    return trap_table(table, study, site)
+
+
+def _stretches(study: Study, site: Site) -> pd.DataFrame | None:
+    from ghat_engine.study.importing.rivers import stretches_table  # Slow to load.
+
+    return stretches_table(study, site)
+
+
 # One place at a time.
 _PLAIN: dict[str, Callable[[Study, Site], pd.DataFrame | None]] = {
     "cases": fits.cases,
@@ -62,9 +73,9 @@ _PLAIN: dict[str, Callable[[Study, Site], pd.DataFrame | None]] = {
     "elimination": partial(_projected, "elimination"),
     "eot-curves": partial(_projected, "eot-curves"),
     "yearly": partial(_projected, "yearly"),
-    "traps": partial(trap_table, "traps"),
-    "catches": partial(trap_table, "catches"),
-    "stretches": stretches_table,
+    "traps": partial(_traps, "traps"),
+    "catches": partial(_traps, "catches"),
+    "stretches": _stretches,
     "resources": economics.resources,
 }
 # The same, with one row.
@@ -148,6 +159,8 @@ def _rows_of(
             )
         )
     if name in RECORDS:
+        from ghat_engine.study.importing.atlas import records_table  # Slow to load.
+
         return records_table(name, study, sites)
     if name == WHO_CASES:
         return who_cases(study, sites)
@@ -177,12 +190,13 @@ def missing_from(
     if name == WHO_CASES:
         return [] if country_of(study) else [NO_COUNTRY]
     if name in _NATIONAL:
-        rows = national.all_options(study, sites).dropna(subset="cost")
+        options = every_option(study, sites)
+        rows = {"place": options["place"][~np.isnan(options["cost"])]}
     if name == "detection":
         rows = pd.DataFrame(
             {"place": [x.place.name for x in sites if detection.history_of(study, x)]}
         )
-    present = set(rows["place"])
+    present = set(rows["place"].tolist())
     absent = (site for site in sites if site.place.name not in present)
     return [why_missing(study, site, name).at(site.place.name) for site in absent]
 

@@ -29,6 +29,6 @@ def dominant(name: str, places: Sequence[str], values: Array) -> dict[str, Any]:
 def count_interval(chances: Array) -> Array:
     """Of the number of independent events that happen: exact, by convolution."""
     masses = np.ones(1)
-    for chance in chances:
-        masses = np.convolve(masses, (1 - chance, chance))
+    for either in np.column_stack([chances, 1 - chances]):
+        masses = np.correlate(masses, either, "full")
     return np.searchsorted(np.cumsum(masses), INTERVAL)

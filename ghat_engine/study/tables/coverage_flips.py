@@ -1,7 +1,5 @@
 """Which recommendations would change, if tsetse targets covered fewer cases or more."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
@@ -11,94 +9,79 @@ from ghat_engine.model.parameters import Array
 from ghat_engine.planning.levels import COVERAGE_ENDS
 from ghat_engine.study.store.recipes import coverage_recipe, outcome_keys
 from ghat_engine.study.store.studies import Study
-from ghat_engine.study.tables.criteria import Criteria
+from ghat_engine.study.tables.columns import Columns, objects
+from ghat_engine.study.tables.offers import CURVE, Offers, is_costed
 
 DEPENDS = "depends_on_coverage"  # Blank where the place was run without the check.
 FLIPS_TO = {end: f"at_{end}_coverage" for end in COVERAGE_ENDS}
 _MEASURES = ["cost", "dalys", "p_eot", "p_eot_ever"]
 _TOTALS = ("cost", "dalys", "cost_error", "dalys_error")
+_LABELS = ("coverage", "strategy", "horizon", "discounted")
+_STORED = {"totals": (*_LABELS, *_TOTALS), "endings": ("year", "gained", "lost")}
+_ENDS = list(COVERAGE_ENDS)
 _BETTER = np.array([-1, -1, 1, 1])
 _STANDARD_ERRORS = 2
 
 
-class _Change(NamedTuple):
-    """What another coverage does to a strategy. Each array has changes, and then their errors."""
+def coverage_changes(study: Study, site: Site | None, options: Columns) -> Columns:
+    """What each end of the range does to each option, as [end, change or its error, …].
 
-    totals: dict[tuple[int, bool], Array]  # Of cost and DALYs, by horizon and discounting.
-    first_year: int
-    chances: Array  # By year.
-
-    def of(self, criteria: Criteria, years: list[int]) -> Array:
-        chances = self.chances.take([max(year - self.first_year, 0) for year in years], axis=1)
-        return np.concatenate([self.totals[criteria.horizon, criteria.discounted], chances], axis=1)
-
-
-def _read(study: Study, site: Site, costing: str) -> dict[tuple[str, str], _Change] | None:
-    """By end of the range and strategy. None unless it was made with the costs that are served."""
-    result = study.load(coverage_recipe(study, site), ["totals", "endings"])
-    if result is None or result.about["costing"] != costing:
-        return None
-    if not result.tables:
-        return {}
-    totals: dict[tuple[str, str], dict[tuple[int, bool], Array]] = {}
-    stored = result.tables["totals"]
-    values = np.transpose([stored[x].to_numpy(float) for x in _TOTALS]).reshape(-1, 2, 2)
-    labels = (stored[x].tolist() for x in ("coverage", "strategy", "horizon", "discounted"))
-    for end, name, horizon, discounted, own in zip(*labels, values, strict=True):
-        totals.setdefault((end, name), {})[horizon, discounted] = own
-    endings, runs = result.tables["endings"], result.about["runs"]
-    gained, lost = (endings[x].to_numpy().reshape(len(totals), -1) for x in ("gained", "lost"))
-    chances = np.stack([gained - lost, np.sqrt(gained + lost)], axis=1) / runs
-    first = int(endings["year"].iat[0])
-    return {key: _Change(own, first, chances[n]) for n, (key, own) in enumerate(totals.items())}
-
-
-def _changes(study: Study, place: str) -> dict[tuple[str, str], _Change] | None:
-    site = study.sites[place]
-    *_, costing = outcome_keys(study, site)
-    recipe = study.remember(("coverage recipe", costing), lambda: coverage_recipe(study, site))
-    keys = [costing, study.key_of(recipe) or recipe.key]
-    return study.read_once(("coverage", place), keys, lambda: _read(study, site, costing))
+    `totals_change` ends in cost and DALYs, and `chances_change` in years. A place is `checked`
+    only if that was done with the costs that are served.
+    """
+    count, years = len(options["place"]), CURVE[study.settings.last_year >= CURVE]
+    totals, unmoved = np.zeros((count, len(_ENDS), 2, 2)), np.zeros((len(_ENDS), 2, len(years)))
+    chances: dict[str, Array] = {}
+    checked, names = False, options["strategy"].tolist()
+    if site and is_costed(options):
+        stored = study.load_columns(coverage_recipe(study, site), _STORED)
+        checked = stored is not None and stored.about["costing"] == outcome_keys(study, site)[-1]
+    if checked and stored and stored.tables:
+        changes, endings = stored.tables["totals"], stored.tables["endings"]
+        bases = zip(names, options["horizon"].tolist(), options["discounted"].tolist(), strict=True)
+        rows = {each: n for n, each in enumerate(bases)}
+        labels = list(zip(*(changes[x].tolist() for x in _LABELS), strict=True))
+        values = np.transpose([changes[x] for x in _TOTALS]).reshape(-1, 2, 2)
+        for label, own in zip(labels, values, strict=True):
+            if (row := rows.get(label[1:])) is not None:
+                totals[row, _ENDS.index(label[0])] = own
+        reruns = dict.fromkeys(label[:2] for label in labels)
+        gained, lost = (endings[x].reshape(len(reruns), -1) for x in ("gained", "lost"))
+        moved = np.stack([gained - lost, np.sqrt(gained + lost)], axis=1) / stored.about["runs"]
+        moved = moved.take(years - endings["year"][0], axis=2, mode="clip")
+        for (end, name), own in zip(reruns, moved, strict=True):
+            chances.setdefault(name, unmoved.copy())[_ENDS.index(end)] = own
+    return {
+        "checked": np.full(count, checked),
+        "totals_change": totals,
+        "chances_change": objects([chances.get(name, unmoved) for name in names]),
+    }
 
 
-def with_flips(
-    study: Study,
-    options: pd.DataFrame,
-    picks: pd.DataFrame,
-    criteria: Criteria,
-    objective: Objective,
-) -> pd.DataFrame:
-    """The picks, with what each gives way to at either end of the range, or else a blank.
+def flips(offers: Offers, best: Array, objective: Objective) -> Columns:
+    """What each of the `best` options gives way to at either end of the range, or else a blank.
 
     A flip counts only if it survives moving every change, by two standard errors, in favour of
     the pick. So the noise of the reruns alone does not make one.
     """
-    places, picked = picks["place"].tolist(), picks["strategy"].to_numpy(object)
-    changes = study.until_changed(
-        ("coverage", *places), lambda: {place: _changes(study, place) for place in places}
-    )
-    rows, usual = (
-        list(zip(options["place"].tolist(), options["strategy"].tolist(), strict=True)),
-        dict(zip(places, picked, strict=True)),
-    )
-    favour = np.outer([1 if usual[place] == name else -1 for place, name in rows], _BETTER)
-    years, means = [objective.year, study.settings.last_year], options[_MEASURES].to_numpy(float)
-    strategies = options["strategy"].to_numpy(object)
-    fixed = {"place": pd.factorize(options["place"])[0], "status_quo": options["status_quo"].values}
+    options = offers.under(objective)
+    found = {column: np.full(len(best), "", object) for column in FLIPS_TO.values()}
+    depends = np.zeros(len(best), bool)
+    if len(offers):
+        years = np.array([objective.year, offers.last_year]) - CURVE[0]
+        chances = offers.stacked("chances_change")[..., years]
+        changes = np.concatenate([options["totals_change"], chances], axis=-1)
+        means = np.transpose([options[name] for name in _MEASURES])
+        favour = np.outer(np.where(best[offers.places] == np.arange(len(offers)), 1, -1), _BETTER)
+        fixed = {"place": offers.places, "status_quo": options["status_quo"]}
 
-    def choice(values: Array) -> Array:
-        moved = fixed | dict(zip(_MEASURES, values.T, strict=True))
-        return strategies[best_rows(moved, objective)[0]]
+        def choice(values: Array) -> Array:
+            return best_rows(fixed | dict(zip(_MEASURES, values.T, strict=True)), objective)[0]
 
-    flips = {}
-    for end, column in FLIPS_TO.items():
-        found = np.zeros((2, *means.shape))
-        for n, (place, name) in enumerate(rows):
-            if change := (changes[place] or {}).get((end, name)):
-                found[:, n] = change.of(criteria, years)
-        then = choice(means + found[0])
-        doubted = choice(means + found[0] + _STANDARD_ERRORS * favour * found[1])
-        flips[column] = np.where((then != picked) & (doubted != picked), then, "")
-    depends = pd.array(np.any([each != "" for each in flips.values()], axis=0), "boolean")
-    depends[np.array([changes[place] is None for place in places], bool)] = pd.NA
-    return picks.assign(**{DEPENDS: depends}, **flips)
+        for end, column in enumerate(found.values()):
+            then = choice(moved := means + changes[:, end, 0])
+            doubted = choice(moved + _STANDARD_ERRORS * favour * changes[:, end, 1])
+            flipped = (then != best) & (doubted != best)
+            column[flipped] = options["strategy"][then[flipped]]
+            depends |= flipped
+    return {DEPENDS: pd.arrays.BooleanArray(depends, ~options["checked"][best]), **found}

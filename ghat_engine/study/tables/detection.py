@@ -16,7 +16,6 @@ from ghat_engine.inference.detection import DETECTION, HISTORIES_KEPT
 from ghat_engine.inference.ensemble import animal_weight
 from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
-from ghat_engine.study.store.recipes import posterior_keys
 from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.criteria import EVERYWHERE
@@ -70,8 +69,7 @@ def history_of(study: Study, site: Site) -> _History | None:
         values = first[:, years.start - site.first_year :, rng.permutation(HISTORIES_KEPT)]
         return _History(years, values, all(each.about["converged"] for each in fits.values()))
 
-    keys = posterior_keys(study, site).values()
-    return study.read_once(("history", site.place.name), keys, read)
+    return study.read_once(("history", site.place.name), read)
 
 
 def _rows(members: Sequence[tuple[Site, _History]]) -> pd.DataFrame:

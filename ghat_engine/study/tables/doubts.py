@@ -25,21 +25,21 @@ def stage_2_years(study: Study, site: Site) -> float | None:
         medians = stored.tables["summary"].set_index("parameter")["median"]
         return 1 / max(365 * float(medians["gamma_post"]), 1e-9)
 
-    return study.read_once(("stage 2", site.place.name), [release.key], read)
+    return study.read_once(("stage 2", site.place.name), read)
 
 
 def impossible_posteriors(study: Study, sites: Sequence[Site]) -> dict[str, float]:
     """Each with the years that its stage 2 lasts, the longest first."""
-    found = ((stage_2_years(study, site) or 0, site.place.name) for site in sites)
+    found = ((stage_2_years(study, x) or 0, x.place.name) for x in sites if x.place.release)
     return {name: years for years, name in sorted(found, reverse=True) if years > LONGEST_STAGE_2}
 
 
 def thin_places(study: Study, sites: Sequence[Site]) -> list[str]:
     """Conditioned runs set out from a stochastic fit, and are as thin as that is."""
-    fitted = (
-        study.stochastic().sites[x.place.name] if is_conditioned(study, x) else x for x in sites
-    )
-    return [site.place.name for site in fitted if site.is_thin]
+    if study.settings.conditioned:
+        refitted = study.stochastic().sites
+        sites = [refitted[x.place.name] if is_conditioned(study, x) else x for x in sites]
+    return [site.place.name for site in sites if site.is_thin]
 
 
 def has_no_local_case(site: Site) -> bool:

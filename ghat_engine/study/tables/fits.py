@@ -18,6 +18,7 @@ from ghat_engine.planning.strategy import GOAL_YEAR
 from ghat_engine.study.store.recipes import posterior_keys, variants_recipe
 from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
+from ghat_engine.study.tables.columns import Rows
 from ghat_engine.study.tables.criteria import EVERYWHERE
 from ghat_engine.study.tables.doubts import has_no_local_case
 from ghat_engine.study.tables.goal import by_year
@@ -138,15 +139,14 @@ def fit_check(study: Study, site: Site) -> dict[str, Any] | None:
         converged = all(each.about["converged"] for each in stored.values())
         return {"variant": variant} | misfit(series) | {"converged": converged}
 
-    keys = posterior_keys(study, site).values()
-    return None if site.place.release else study.read_once(("check", site.place.name), keys, check)
+    return None if site.place.release else study.read_once(("check", site.place.name), check)
 
 
 def poor_fits(study: Study, sites: Sequence[Site]) -> list[str]:
     def find() -> list[str]:
         return [s.place.name for s in sites if (fit_check(study, s) or {}).get("poor_fit")]
 
-    return study.until_changed(("poor", *(site.place.name for site in sites)), find)
+    return study.of_places("poor", sites, find)
 
 
 def poor_fit_warning(names: Sequence[str]) -> Message:
@@ -156,14 +156,15 @@ def poor_fit_warning(names: Sequence[str]) -> Message:
     )
 
 
-def unconverged(rows: pd.DataFrame) -> list[str]:
+def unconverged(rows: Rows) -> list[str]:
     """The places of a table whose fits did not pass their diagnostics."""
-    if not {"place", "converged"} <= set(rows):
+    if "place" not in rows or "converged" not in rows:
         return []
-    return sorted(set(rows["place"][~rows["converged"].astype(bool)]) - {EVERYWHERE})
+    places = np.asarray(rows["place"])[~np.asarray(rows["converged"], bool)]
+    return sorted(set(places.tolist()) - {EVERYWHERE})
 
 
-def unconverged_warning(rows: pd.DataFrame) -> Message:
+def unconverged_warning(rows: Rows) -> Message:
     if names := unconverged(rows):
         return Message(
             "These fits did not converge, so do not rely on them: {names}.", names=first_few(names)
@@ -172,11 +173,7 @@ def unconverged_warning(rows: pd.DataFrame) -> Message:
 
 
 def evidence(study: Study, site: Site) -> dict[str, Any] | None:
-    if len(keys := list(posterior_keys(study, site).values())) < len(VARIANTS):
-        return None
-    alone = study.remember(("variants", *keys), lambda: variants_recipe(study, site))
-    keys.append(study.key_of(alone) or alone.key)
-    return study.read_once(("evidence", site.place.name), keys, lambda: _evidence(study, site))
+    return study.read_once(("evidence", site.place.name), lambda: _evidence(study, site))
 
 
 def two_ways(log_factor: float, chances: Sequence[float]) -> dict[str, Any]:

@@ -5,22 +5,23 @@ import pandas as pd
 
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.strategy import GOAL_YEAR
-from ghat_engine.study.store.results import Result
+from ghat_engine.study.store.results import Arrays, Result
+from ghat_engine.study.tables.columns import Rows
 
 ENDINGS = ["elimination", "eot-curves"]  # The tables of a projection that `elimination` reads.
 
 
-def by_year(curves: pd.DataFrame, column: str, year: int) -> Array:
+def by_year(curves: Rows, column: str, year: int) -> Array:
     """A value for each of the curves, which lie end to end."""
-    years = curves["year"].unique()
-    chances = curves[column].to_numpy(float).reshape(-1, len(years))
+    years = pd.unique(curves["year"])
+    chances = np.asarray(curves[column], float).reshape(-1, len(years))
     return np.array([np.interp(year, years, each, left=0) for each in chances]).round(6)
 
 
-def goal_chances(projection: Result, name: str, goal: int) -> Array:
+def goal_chances(projection: Result | Arrays, name: str, goal: int) -> Array:
     """Read from the stored curves, so that a new goal needs no new run."""
     rows, curves = (projection.tables[each] for each in ENDINGS)
-    return rows[f"{name}_2030"].to_numpy() if goal == GOAL_YEAR else by_year(curves, name, goal)
+    return np.asarray(rows[f"{name}_2030"]) if goal == GOAL_YEAR else by_year(curves, name, goal)
 
 
 def elimination(projection: Result, goal: int) -> pd.DataFrame:

@@ -1,170 +1,118 @@
-"""Tables over many places: what each should do, and what that adds up to.
+"""Tables over many places: what each should do, and what that adds up to."""
 
-Places are read one at a time, and only their summaries are held.
-"""
-
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ghat_engine.economics.comparison import SUMMED, THRESHOLDS
+from ghat_engine.economics.comparison import SUMMED
 from ghat_engine.economics.near_ties import RIVALRY, rivalry
-from ghat_engine.economics.objectives import Objective, choose
+from ghat_engine.economics.objectives import Objective
 from ghat_engine.economics.tariff import ACTIVITIES
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
-from ghat_engine.planning.strategy import LATEST_YEAR
 from ghat_engine.planning.summaries import INTERVAL, quantiles
-from ghat_engine.study.store.recipes import (
-    comparator,
-    outcome_keys,
-    outcome_recipes,
-    usual_costing,
-)
+from ghat_engine.study.store.recipes import usual_costing
 from ghat_engine.study.store.studies import Study
-from ghat_engine.study.tables import goal
-from ghat_engine.study.tables.activities import DOING, summed, with_activities
+from ghat_engine.study.tables.activities import DOING, activities_of, summed
+from ghat_engine.study.tables.columns import Columns, Rows, joined, objects, taken
 from ghat_engine.study.tables.concentration import count_interval, dominant
-from ghat_engine.study.tables.coverage_flips import DEPENDS, FLIPS_TO, with_flips
+from ghat_engine.study.tables.coverage_flips import DEPENDS, FLIPS_TO, coverage_changes, flips
 from ghat_engine.study.tables.criteria import EVERYWHERE, Criteria
+from ghat_engine.study.tables.offers import ENDS, Offers, every_option, is_costed, offers
+from ghat_engine.study.tables.offers import chance_by as chance_by
 
-_CURVE = np.arange(2000, LATEST_YEAR + 1)
-_MEANS = ("horizon", "discounted", *SUMMED, *ACTIVITIES)
-_ENDS = ("eot_year_median", "p_eot_2030", "goal_year", "p_eot_goal")
 _FLIPS = (DEPENDS, *FLIPS_TO.values())
-
-
-def _options_of(study: Study, site: Site) -> Iterator[dict[str, Any]]:
-    """A row for each strategy and basis. Without costs, a row for each strategy."""
-    projection = study.load(next(iter(outcome_recipes(study, site)), None), goal.ENDINGS)
-    if projection is None:
-        return
-    place, ends, year = site.place, projection.tables["elimination"], study.settings.goal_year
-    curves = projection.tables["eot-curves"]
-    years = curves["year"].unique()
-    chances = curves["p_eot"].to_numpy().reshape(len(ends), len(years))
-    about = {"place": place.name, "coordination": place.coordination, "source": place.source}
-    about |= {"converged": projection.about["converged"]}
-    names = ends["strategy"].tolist()
-    endings = {x: ends[x].to_numpy() for x in ("eot_year_median", "p_eot_2030")}
-    endings["p_eot_goal"] = goal.goal_chances(projection, "p_eot", year)
-    usual = comparator(study, site, names)
-    strategies = {
-        name: {"strategy": name, "status_quo": name == usual, "goal_year": year, **about}
-        | {column: values[n] for column, values in endings.items()}
-        | {"curve": np.interp(_CURVE, years, chances[n], left=0)}
-        for n, name in enumerate(names)
-    }
-    costing = study.load(usual_costing(study, site), ["totals", "acceptability"])
-    # An earlier version's costs may be of other strategies than today's projection.
-    if costing and set(costing.tables["totals"]["strategy"].tolist()) == set(strategies):
-        totals = costing.tables["totals"]
-        # Stored as [basis, threshold, strategy], where the totals are [strategy, basis].
-        best = costing.tables["acceptability"]["probability"].to_numpy()
-        best = best.reshape(-1, len(THRESHOLDS), len(names)).transpose(2, 0, 1)
-        best = best.reshape(len(totals), -1)
-        for n, (name, *means) in enumerate(
-            zip(*(totals[c].tolist() for c in ("strategy", *_MEANS)), strict=True)
-        ):
-            own = dict(zip(_MEANS, means, strict=True)) | {"row": n, "acceptability": best[n]}
-            yield strategies[name] | own
-    else:
-        yield from strategies.values()
-
-
-def options_of(study: Study, site: Site) -> list[dict[str, Any]]:
-    label, keys = ("options", site.place.name), outcome_keys(study, site)
-    return study.read_once(label, keys, lambda: list(_options_of(study, site)))
+_STATUS_QUO = Objective.named("status-quo")
+_CHOICE = ("place", "coordination", "objective", "strategy", "status_quo", "falls_short")
+_ABOUT = ("horizon", "discounted", "converged", "source", *_FLIPS, *DOING, *RIVALRY)
+_DECISIONS = (*_CHOICE, *SUMMED, "p_eot", *ENDS, *_ABOUT)
+_OUTLOOK = (*_CHOICE, "year", "p_eot", "eot_year_median", *SUMMED, *_ABOUT)
+_CHANGED = Message("The study changed while it was being read. Try again.")
 
 
 def all_options(study: Study, sites: Sequence[Site]) -> pd.DataFrame:
-    columns = ["place", "coordination", "strategy", "status_quo", *_MEANS, *_ENDS]
-    columns += ["converged", "source", "curve", "row", "acceptability"]
-
-    def gather() -> pd.DataFrame:
-        return pd.DataFrame(
-            [row for site in sites for row in options_of(study, site)], columns=columns
-        )
-
-    return study.until_changed(("options", *(site.place.name for site in sites)), gather)
-
-
-def chance_by(options: pd.DataFrame, year: int) -> Array:
-    """That transmission has ended by a year."""
-    return np.array([curve[year - _CURVE[0]] for curve in options["curve"].to_numpy()])
-
-
-def _on_offer(
-    study: Study, sites: Sequence[Site], criteria: Criteria, objective: Objective
-) -> pd.DataFrame:
-    options = criteria.within(study).on_basis(all_options(study, sites))
-    chances = {"p_eot": objective.year, "p_eot_ever": study.settings.last_year}
-    return options.assign(**{k: chance_by(options, year) for k, year in chances.items()})
+    """A row for each strategy and basis. Without costs, a row for each strategy."""
+    return study.of_places("options", sites, lambda: pd.DataFrame(every_option(study, sites)))
 
 
 def chosen(
     study: Study, sites: Sequence[Site], criteria: Criteria, objective: Objective
 ) -> pd.DataFrame:
-    return choose(_on_offer(study, sites, criteria, objective), objective)
+    return pd.DataFrame(offers(study, sites, criteria).best(objective)[1])
 
 
-def _explained(study: Study, options: pd.DataFrame, objective: Objective) -> pd.DataFrame:
+def _explained(study: Study, found: Offers, objective: Objective) -> tuple[Array, Columns]:
     """The choices, with how sure each is and what it does."""
-    picks = choose(options, objective)
-    rivals = pd.DataFrame(rivalry(options, picks, objective), index=picks.index)
-    return with_activities(study, pd.concat([picks, rivals], axis=1))
+    best, picks = found.best(objective)
+    rivals = rivalry(found.under(objective) | {"place": found.places}, best, objective)
+    name = np.full(len(best), objective.name, object)
+    return best, picks | rivals | activities_of(study, picks) | {"objective": name}
 
 
-def _advised(
-    study: Study, sites: Sequence[Site], criteria: Criteria, objective: Objective
-) -> pd.DataFrame:
+def _advised(study: Study, found: Offers, objective: Objective) -> Columns:
     """The same, with whether each choice depends on the coverage of targets."""
-    options = _on_offer(study, sites, criteria, objective)
-    picks = _explained(study, options, objective)
-    return with_flips(study, options, picks, criteria.within(study), objective)
+    best, picks = _explained(study, found, objective)
+    return picks | flips(found, best, objective)
 
 
 def decisions(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
     """The strategy that each objective picks in each place. `p_eot` is by the objective's year."""
-    picks = [
-        _advised(study, sites, criteria, each).assign(objective=each.name)
-        for each in criteria.objectives(study)
-    ]
-    columns = ["place", "coordination", "objective", "strategy", "status_quo", "falls_short"]
-    columns += [*SUMMED, "p_eot", *_ENDS, "horizon", "discounted", "converged", "source"]
-    columns += [*_FLIPS, *DOING, *RIVALRY]
-    rows = pd.concat(picks, ignore_index=True)[columns]
-    return rows.astype({"horizon": int, "discounted": bool, "p_eot": np.float32})
+    found = offers(study, sites, criteria, coverage_changes)
+    picks = (_advised(study, found, each) for each in criteria.objectives(study))
+    rows = joined([{name: each[name] for name in _DECISIONS} for each in picks])
+    types = {"horizon": int, "discounted": bool, "p_eot": np.float32}
+    return pd.DataFrame(rows | {name: rows[name].astype(kind) for name, kind in types.items()})
+
+
+def _unadvised(study: Study, usual: Columns, objective: Objective) -> Columns:
+    """Places that have no costs, under their status quo."""
+    count = len(usual["place"])
+    return usual | {
+        **activities_of(study, usual),
+        **dict.fromkeys(RIVALRY, np.full(count, np.nan)),
+        **dict.fromkeys((*FLIPS_TO.values(), "runner_up"), np.full(count, "", object)),
+        **dict.fromkeys(("falls_short", "near_tie"), np.zeros(count, bool)),
+        "objective": np.full(count, objective.name, object),
+        DEPENDS: pd.array([None] * count, "boolean"),
+    }
+
+
+def outlook(
+    study: Study, sites: Sequence[Site], criteria: Criteria, objective: Objective, year: int
+) -> Columns:
+    """Each projected place under its chosen strategy, or under its status quo if it has no costs.
+
+    `p_eot` is by `year`.
+    """
+
+    def by_year(rows: Columns) -> Columns:
+        rows |= {"year": np.full(len(rows["place"]), year), "p_eot": chance_by(rows, year).round(6)}
+        return {name: rows[name] for name in _OUTLOOK}
+
+    found = offers(study, sites, criteria, coverage_changes)
+    rows = by_year(_advised(study, found, objective))
+    if not len(found.uncosted["place"]):
+        return rows
+    rest = by_year(_unadvised(study, found.uncosted, objective))
+    return joined([rows, rest]) if len(found) else rest
 
 
 def zone_outlook(
     study: Study, sites: Sequence[Site], criteria: Criteria, objective: Objective, year: int
 ) -> pd.DataFrame:
-    """Each projected place under its chosen strategy, or under its status quo if it has no costs.
-
-    `p_eot` is by `year`.
-    """
-    options, rows = all_options(study, sites), _advised(study, sites, criteria, objective)
-    if len(usual := options[options["cost"].isna() & options["status_quo"]]):
-        blanks = dict.fromkeys((*FLIPS_TO.values(), "runner_up"), "")
-        usual = usual.assign(falls_short=False, near_tie=False, **blanks)
-        rows = pd.concat([rows, with_activities(study, usual)])
-    rows = rows.assign(objective=objective.name, year=year, p_eot=chance_by(rows, year).round(6))
-    columns = ["place", "coordination", "objective", "strategy", "status_quo", "falls_short"]
-    columns += ["year", "p_eot", "eot_year_median", *SUMMED, "horizon", "discounted"]
-    return rows[[*columns, "converged", "source", *_FLIPS, *DOING, *RIVALRY]]
+    return pd.DataFrame(outlook(study, sites, criteria, objective, year))
 
 
 def waiting(study: Study, sites: Sequence[Site]) -> list[str]:
     """The places that lack a result which a run would give them."""
 
     def find() -> list[str]:
-        options = all_options(study, sites)
-        costed = set(options["place"][options["cost"].notna()])
+        options = every_option(study, sites)
+        costed = set(options["place"][~np.isnan(options["cost"])].tolist())
         rest = {site.place.name: site for site in sites if site.place.name not in costed}
         return [
             name
@@ -172,7 +120,7 @@ def waiting(study: Study, sites: Sequence[Site]) -> list[str]:
             if site.place.release or not site.why_not_fitted("humans")
         ]
 
-    return study.until_changed(("waiting", *(site.place.name for site in sites)), find)
+    return study.of_places("waiting", sites, find)
 
 
 def by_area(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -184,177 +132,183 @@ def by_area(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
             yield str(name), own
 
 
-def provenance(rows: pd.DataFrame) -> dict[str, Any]:
-    return {"converged": rows["converged"].all(), "source": ", ".join(sorted(set(rows["source"])))}
+def _areas(picks: Columns) -> dict[str, Array]:
+    """The same, as the positions of the rows."""
+    areas = picks["coordination"]
+    found = {EVERYWHERE: np.arange(len(areas))} if len(areas) else {}
+    names = sorted(set(areas.tolist()) - {"", EVERYWHERE})
+    return found | {name: np.flatnonzero(areas == name) for name in names}
 
 
-def _ending(picks: pd.DataFrame, name: str) -> dict[str, Any]:
-    chances = picks[f"p_{name}"].to_numpy(float)
+def provenance(rows: Rows) -> dict[str, Any]:
+    sources = sorted(set(rows["source"].tolist()))
+    return {"converged": rows["converged"].all(), "source": ", ".join(sources)}
+
+
+def _ending(picks: Columns, name: str) -> dict[str, Any]:
+    chances = picks[f"p_{name}"].astype(float)
     return {
         f"zones_{name}": chances.sum(),  # The expected number.
-        f"zones_{name}_likely": int((chances >= 0.5).sum()),
-        f"zones_{name}_certain": int((chances >= 0.9 - 1e-6).sum()),
+        f"zones_{name}_likely": np.count_nonzero(chances >= 0.5),
+        f"zones_{name}_certain": np.count_nonzero(chances >= 0.9 - 1e-6),
         f"p_all_{name}": chances.prod(),  # Places are modelled as independent.
     }
 
 
-def headline(picks: pd.DataFrame) -> dict[str, Any]:
+def headline(picks: Columns) -> dict[str, Any]:
     """What one strategy in each place adds up to, on average."""
     return {
-        "zones": len(picks),
-        "zones_changed": int((~picks["status_quo"].to_numpy(bool)).sum()),
-        "zones_falling_short": int(picks["falls_short"].sum()),
+        "zones": len(picks["place"]),
+        "zones_changed": np.count_nonzero(~picks["status_quo"]),
+        "zones_falling_short": np.count_nonzero(picks["falls_short"]),
         **_ending(picks, "eot_2030"),
-        **{name: picks[name].to_numpy().sum() for name in (*SUMMED, *ACTIVITIES)},
+        **{name: picks[name].sum() for name in (*SUMMED, *ACTIVITIES)},
         **_ending(picks, "eot_goal"),
     }
-
-
-def _costed(study: Study, site: Site, table: str) -> pd.DataFrame:
-    costing = study.load(usual_costing(study, site), [table])
-    if costing is None:
-        raise InputError(Message("The study changed while it was being read. Try again."))
-    return costing.tables[table]
 
 
 def yearly_use(study: Study, place: str) -> dict[str, dict[str, Array]]:
     """For each of a costed place's strategies, each resource's mean in every year."""
 
     def read() -> dict[str, dict[str, Array]]:
-        table = _costed(study, study.sites[place], "resources")
-        names, columns = table["strategy"].to_numpy(), table.columns[2:]
-        values = table[columns].to_numpy(float)
+        costing = study.load_columns(usual_costing(study, study.sites[place]), {"resources": None})
+        if costing is None:
+            raise InputError(_CHANGED)
+        table = costing.tables["resources"]
+        names, columns = table["strategy"], list(table)[2:]
+        values = np.array([table[each] for each in columns], float)
         return {
-            name: dict(zip(columns, values[names == name].T, strict=True)) for name in set(names)
+            name: dict(zip(columns, values[:, names == name], strict=True)) for name in set(names)
         }
 
-    return study.read_once(("use", place), outcome_keys(study, study.sites[place]), read)
+    return study.read_once(("use", place), read)
 
 
-def _kept_runs(study: Study, place: str) -> Array:
-    """As [quantity, row of the totals, run]."""
-    kept = min(study.settings.kept_runs, study.settings.runs)
-    return _costed(study, study.sites[place], "runs").to_numpy().T.reshape(len(SUMMED), -1, kept)
-
-
-def _summed_runs(
-    study: Study, picks: dict[str, pd.DataFrame], runs_of: Callable[[str], Array]
-) -> dict[tuple[str, str], Array]:
-    """For each objective and area, the sums within each kept run, as [quantity, run]."""
-    sums: dict[tuple[str, str], Any] = defaultdict(float)
-    rows = {
-        name: dict(zip(each["place"].tolist(), each["row"].tolist(), strict=True))
-        for name, each in picks.items()
+def _resources(study: Study, site: Site | None, options: Columns) -> Columns:
+    """Each option's `use` as [resource, year], and the names of those `resources`."""
+    used = yearly_use(study, site.place.name) if site and is_costed(options) else {}
+    stacked = {name: np.array(list(each.values())) for name, each in used.items()}
+    names, resources = options["strategy"].tolist(), tuple(next(iter(used.values()), ()))
+    return {
+        "use": objects(list(map(stacked.get, names))),
+        "resources": objects([resources] * len(names)),
     }
-    for name in next(iter(rows.values())):
-        runs = runs_of(name)
-        for objective, row in rows.items():
-            own = runs[:, int(row[name])].astype(float)
-            for area in {EVERYWHERE, study.sites[name].place.coordination}:
-                sums[objective, area] += own
-    return sums
 
 
-def _compared(
-    study: Study, own: pd.DataFrame, usual: pd.DataFrame, sums: Array, usual_sums: Array
-) -> dict[str, Any]:
-    """The headline beside the status quo's, with intervals."""
+def _kept_runs(study: Study, site: Site | None, options: Columns) -> Columns:
+    """Each option's `runs`, as [quantity, run]."""
+    if not (site and is_costed(options)):
+        return {"runs": np.full(len(options["place"]), None)}
+    if (costing := study.load_columns(usual_costing(study, site), {"runs": None})) is None:
+        raise InputError(_CHANGED)
+    kept = min(study.settings.kept_runs, study.settings.runs)
+    runs = np.stack([each.reshape(-1, kept) for each in costing.tables["runs"].values()], axis=1)
+    return {"runs": objects(runs)}
+
+
+def _sum(arrays: Array) -> Array:
+    """Of a column of arrays, in double precision."""
+    return np.array(arrays.tolist()).sum(axis=0, dtype=float)
+
+
+def _compared(study: Study, own: Columns, usual: Columns, usual_sums: Array) -> dict[str, Any]:
+    """The headline beside the status quo's, with intervals of the sums within kept runs."""
     row = headline(own) | {"goal_year": study.settings.goal_year}
-    row["extra_cost"] = row["cost"] - usual["cost"].to_numpy().sum()
-    row["dalys_averted"] = usual["dalys"].to_numpy().sum() - row["dalys"]
-    runs, (cost, dalys, *_) = dict(zip(SUMMED, sums, strict=True)), usual_sums
+    row["extra_cost"] = row["cost"] - usual["cost"].sum()
+    row["dalys_averted"] = usual["dalys"].sum() - row["dalys"]
+    runs, (cost, dalys, *_) = dict(zip(SUMMED, _sum(own["runs"]), strict=True)), usual_sums
     runs |= {"extra_cost": runs["cost"] - cost, "dalys_averted": dalys - runs["dalys"]}
-    for name, values in runs.items():
-        row[f"{name}_q025"], row[f"{name}_q975"] = quantiles(values, INTERVAL)
+    for name, *ends in zip(runs, *quantiles(np.array([*runs.values()]), INTERVAL), strict=True):
+        row[f"{name}_q025"], row[f"{name}_q975"] = ends
     return row
 
 
-def _firmness(own: pd.DataFrame, usual: pd.DataFrame) -> dict[str, Any]:
-    low, high = count_interval(own["p_eot_goal"].to_numpy(float))
-    cost, dalys = own["cost"].to_numpy(), own["dalys"].to_numpy()
+def _firmness(own: Columns, usual: Columns) -> dict[str, Any]:
+    low, high = count_interval(own["p_eot_goal"].astype(float))
     places = own["place"].tolist()
     return {
         "zones_eot_goal_q025": low,
         "zones_eot_goal_q975": high,
-        **dominant("dalys", places, dalys),
-        **dominant("dalys_averted", places, usual["dalys"].to_numpy() - dalys),
-        **dominant("extra_cost", places, cost - usual["cost"].to_numpy()),
+        **dominant("dalys", places, own["dalys"]),
+        **dominant("dalys_averted", places, usual["dalys"] - own["dalys"]),
+        **dominant("extra_cost", places, own["cost"] - usual["cost"]),
     }
 
 
-def actions(picks: pd.DataFrame) -> dict[str, Any]:
+def actions(picks: Rows) -> dict[str, Any]:
     """What rows of `decisions` add up to in the field, and how many are near ties."""
     return summed(picks) | {"zones_near_tie": int(picks["near_tie"].sum())}
 
 
+def _by_objective_and_area(
+    study: Study, found: Offers, criteria: Criteria
+) -> Iterator[tuple[dict[str, str], Columns]]:
+    for objective in criteria.objectives(study):
+        _, picks = found.best(objective)
+        for area, rows in _areas(picks).items():
+            yield {"area": area, "objective": objective.name}, taken(picks, rows)
+
+
 def totals(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
     """Means over every run, and 95% intervals of sums within runs."""
-    objectives = [Objective.named("status-quo"), *criteria.objectives(study)]
-    picks = {x.name: _explained(study, _on_offer(study, sites, criteria, x), x) for x in objectives}
-    sums, rows = _summed_runs(study, picks, lambda place: _kept_runs(study, place)), []
-    usual = dict(by_area(picks["status-quo"]))
+    found, rows = offers(study, sites, criteria, _kept_runs), []
+    _, today = found.best(_STATUS_QUO)
+    areas = _areas(today)
+    usual = {area: taken(today, own) for area, own in areas.items()}
+    sums = {area: _sum(each["runs"]) for area, each in usual.items()}
     basis = criteria.within(study).model_dump(include={"horizon", "discounted"})
-    for name in (each.name for each in criteria.objectives(study)):
-        for area, own in by_area(picks[name]):
-            row = _compared(study, own, usual[area], sums[name, area], sums["status-quo", area])
+    for objective in criteria.objectives(study):
+        _, picks = _explained(study, found, objective)
+        for area, positions in areas.items():
+            own = taken(picks, positions)
+            row = _compared(study, own, usual[area], sums[area])
             row |= basis | provenance(own) | _firmness(own, usual[area]) | actions(own)
-            rows.append({"area": area, "objective": name} | row)
+            rows.append({"area": area, "objective": objective.name} | row)
     return pd.DataFrame(rows)
 
 
 def overall(
     study: Study, sites: Sequence[Site], criteria: Criteria, objective: Objective
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The figures of `totals` for all these places but `actions`, and the status quo's means.
+    """The figures of `totals` for all these places but `actions`, and the status quo's means."""
+    found = offers(study, sites, criteria, _kept_runs)
+    _, own = found.best(objective)
+    if not len(found):
+        return headline(own), headline(own)
 
-    For a page that asks again and again: the kept runs stay in memory.
-    """
-    options = _on_offer(study, sites, criteria, objective)
-    own, usual = choose(options, objective), choose(options, Objective.named("status-quo"))
-    if own.empty:
-        return headline(own), headline(usual)
+    def status_quo() -> tuple[Columns, Array, dict[str, Any]]:
+        _, usual = found.best(_STATUS_QUO)
+        return usual, _sum(usual["runs"]), headline(usual)
 
-    def held(place: str) -> Array:
-        *_, costing = outcome_keys(study, study.sites[place])
-        return study.read_once(("runs", place), [costing], lambda: _kept_runs(study, place))
-
-    places = own["place"].tolist()
-    runs = study.until_changed(("runs", *places), lambda: {x: held(x) for x in places})
-    sums = _summed_runs(study, {"own": own, "usual": usual}, runs.__getitem__)
-    row = _compared(study, own, usual, sums["own", EVERYWHERE], sums["usual", EVERYWHERE])
-    return row | _firmness(own, usual), headline(usual)
+    usual, sums, means = found.remember("status quo", status_quo)
+    return _compared(study, own, usual, sums) | _firmness(own, usual), dict(means)
 
 
 def strategy_counts(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"area": area, "objective": objective.name, "strategy": name, "zones": len(same)}
-        | provenance(same)
-        for objective in criteria.objectives(study)
-        for area, own in by_area(chosen(study, sites, criteria, objective))
-        for name, same in own.groupby("strategy")
-    )
+    rows = []
+    for names, own in _by_objective_and_area(study, offers(study, sites, criteria), criteria):
+        for name, count in sorted(Counter(own["strategy"].tolist()).items()):
+            same = taken({x: own[x] for x in ("converged", "source")}, own["strategy"] == name)
+            rows.append(names | {"strategy": name, "zones": count} | provenance(same))
+    return pd.DataFrame(rows)
 
 
 def programme(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
     """Mean resources, costs and health effects in each year, undiscounted."""
-    picks = {each.name: chosen(study, sites, criteria, each) for each in criteria.objectives(study)}
-    strategies = {
-        name: dict(zip(each["place"], each["strategy"], strict=True))
-        for name, each in picks.items()
-    }
-    sums: dict[tuple[str, str], Any] = defaultdict(float)
-    for name in next(iter(strategies.values())):
-        used = yearly_use(study, name)
-        for objective, strategy in strategies.items():
-            columns, values = zip(*used[strategy[name]].items(), strict=True)
-            for area in {EVERYWHERE, study.sites[name].place.coordination}:
-                sums[objective, area] += np.transpose(values)
-    parts = []
-    for objective, rows in picks.items():
-        for area, own in by_area(rows):
-            means = pd.DataFrame(sums[objective, area], columns=columns)
-            means["cost"] = means[list(ACTIVITIES)].sum(axis=1)
-            years = study.analysis_year + np.arange(len(means))
-            first = pd.DataFrame({"area": area, "objective": objective, "year": years})
-            parts.append(first.join(means.astype(np.float32)).assign(**provenance(own)))
-    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    found, names, about, sums = offers(study, sites, criteria, _resources), [], [], []
+    for each, own in _by_objective_and_area(study, found, criteria):
+        names.append(each)
+        about.append(provenance(own))
+        sums.append(_sum(own["use"]))
+    if not sums:
+        return pd.DataFrame()
+    years = study.analysis_year + np.arange(sums[0].shape[1])
+    means = dict(zip(found.columns["resources"][-1], np.hstack(sums), strict=True))
+    means["cost"] = np.sum([means[each] for each in ACTIVITIES], axis=0)
+
+    def each_year(rows: list[dict[str, Any]]) -> Columns:
+        return {name: np.repeat([row[name] for row in rows], len(years)) for name in rows[0]}
+
+    single = {name: values.astype(np.float32) for name, values in means.items()}
+    first = each_year(names) | {"year": np.tile(years, len(sums))}
+    return pd.DataFrame(first | single | each_year(about))

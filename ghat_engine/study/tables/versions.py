@@ -21,14 +21,18 @@ EARLIER_WARNING = Message(
 
 
 def serves_earlier(study: Study, site: Site, reach: int = COSTED) -> bool:
-    later = outcome_recipes(study, site)[:reach] if reach else ()
-    return bool(earlier_fits(study, site)) or any(map(study.is_earlier, later))
+    def find() -> bool:
+        later = outcome_recipes(study, site)[:reach] if reach else ()
+        return bool(earlier_fits(study, site)) or any(map(study.is_earlier, later))
+
+    return study.read_once(("earlier", site.place.name, reach), find)
 
 
 def made_earlier(study: Study, sites: Sequence[Site], reach: int = COSTED) -> list[str]:
     """The places in which any result that is served, up to that step, is an earlier version's."""
-    return study.until_changed(
-        ("earlier", reach, *(site.place.name for site in sites)),
+    return study.of_places(
+        ("earlier", reach),
+        sites,
         lambda: [site.place.name for site in sites if serves_earlier(study, site, reach)],
     )
 

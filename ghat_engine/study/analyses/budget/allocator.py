@@ -191,8 +191,7 @@ def allocator(study: Study, sites: Sequence[Site], criteria: Criteria, terms: Te
     """Kept, so that a slider pays for one answer at a time."""
     criteria, terms = criteria.within(study), terms.within(study)
     aim = terms.model_dump_json(include={"goal", "by", "pins", "strategies_only", "keep_clinics"})
-    menu = menu_of(study, sites, criteria)
     return study.until_changed(
         ("budget", criteria.horizon, criteria.discounted, aim, *(x.place.name for x in sites)),
-        lambda: Allocator(study, menu, terms),
+        lambda: Allocator(study, menu_of(study, sites, criteria), terms),
     )

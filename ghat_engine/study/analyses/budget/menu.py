@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ghat_engine.economics.appraisal import Basis, bases_from
+from ghat_engine.economics.appraisal import Basis, bases_from, discounts
 from ghat_engine.economics.parameters import costs_with
 from ghat_engine.economics.tariff import ACTIVITIES
 from ghat_engine.errors import InputError, Message
@@ -24,15 +24,14 @@ from ghat_engine.study.analyses.budget.options import (
     own_means,
 )
 from ghat_engine.study.store.recipes import (
-    outcome_keys,
     strategies_for,
     usual_costing,
 )
 from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
-from ghat_engine.study.tables import national
 from ghat_engine.study.tables.activities import UNKNOWN, does
 from ghat_engine.study.tables.criteria import Criteria, horizons_of
+from ghat_engine.study.tables.offers import options_of
 
 FRESH = tuple(f"fresh_{name}" for name in TOTALS)
 
@@ -83,18 +82,15 @@ def _place(study: Study, site: Site) -> _Place | None:
         stored = study.load(options_recipe(study, site))
         fits = stored and stored.about["costing"] == study.key_of(usual_costing(study, site))
         found = _judged(stored, own) if stored and fits else _unjudged(study, site, own)
-        about = {row["strategy"]: row for row in national.options_of(study, site)}
-        names, first = found.rows["strategy"], next(iter(about.values()))
-        same = {x: first[x] for x in ("place", "coordination", "converged", "source")}
+        names, usual = found.rows["strategy"], options_of(study, site)
+        same = {x: usual[x][0] for x in ("place", "coordination", "converged", "source")}
         same["judged"] = found.prices is not None
         found.rows.update({name: np.full(len(names), value) for name, value in same.items()})
-        found.rows["standard"] = np.isin(names, list(about))
-        found.rows["status_quo"] = np.isin(names, [x for x in about if about[x]["status_quo"]])
+        found.rows["standard"] = np.isin(names, list(own))
+        found.rows["status_quo"] = names == usual["strategy"][usual["status_quo"]][0]
         return found
 
-    keys = outcome_keys(study, site)
-    keys += [study.key_of(options_recipe(study, site)) or ""] if keys else []
-    return study.read_once(("range", site.place.name), keys, read)
+    return study.read_once(("range", site.place.name), read)
 
 
 @dataclass(frozen=True)
@@ -157,7 +153,7 @@ def _gathered(study: Study, sites: Sequence[Site], criteria: Criteria) -> Menu:
         np.concatenate([each.chances for each in places]),
         curve_years(study),
         np.array(prices) if len(prices) == len(places) else None,
-        (1 + rate) ** -np.arange(len(years), dtype=float),
+        discounts(rate, len(years)),
     )
 
 

@@ -26,6 +26,7 @@ from ghat_engine.study.store.studies import Study
 from ghat_engine.study.store.tools_in_use import algorithms_in
 from ghat_engine.study.tables import national
 from ghat_engine.study.tables.catalogue import why_missing
+from ghat_engine.study.tables.offers import is_costed, options_of
 from ghat_engine.study.tables.versions import serves_earlier
 
 TOTALS = ("cost", "dalys", "deaths")
@@ -77,19 +78,17 @@ def further_plan(study: Study, site: Site, name: str) -> Plan | None:
 
 def own_means(study: Study, site: Site) -> dict[str, Means]:
     """Of the study's strategies, exactly as its other tables give them. Empty if not costed."""
-    rows = national.options_of(study, site)
-    if not rows or "cost" not in rows[0]:
+    if not is_costed(rows := options_of(study, site)):
         return {}
     used, years = national.yearly_use(study, site.place.name), curve_years(study) - _FIRST_YEAR
-    names = dict.fromkeys(row["strategy"] for row in rows)
+    names, totals = rows["strategy"], np.array([rows[x] for x in TOTALS])
     return {
         name: Means(
-            np.array([[row[x] for row in own] for x in TOTALS]),
+            totals[:, names == name],
             np.array([used[name][x] for x in YEARLY]),
-            own[0]["curve"][years],
+            rows["curve"][names == name][0][years],
         )
-        for name in names
-        if (own := [row for row in rows if row["strategy"] == name])
+        for name in dict.fromkeys(names)
     }
 
 
@@ -104,8 +103,7 @@ def options_recipe(study: Study, site: Site) -> Recipe:
 
 
 def why_not_tried(study: Study, site: Site, _: object = None) -> Message | None:
-    rows = national.options_of(study, site)
-    if not rows or "cost" not in rows[0]:
+    if not is_costed(options_of(study, site)):
         return why_missing(study, site, "decisions")
     if serves_earlier(study, site):
         return Message("An earlier version of ghat made its results. Run it again.")
