@@ -12,6 +12,7 @@ from pathlib import Path
 from unittest import mock
 
 import numba
+import numpy as np
 import pandas as pd
 import psutil
 
@@ -66,8 +67,10 @@ def machine() -> str:
     lines = details.read_text().splitlines() if details.exists() else []
     names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
     processor = names[0] if names else platform.processor() or platform.machine()
+    features = np._core._multiarray_umath.__cpu_features__  # type: ignore[attr-defined]
+    widest = next((x for x in ("AVX512F", "AVX2", "NEON") if features.get(x)), "no AVX2")
     versions = f"Python {platform.python_version()}, numba {numba.__version__}"
-    return f"{processor}, {os.cpu_count()} cores; {versions}"
+    return f"{processor} with {widest}, {os.cpu_count()} cores; {versions}"
 
 
 def peak_megabytes(code: str) -> float:

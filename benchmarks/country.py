@@ -1,36 +1,41 @@
-"""The whole simulated country from its case table, at the usual 2,000 draws and 20,000 runs."""
+"""The whole simulated country by the published method, at the usual draws and runs.
+
+It is timed with two threads and with one, and with two in the last release. A number N takes only
+every Nth zone.
+"""
 
 import os
-import time
+import sys
+from pathlib import Path
 from unittest import mock
 
 import ghat_engine as ghat
-from benchmarks.common import machine, peak_megabytes, scratch_home, simulated_cases
-from ghat_engine.study.steps.warm_up import run_everything_once
-from ghat_engine.study.store.settings import PUBLISHED_YEARS
+from benchmarks.common import machine, simulated_cases
+from benchmarks.release import Version, versions
 
 
-def whole_country(threads: int) -> float:
-    """Minutes on the clock."""
-    with scratch_home() as home, mock.patch.dict(os.environ, GHAT_THREADS=str(threads)):
-        simulated_cases().to_csv(home / "cases.csv", index=False)
-        start = time.perf_counter()
-        code = f"g.import_cases({str(home / 'cases.csv')!r}, 's'); "
-        code += f"g.settings('s', method='published', **{PUBLISHED_YEARS}); g.run('s')"
-        peak = peak_megabytes(f"import ghat_engine as g; {code}")
-        minutes, fits = (time.perf_counter() - start) / 60, ghat.export("fits", "s")["status"]
-        zones = ghat.export("cost-effectiveness", "s")["place"].nunique()
-        print(f"{threads} threads: {zones} zones in {minutes:.1f} minutes and {peak:,.0f} MB")
-        print(f"Fits: {fits.value_counts().to_dict()}")
-    return minutes
+def run(version: Version, places: list[str], scratch: Path, threads: int) -> tuple[Path, float]:
+    home = scratch / f"{version.name} {len(places)} {threads}"
+    simulated_cases(places).to_csv(scratch / "cases.csv", index=False)
+    version.make_study(home, scratch / "cases.csv")
+    used = version.ghat(home, "run", "--study", "s", threads=threads)
+    said = f"{len(places)} zones in {used.seconds / 60:.2f} minutes and {used.megabytes:,.0f} MB"
+    print(f"{version.name}, {threads} threads: {said}", flush=True)
+    return home, used.seconds
 
 
-def main() -> None:
+def main(every: int = 1) -> None:
     print(machine())
-    run_everything_once()
-    two, one = whole_country(2), whole_country(1)
-    print(f"Two threads are {one / two:.2f}× as fast as one")
+    places = list(simulated_cases()["place"].unique())[::every]
+    with versions() as (release, now, scratch):
+        for each in (release, now):
+            run(each, places[:1], scratch, 2)  # This compiles the kernels.
+        _, then = run(release, places, scratch, 2)
+        (home, two), (_, one) = (run(now, places, scratch, threads) for threads in (2, 1))
+        with mock.patch.dict(os.environ, GHAT_HOME=str(home)):
+            print(f"Fits: {ghat.export('fits', 's')['status'].value_counts().to_dict()}")
+    print(f"{then / two:.2f}× as fast as the release; two threads are {one / two:.2f}× one")
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

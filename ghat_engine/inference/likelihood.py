@@ -9,7 +9,7 @@ from ghat_engine.inference.priors import WIDEST_SCORE, value_at
 from ghat_engine.inputs.scenario import MOST_SCREENINGS
 from ghat_engine.model.deterministic import integrate
 from ghat_engine.model.equilibrium import equilibrium
-from ghat_engine.model.jit import helper, inlined, kernel
+from ghat_engine.model.jit import allocating, helper, inlined, kernel
 from ghat_engine.model.parameters import DRAW, Array, Biology, Record
 from ghat_engine.model.simd import DOUBLES, Vector, doubles, gather, load_at, store_at
 from ghat_engine.model.special import log_rising, log_risings, logs
@@ -112,7 +112,7 @@ def decode(target: Target, scores: Array) -> tuple[Array, Array]:
     return draws, screened
 
 
-@kernel
+@allocating
 def solved(target: Target, scores: Array) -> tuple[Array, Array, Array, Array]:
     """The draws, their screening, the deterministic outputs, and which are possible at all."""
     draws, screened = decode(target, scores)

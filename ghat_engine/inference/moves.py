@@ -90,6 +90,12 @@ def _propose(tuning: Tuning, now: _Points, generator: np.random.Generator) -> tu
     return _located(mixture, scores, straight, log_slopes), jumps
 
 
+def propose_once(tuning: Tuning, scores: Array, generator: np.random.Generator) -> Array:
+    """What `move` would first propose to chains at `scores`."""
+    now = _located(tuning.mixture, scores, *straightened(tuning.mixture.transform, scores))
+    return _propose(tuning, now, generator)[0].scores
+
+
 @helper
 def _take(now: _Points, new: _Points, n: int) -> None:
     now.excess[n] = new.excess[n]

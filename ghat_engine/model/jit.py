@@ -21,7 +21,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 # No fast-math flag. Even "contract" rounds differently from one caller to another, which sends
 # the odd run another way. Where speed needs it, `simd.fused` says exactly what to contract.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-# Functions that only kernels call allocate nothing, so they skip the atomic reference counting.
+# Most functions that only kernels call allocate nothing, so they skip the reference counting.
 _HELPER_OPTIONS = _OPTIONS | {"_nrt": False}
 _SETTING_CACHE = threading.Lock()
 _LAYERS = ("model", "inference")  # Each calls only itself and those before it.
@@ -31,7 +31,7 @@ single = cast(Callable[[Any], float], np.float32)
 
 
 @cache
-def _cache_folder(package: str) -> str:
+def cache_folder(package: str) -> Path:
     """Named after every source that the package's kernels may call: numba misses edits in those."""
     engine = Path(__file__).parents[1]
     below = _LAYERS[: _LAYERS.index(package) + 1] if package in _LAYERS else ("*",)
@@ -39,7 +39,7 @@ def _cache_folder(package: str) -> str:
     compiled = [
         text for path, text in sources.items() if path.parent.name == "model" or b".jit " in text
     ]
-    return str(kernel_cache() / f"kernels-{digest(b''.join(compiled))}")
+    return kernel_cache() / f"kernels-{digest(b''.join(compiled))}"
 
 
 def kernel(function: F) -> F:
@@ -48,14 +48,22 @@ def kernel(function: F) -> F:
     config: Any = numba.config
     package = Path(function.__code__.co_filename).parent.name
     with _SETTING_CACHE:  # numba's setting is global, and threads may import kernels at once.
-        others, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(package)
+        others, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder(package))
         try:
             compiled.enable_caching()
+            compiled.lock = (
+                cache_folder(package) / f"{function.__module__}.{function.__name__}.lock"
+            )
         except RuntimeError:
             pass  # No folder is writable, so every process compiles for itself.
         finally:
             config.CACHE_DIR = others
     return cast(F, compiled)
+
+
+def allocating(function: F) -> F:
+    """Compile a function that only kernels call, and that makes arrays."""
+    return cast(F, Helper(function, **_OPTIONS))
 
 
 def helper(function: F) -> F:

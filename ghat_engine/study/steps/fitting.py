@@ -10,6 +10,7 @@ import pandas as pd
 
 from ghat_engine.economics.comparison import rounded
 from ghat_engine.errors import InputError, Message
+from ghat_engine.inference import head_start
 from ghat_engine.inference.detection import DETECTION, HISTORIES_KEPT
 from ghat_engine.inference.ensemble import mix
 from ghat_engine.inference.fit import fit_place
@@ -20,6 +21,7 @@ from ghat_engine.model.random_streams import seed_for
 from ghat_engine.model.runs import as_runs, as_table
 from ghat_engine.planning.initial_conditions import InitialConditions, fitted_conditions
 from ghat_engine.study.importing.posteriors import released_conditions
+from ghat_engine.study.steps.batch import thread_count
 from ghat_engine.study.steps.histories import cached
 from ghat_engine.study.store.recipes import fit_recipe, is_conditioned, posterior_keys
 from ghat_engine.study.store.results import Recipe, Result
@@ -42,6 +44,8 @@ def fitted_afresh(
     checkpoint: Checkpoint = carry_on,
     states_at: int | None = None,
 ) -> Result:
+    if thread_count() > 1:
+        head_start.start()
     stochastic = partial(fit_stochastic, states_at=states_at)
     method = stochastic if site.method == "stochastic" else fit_place
     found = method(site, variant, seed, draws, checkpoint=checkpoint)

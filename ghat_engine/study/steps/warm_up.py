@@ -8,6 +8,7 @@ import pandas as pd
 
 from ghat_engine.economics.parameters import costs_with
 from ghat_engine.files import DATA
+from ghat_engine.inference import head_start
 from ghat_engine.inference.approximation import yearly_terms
 from ghat_engine.inference.evidence import defensive_sample
 from ghat_engine.inference.mixture import fit_mixture
@@ -24,6 +25,7 @@ from ghat_engine.planning.plan import plan_for
 from ghat_engine.planning.projection import run_history, stochastic_outcomes
 from ghat_engine.study.importing.cases import read_case_file
 from ghat_engine.study.steps import pipeline  # noqa: F401  Loading it is part of the wait.
+from ghat_engine.study.steps.batch import thread_count
 
 _POINTS = 512  # Enough for a mixture of several components.
 
@@ -39,6 +41,8 @@ def _proposed(posterior: Posterior, rng: np.random.Generator) -> tuple[Array, Ar
 
 def run_everything_once() -> None:
     """What a what-if needs comes first."""
+    if thread_count() > 1:
+        head_start.start()
     imported = read_case_file(DATA / "examples" / "cases-template.csv")
     site = Site(imported.places[0], imported.profile.rules_for(imported.places[0]))
     posterior = Posterior(site, "humans")
