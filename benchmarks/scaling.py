@@ -1,13 +1,10 @@
-"""How a national run scales with cores, Celery workers and zones. Needs Redis."""
+"""How a national run scales with Celery workers and zones. Needs Redis."""
 
-import os
 import shutil
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
-from unittest import mock
 
 import pandas as pd
 import psutil
@@ -32,11 +29,6 @@ def elapsed(home: Path, work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
-
-
-def with_threads(home: Path, count: int) -> float:
-    with mock.patch.dict(os.environ, GHAT_THREADS=str(count)):
-        return elapsed(home, partial(ghat.run, "s"))
 
 
 def with_workers(home: Path, count: int) -> float:
@@ -76,9 +68,8 @@ def main() -> None:
         simulated_cases(ZONES).to_csv(home / "cases.csv", index=False)
         ghat.import_cases(home / "cases.csv", "s")
         ghat.settings("s", method="published", **PUBLISHED_YEARS)
-        for name, measure in (("thread", with_threads), ("Celery worker", with_workers)):
-            one, two = measure(home, 1), measure(home, 2)
-            print(f"One {name}: {one:.0f} s; two: {two:.0f} s; {one / two:.2f}×")
+        one, two = with_workers(home, 1), with_workers(home, 2)
+        print(f"One Celery worker: {one:.0f} s; two: {two:.0f} s; {one / two:.2f}×")
         few, many = copies(home, 1), copies(home, 10)
         print(f"7 zones take {few:.1f} s, and 70 take {many:.1f} s: {many / few:.1f} times as long")
 
