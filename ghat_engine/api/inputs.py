@@ -91,7 +91,7 @@ def import_posteriors(folder: File, study: str, *, replace: bool = False) -> pd.
     log.info(
         Message(
             'Read {places} zones into the study "{study}". {unmatched} match no known zone, '
-            "and need planning figures before they can be costed.",
+            "so their planning figures are assumed until you give them.",
             places=len(places),
             study=saved.name,
             unmatched=sum(each.zone is None for each in places),
