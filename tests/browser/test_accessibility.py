@@ -1,14 +1,11 @@
 """axe-core, as the package axe-playwright-python ships it, on every page and tab."""
 
-import pytest
 from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
 from app.dashboard.layout import PAGES
 from app.dashboard.pages.data import page as data
 from app.dashboard.pages.zone import page as zone
-
-pytestmark = pytest.mark.reads_demo
 
 # The demonstration has results to show, and a study of the user's has forms to fill in.
 ADDRESSES = [
@@ -31,7 +28,9 @@ GO = """address => {
 # What is folded away is checked too.
 CHECK = """async () => {
     for (const each of document.querySelectorAll("main details")) each.open = true;
-    const rules = { region: { enabled: false } }; // It is slow, and never more than moderate.
+    // Each rule has a fixed impact, so these could never be reported.
+    const mild = axe._audit.rules.filter(({ impact }) => ["minor", "moderate"].includes(impact));
+    const rules = Object.fromEntries(mild.map(({ id }) => [id, { enabled: false }]));
     const { violations } = await axe.run({ resultTypes: ["violations"], selectors: false, rules });
     return violations
         .filter(({ impact }) => ["serious", "critical"].includes(impact))

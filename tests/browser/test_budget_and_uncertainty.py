@@ -13,6 +13,7 @@ def saved(page, block):
     return pd.read_csv(io.BytesIO(download(page, block, "CSV")))
 
 
+@pytest.mark.reads_demo
 def test_the_slider_a_pin_a_cut_and_a_small_budget_each_change_the_plan(page):
     page.goto("/budget?study=demo")
     expect(page.locator("#block-map .choroplethlayer path").first).to_be_visible()

@@ -36,9 +36,9 @@ RAW = re.compile(rf"\b(?:[a-z][a-z\d]+(?:_[a-z\d]+)+|{'|'.join([*COUNTRIES, *STR
 
 
 @pytest.fixture(scope="module")
-def served_home(tmp_path_factory):
-    """Empty, as a new user's is."""
-    return tmp_path_factory.mktemp("chad")
+def first_studies():
+    """None, as for a new user."""
+    return []
 
 
 def dhis2_download():

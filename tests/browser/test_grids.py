@@ -5,6 +5,7 @@ import re
 from itertools import combinations
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import ghat_engine as ghat
@@ -38,6 +39,7 @@ def test_the_first_page_is_under_2_5_mb_all_from_its_own_server_and_has_no_grid(
     expect(page.locator("#count-zones")).to_have_text("Rows shown: 166 of 166.")
 
 
+@pytest.mark.reads_demo
 def test_french_numbers_sort_and_filter_as_numbers_and_the_address_keeps_the_view(page):
     cost = ghat.export("decisions", "demo", objective="wtp-500").set_index("place")["cost"]
     page.goto(f"{DEMO}&lang=fr&rows=all&sort=cost&flip=yes")

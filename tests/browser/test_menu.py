@@ -5,8 +5,6 @@ from app.dashboard.layout import MENU
 from app.language import translator_for
 from tests.browser.actions import open_page
 
-pytestmark = pytest.mark.reads_demo
-
 START = "/methods?study=example"
 
 

@@ -7,8 +7,6 @@ from playwright.sync_api import expect
 import ghat_engine as ghat
 from tests.browser.actions import choose, download, follow, traces
 
-pytestmark = pytest.mark.reads_demo
-
 ZONE = "/zone?study=example"
 
 
