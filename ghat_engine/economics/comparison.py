@@ -7,7 +7,7 @@ import pandas as pd
 
 from ghat_engine.economics.appraisal import Appraisal, Basis
 from ghat_engine.model.parameters import Array
-from ghat_engine.planning.summaries import INTERVAL, quantiles
+from ghat_engine.planning.summaries import INTERVAL, joined, quantiles
 
 # Dollars per DALY averted, at which the chance of being best is kept.
 THRESHOLDS = tuple(sorted({*range(0, 2001, 100), 50, 250, 750, 3000, 5000}))
@@ -45,7 +45,7 @@ def comparison_tables(
 ) -> dict[str, pd.DataFrame]:
     by_basis = {"horizon": [b.horizon for b in bases], "discounted": [b.discounted for b in bases]}
     totals = [
-        pd.DataFrame({"strategy": name, **by_basis, **_totals(each, appraisals[comparator])})
+        {"strategy": name, **by_basis, **_totals(each, appraisals[comparator])}
         for name, each in appraisals.items()
     ]
     resources = [
@@ -59,12 +59,13 @@ def comparison_tables(
         [chances_of_being_best(runs["cost"][:, n], runs["dalys"][:, n], t) for t in THRESHOLDS]
         for n in range(len(bases))
     ]
-    index = [(*basis, t, name) for basis in bases for t in THRESHOLDS for name in appraisals]
-    acceptability = pd.DataFrame(index, columns=["horizon", "discounted", "wtp", "strategy"])
+    basis, wtp, strategy = np.indices(np.shape(chances)).reshape(3, -1)
+    acceptability = {name: np.take(values, basis) for name, values in by_basis.items()}
+    acceptability |= {"wtp": np.take(THRESHOLDS, wtp), "strategy": np.take([*appraisals], strategy)}
     return {
-        "totals": pd.concat(totals),
+        "totals": joined(totals),
         "resources": pd.concat(resources).fillna(0),  # Not every strategy uses every tool.
-        "acceptability": acceptability.assign(probability=np.ravel(chances).astype(np.float32)),
+        "acceptability": pd.DataFrame(acceptability | {"probability": np.float32(chances).ravel()}),
         # In the order of `totals`, with `kept` rows for each of its rows.
         "runs": pd.DataFrame(
             {name: rounded(x[..., :kept], 10).ravel() for name, x in runs.items()}

@@ -78,10 +78,9 @@ def replicated(
 def predictive_table(site: Site, predicted: dict[str, Array]) -> pd.DataFrame:
     """Quantiles of each quantity in each year of data."""
     years = np.arange(site.first_year, site.place.data_years.stop)
-    tables = []
-    for quantity, draws in predicted.items():
-        quantiles = np.quantile(draws, list(QUANTILES.values()), axis=1, method="inverted_cdf")
-        columns = dict(zip(QUANTILES, quantiles.astype(np.float32), strict=True))
-        tables.append(pd.DataFrame({"quantity": quantity, "year": years, **columns}))
-    table = pd.concat(tables)
-    return table[table["year"] >= site.place.data_years[0]].reset_index(drop=True)
+    shown = years >= site.place.data_years[0]
+    draws = np.concatenate([each[shown] for each in predicted.values()])
+    quantiles = np.quantile(draws, list(QUANTILES.values()), axis=1, method="inverted_cdf")
+    about = {"quantity": np.repeat([*predicted], shown.sum())}
+    about["year"] = np.tile(years[shown], len(predicted))
+    return pd.DataFrame(about | dict(zip(QUANTILES, quantiles.astype(np.float32), strict=True)))

@@ -1,6 +1,7 @@
 """A strategy's runs, as tables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,13 @@ def quantiles(values: Array, levels: Sequence[float]) -> Array:
     """Along the last axis. Each is one of the values, so that whole years stay whole."""
     ranks = np.ceil(np.array(levels) * values.shape[-1] - 1e-9).astype(int) - 1
     return np.moveaxis(np.sort(values, axis=-1)[..., ranks], -1, 0)
+
+
+def joined(parts: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """One table of parts with the same columns. A table for each would hold Python's lock."""
+    spread = [np.broadcast_arrays(*map(np.atleast_1d, part.values())) for part in parts]
+    columns = map(np.concatenate, zip(*spread, strict=True))
+    return pd.DataFrame(dict(zip(parts[0], columns, strict=True)))
 
 
 def ended_by(last_years: Array, years: Array | int) -> Array:

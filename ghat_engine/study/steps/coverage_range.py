@@ -6,10 +6,12 @@ kept, with its standard error, to be added to the results of all the runs.
 
 from collections.abc import Mapping
 from copy import copy
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ghat_engine.economics.appraisal import Basis
 from ghat_engine.economics.comparison import rounded
 from ghat_engine.economics.parameters import Draws
 from ghat_engine.inference.site import Site
@@ -17,6 +19,7 @@ from ghat_engine.model.parameters import Array
 from ghat_engine.planning.levels import coverage_range
 from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.strategy import Strategy
+from ghat_engine.planning.summaries import joined
 from ghat_engine.study.steps.costing import Ledger
 
 _ONE_RUN_IN, _LEAST_RUNS = 10, 100
@@ -47,7 +50,7 @@ class Changes:
         self._ledger = copy(ledger)
         self._ledger.draws = Draws(**{k: v[..., picked] for k, v in vars(ledger.draws).items()})
         self._ledger.passive_tests = ledger.passive_tests[picked]
-        self._parts: dict[str, list[pd.DataFrame]] = {"totals": [], "endings": []}
+        self._parts: dict[str, list[dict[str, Any]]] = {"totals": [], "endings": []}
 
     def add(self, end: str, outcome: Outcome) -> None:
         ledger, picked, strategy = self._ledger, self._picked, outcome.plan.strategy
@@ -58,14 +61,15 @@ class Changes:
             change = now[name] - ledger.appraisals[strategy.name].totals[name][:, picked]
             columns[name] = rounded(change.mean(axis=1))
             columns[f"{name}_error"] = rounded(change.std(axis=1) / np.sqrt(len(picked)), 6)
-        self._parts["totals"].append(pd.DataFrame(ledger.bases).assign(**about, **columns))
+        bases = dict(zip(Basis._fields, zip(*ledger.bases, strict=True), strict=True))
+        self._parts["totals"].append(bases | about | columns)
 
         years = outcome.timeline.years
         before = self._last_years[strategy.name][picked] < years[:, np.newaxis]
         after = outcome.last_transmission < years[:, np.newaxis]
         # The runs in which transmission has ended by each year only now, and only before.
         counts = {"year": years, "gained": (after > before).sum(1), "lost": (after < before).sum(1)}
-        self._parts["endings"].append(pd.DataFrame(counts, dtype=np.int32).assign(**about))
+        self._parts["endings"].append({k: v.astype(np.int32) for k, v in counts.items()} | about)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {name: pd.concat(parts) for name, parts in self._parts.items() if parts}
+        return {name: joined(parts) for name, parts in self._parts.items() if parts}

@@ -97,7 +97,10 @@ class Arrays:
 
 
 def _nested(table: pd.DataFrame) -> pa.Array:
-    rows = pa.Table.from_pandas(table, preserve_index=False).to_struct_array().combine_chunks()
+    # Column by column, since converting a whole table starts threads and describes it in JSON.
+    arrays = [pa.array(each, from_pandas=True) for _, each in table.items()]
+    whole = pa.Table.from_arrays(arrays, list(map(str, table.columns)))
+    rows = whole.to_struct_array().combine_chunks()
     return pa.ListArray.from_arrays([0, len(rows)], rows)
 
 
@@ -108,7 +111,8 @@ def encode(recipe: Recipe, result: Result) -> bytes:
     numbers = [
         f"{name}.list.element.{column}"
         for name, table in result.tables.items()
-        for column in table.select_dtypes("floating")
+        for column, kind in table.dtypes.items()
+        if kind.kind == "f"
     ]
     large = sum(table.size for table in result.tables.values()) > _LARGE
     row, sink = pa.table({"about": [json.dumps(about)], **columns}), pa.BufferOutputStream()
