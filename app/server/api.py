@@ -2,13 +2,16 @@
 
 import json
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 from flask import Blueprint, Response, request, url_for
 from werkzeug.exceptions import HTTPException
+from werkzeug.routing import PathConverter
 
 from app.context import Forbidden, NotFound, context
+from app.server.json_body import json_object, mistyped
 from app.server.openapi import TableQuery, description
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.forms import unknown_key
@@ -38,9 +41,18 @@ def _refuse(error: InputError) -> tuple[Json, int]:
     return {"problems": list(map(str, error.problems))}, _CODES.get(type(error), 400)
 
 
-@routes.errorhandler(HTTPException)
-def _refuse_request(error: HTTPException) -> tuple[Json, int]:
-    return {"problems": [error.description]}, error.code or 400
+class PagePath(PathConverter):
+    """Dash answers every path with the dashboard. A program that asks amiss should get an error."""
+
+    regex = "(?!api/)[^/].*?"
+
+
+@routes.app_errorhandler(HTTPException)
+def _refuse_request(error: HTTPException) -> HTTPException | tuple[Json, int, dict[str, str]]:
+    if not request.path.startswith("/api/"):
+        return error
+    allowed = {name: value for name, value in error.get_headers() if name == "Allow"}
+    return {"problems": [error.description]}, error.code or 400, allowed
 
 
 @routes.get("/openapi.json")
@@ -70,6 +82,9 @@ def _query(names: Collection[str], *others: str) -> Json:
     known = [*names, *others, "place", "format"]
     if unknown := sorted(request.args.keys() - set(known)):
         raise InputError(unknown_key(unknown[0], known))
+    for name, values in request.args.lists():
+        if name != "place" and len(set(values)) > 1:
+            raise InputError(Message('"{name}" is given twice.', name=name))
     return {name: value for name, value in request.args.items() if name in names}
 
 
@@ -112,11 +127,29 @@ def _status(job: Job) -> Json:
     return {"id": job.id, "request": job.order["request"], **progress, **troubles}
 
 
+def _check_submission(values: Json) -> None:
+    """For what submitting would convert or pass over. It says what else is wrong."""
+    asked = JobRequest.check(values)
+    try:
+        asked.opened()
+    except InputError as error:
+        is_damaged = asked.study in context().studies()
+        raise (error if is_damaged else NotFound(*error.problems)) from None
+    problems = list(mistyped(values, asked))
+    with suppress(InputError):
+        problems += mistyped(asked.options, asked.asked(), "options")
+    if asked.strategies and "strategies" not in asked.analysis.options.model_fields:
+        problems.append(unknown_key("strategies", []))
+    elif asked.strategies and "strategies" in asked.options:
+        problems.append(Message('"{name}" is given twice.', name="strategies"))
+    if problems:
+        raise InputError(*problems)
+
+
 @routes.post("/jobs")
 def submit() -> tuple[Json, int, dict[str, str]]:
     context().must_write()
-    if not isinstance(values := request.get_json(), dict):
-        raise InputError(Message("Expected a JSON object."))
+    _check_submission(values := json_object())
     job = context().submit(values)
     return _status(job), 202, {"Location": url_for(".poll", job_id=job.id)}
 

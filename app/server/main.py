@@ -46,6 +46,7 @@ def create_server(access: Access | None = None) -> Flask:
     server.extensions["ghat"] = Context(create_runner(), access.public, access.base_path)
     server.wsgi_app = mounted(server.wsgi_app, access.base_path)  # type: ignore[assignment, method-assign]
     server.url_map.merge_slashes = False  # Its redirect would name the proxy's upstream.
+    server.url_map.converters["path"] = api.PagePath
     server.before_request(lambda: access.refusal(request))
     server.add_url_rule("/healthz", "health", lambda: {"status": "ok"})
     for module in (api, downloads, files):

@@ -17,7 +17,7 @@ ZONES = "#block-map .choroplethlayer .trace:nth-child(2) path"
 
 
 @pytest.fixture
-def site(tmp_path):
+def site(example, tmp_path):
     options = documented_options()
     assert options[::2] == ["--allow-host", "--base-path"]
     with upstream([NAME], options[3]) as to:
@@ -59,24 +59,24 @@ def saved(page, text):
 
 
 def test_the_main_actions_work_and_ask_for_nothing_outside_the_sub_path(page, site, case_file):
-    page.goto("?study=demo&area=Bandundu Nord&rows=all")
+    page.goto("")
     page.locator(ZONES).first.wait_for()
     assert page.evaluate("document.fonts.ready.then(all => [...all][0].status)") == "loaded"
-    choose(page, "Coordination", "Bandundu Sud")
-    expect(page).to_have_url(re.compile(re.escape(site) + r"\?.*area=Bandundu\+Sud"))
+    choose(page, "Show on the map", "Cost")
+    expect(page).to_have_url(re.compile(re.escape(site) + r"\?.*show=cost"))
     zone = page.locator(ZONES).first
     zone.hover(force=True)  # Plotly takes the pointer on a layer above it.
     expect(page.locator(".hoverlayer")).not_to_be_empty()
     page.mouse.down()
     page.mouse.up()
     expect(page).to_have_url(re.compile(re.escape(site) + r"zone\?.*place="))
-
-    page.goto("zone?study=demo&place=Kikongo")
+    expect(page.locator("h1")).to_have_text("Kikongo")
+    page.reload()
     rows = pd.read_csv(io.BytesIO(download(page, "active", "CSV")))
     assert set(rows["source"]) == {"simulated"}
     assert saved(page, "Work plan (Excel)").startswith(b"PK")
 
-    page.goto("data?study=demo&tab=planning")
+    page.goto("data?study=example&tab=planning")
     page.locator(".ag-row a").first.click()  # The grid's script comes late, and draws its links.
     expect(page).to_have_url(re.compile(re.escape(site) + r"zone\?.*place="))
     page.go_back()

@@ -48,6 +48,9 @@ def test_a_table_has_nulls_for_blanks_and_notes_for_places_left_out(client, exam
         ("/api/studies/demo/tables/totals?horizn=2040", 400, 'Did you mean "horizon"'),
         ("/api/studies/demo/tables/cases?place=Atlantis", 400, 'no place "Atlantis"'),
         ("/api/jobs/none", 404, "no such job"),
+        ("/api/studies/demo/tables/totals?horizon=2030&horizon=2040", 400, "given twice"),
+        ("/api/none", 404, "not found"),
+        ("/api/jobs", 405, "not allowed"),
     ],
 )
 def test_a_bad_request_gets_its_cause_as_json(route, code, cause, client):
@@ -81,12 +84,26 @@ def test_a_cancelled_job_is_not_done(client, example):
         ({}, '"strategies" is missing'),
         ({"kind": "x"}, '"kind" is "x"'),
         ({"strategies": [{"strat": 1}]}, "strategies[1].strat"),
+        ({"kind": "run", "conditioned": "no"}, '"conditioned" is "no". Expected true or false'),
+        ({"kind": "foci", "options": {"first": "2000"}}, '"options.first" is "2000". Expected a'),
+        ({"strategies": [{"cessation": 0}]}, '"strategies[1].cessation" is 0'),
+        ({"kind": "run", "strategies": [MORE]}, '"strategies" is not a known key'),
+        ({"strategies": [MORE], "options": {"strategies": [MORE]}}, "given twice"),
+        ({"kind": "review", "options": {"plan": "\ud800"}}, "Expected a JSON object"),
     ],
 )
 def test_a_bad_job_is_refused_by_name(request_, cause, client, example):
     answer = submit(client, **request_)
     assert answer.status_code == 400
     assert cause in answer.json["problems"][0]
+
+
+def test_a_wrong_method_study_or_body_gets_its_own_status_as_json(client):
+    assert set(client.put("/api/jobs").allow) == {"POST", "OPTIONS"}
+    assert submit(client, kind="run", study="none").status_code == 404
+    nested = client.post("/api/jobs", data="[" * 100_000, content_type="application/json")
+    assert (nested.status_code, nested.json["problems"]) == (400, ["Expected a JSON object."])
+    assert client.post("/api/jobs", data="{}").status_code == 415
 
 
 def test_the_queue_has_a_limit(client, example):
