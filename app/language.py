@@ -42,7 +42,7 @@ class Currency(NamedTuple):
 DOLLARS = Currency()
 
 
-class Translator(string.Formatter):
+class Translator:
     """Call it with an English template and its values, or with a `Message`.
 
     Templates speak of zones. It puts the `unit`, a country's own word, in their stead.
@@ -55,15 +55,24 @@ class Translator(string.Formatter):
         self.language, self._locale = language, Locale.parse(language)
         self._french = language == "fr"
         self._catalogue, self._unit = _catalogue(language), unit
+        self._parsed = lru_cache(maxsize=4096)(self._parse)
         self._marks = {
             ord("."): numbers.get_decimal_symbol(self._locale),
             ord(","): numbers.get_group_symbol(self._locale),
         }
+        self._signs = self._marks | {ord("-"): "−"}
 
     def __call__(self, text: str | Message, /, **values: object) -> str:
         if isinstance(text, Message):
             return self(text.template, **text.values)
-        return self.format(self.template(text), **values)
+        parts = []
+        for literal, name, spec in self._parsed(text):
+            parts += [literal, self.field(values[name], spec)] if name else [literal]
+        return "".join(parts)
+
+    def _parse(self, english: str) -> list[tuple[str, str | None, str]]:
+        found = string.Formatter().parse(self.template(english))
+        return [(literal, name, spec or "") for literal, name, spec, _ in found]
 
     def template(self, english: str) -> str:
         return reworded(english, self._catalogue.get(english) or english, self.language, self._unit)
@@ -71,10 +80,11 @@ class Translator(string.Formatter):
     def country(self, code: str) -> str:
         return COUNTRIES[code].french if self._french else COUNTRIES[code].name
 
-    def format_field(self, value: Any, format_spec: str) -> str:
+    def field(self, value: Any, spec: str = "") -> str:
+        """One of a template's values."""
         if isinstance(value, Message):
             return self(value)
-        text = format(value, format_spec)
+        text = format(value, spec)
         return text.translate(self._marks) if isinstance(value, int | float) else text
 
     @property
@@ -86,14 +96,14 @@ class Translator(string.Formatter):
         if not math.isfinite(value):
             return UNKNOWN
         text = f"{round(value, decimals) + 0:,.{decimals}f}"
-        return text.translate(self._marks).replace("-", "−")
+        return text.translate(self._signs)
 
     def number(self, value: float, digits: int = 3) -> str:
         """To significant digits, since no result here is known more finely."""
         if not math.isfinite(value):
             return UNKNOWN
         rounded = Decimal(f"{value + 0:.{digits}g}")
-        return f"{rounded:,f}".translate(self._marks).replace("-", "−")
+        return f"{rounded:,f}".translate(self._signs)
 
     def count(self, value: float) -> str:
         """An expected number of people or things."""

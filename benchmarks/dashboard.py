@@ -4,18 +4,24 @@ import shutil
 import statistics
 import time
 from collections.abc import Iterable
+from itertools import count, cycle, islice
+from urllib.parse import urlencode
 
 import psutil
 from playwright.sync_api import sync_playwright
 
+from app.dashboard.pages.national_map.measures import MEASURES
 from benchmarks.browsing import Answer, Reader
 from benchmarks.common import machine, scratch_home, until_idle
 from ghat_engine.economics.objectives import standard_objectives
 from ghat_engine.inputs.zones import known_zones
+from ghat_engine.study.store.studies import open_study
+from ghat_engine.study.tables.criteria import horizons_of
 from tests.browser.actions import CHROMIUM_FLAGS, first_page, press
 from tests.processes import serving
 
 ZONES = [zone.name for zone in known_zones()]
+_EACH = 20  # New views of each kind.
 
 
 def milliseconds(answers: Iterable[Answer]) -> float:
@@ -25,22 +31,54 @@ def milliseconds(answers: Iterable[Answer]) -> float:
     return 1000 * statistics.median(each.seconds for each in answers)
 
 
+def new_views() -> dict[str, list[str]]:
+    """By kind. Each has an amount or a goal of its own, so that none has been drawn before."""
+    study, amounts = open_study("demo"), count(103, 7)
+    horizons, years = horizons_of(study), range(2025, study.settings.last_year, 5)
+    areas = sorted({each.coordination for each in study.contents.places})
+    kinds = {
+        "own willingness to pay": [""],
+        "own goal": [f"objective=eot&by={2027 + n}&sure={52 + 2 * n}" for n in range(_EACH)],
+        "horizon": [f"horizon={each}" for each in horizons],
+        "no discounting": [f"discount=no&horizon={each}" for each in horizons],
+        "French": ["lang=fr"],
+        **{f"measure {name}": [f"show={name}"] for name in list(MEASURES)[1:]},
+        "year of the chance": [f"show=chance&year={each}" for each in years],
+        "year of the data": [f"show=rate&in={2000 + n}" for n in range(_EACH)],
+        "coordination": [urlencode({"area": each}) for each in areas],
+        "order of the table": [f"sort={each}" for each in ("place", "strategy", "p_eot", "cost")],
+        "zone found": [urlencode({"find": each}) for each in ZONES[::8]],
+    }
+    return {
+        kind: [
+            f"/?study=demo&objective=wtp&wtp={next(amounts)}&{each}"
+            for each in islice(cycle(changes), _EACH)
+        ]
+        for kind, changes in kinds.items()
+    }
+
+
 def callbacks(reader: Reader) -> None:
     empty = milliseconds(reader.empty_callback() for _ in range(300))
     print(f"An empty callback: {empty:.1f} ms")
+
+    def report(label: str, taken: float) -> None:
+        print(f"{label}: {taken:.1f} ms, {taken / empty:.1f}× that")
+
     maps = [f"/?study=demo&objective={name}" for name in standard_objectives()]
     maps += [f"{each}&{more}" for each in maps for more in ("horizon=2050", "show=chance")]
-    others = [f"/?study=demo&objective=wtp&wtp={amount}" for amount in range(110, 130)]
+    usual = milliseconds(map(reader.page, maps))
+    report("Recolouring the map for a standard objective, horizon or measure", usual)
+    kinds = {kind: milliseconds(map(reader.page, own)) for kind, own in new_views().items()}
+    for kind, taken in kinds.items():
+        report(f"  A new view, by {kind}", taken)
+    report("A new view of the median kind", statistics.median(kinds.values()))
+    report(
+        f"A new view of the worst kind ({max(kinds, key=kinds.__getitem__)})", max(kinds.values())
+    )
     zones = [f"/zone?study=demo&place={name}" for name in ZONES[::4]]
-    visits = {
-        "Recolouring the map for a standard objective, horizon or measure": maps,
-        "Recolouring it for a view of the reader's own, the first time": others,
-        "Opening a zone for the first time": zones,
-        "Opening a cached zone": zones,
-    }
-    for label, addresses in visits.items():
-        taken = milliseconds(map(reader.page, addresses))
-        print(f"{label}: {taken:.1f} ms, {taken / empty:.1f}× that")
+    for label in ("Opening a zone for the first time", "Opening a cached zone"):
+        report(label, milliseconds(map(reader.page, zones)))
 
 
 def in_a_browser(address: str) -> None:

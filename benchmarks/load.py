@@ -1,10 +1,12 @@
 """Fifty simulated users browse the demonstration for a minute, without and with a national job.
 
 The harder case is measured too: browsing the very study that the job is filling, whose pages go
-out of date with every finished zone.
+out of date with every finished zone. That study has the demonstration's cases, and the published
+method. An argument sets the seconds of each visit, for a shorter trial.
 """
 
 import random
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -14,6 +16,7 @@ import psutil
 
 import ghat_engine as ghat
 from app.dashboard.pages.national_map.measures import MEASURES
+from app.server.page_files import page_folder
 from benchmarks.browsing import Answer, Reader
 from benchmarks.common import machine, scratch_home, until_idle
 from ghat_engine.economics.objectives import standard_objectives
@@ -37,8 +40,8 @@ def some_page(rng: random.Random) -> str:
     return rng.choices(list(pages), list(pages.values()))[0]
 
 
-def browse(address: str, study: str, seed: int, user: int) -> list[Answer]:
-    rng, reader, end = random.Random(f"{seed} {user}"), Reader(address), time.monotonic() + SECONDS
+def browse(address: str, study: str, seed: int, seconds: float, user: int) -> list[Answer]:
+    rng, reader, end = random.Random(f"{seed} {user}"), Reader(address), time.monotonic() + seconds
     answers = []
     while (pause := rng.expovariate(1 / MEAN_PAUSE)) < end - time.monotonic():
         time.sleep(pause)
@@ -46,10 +49,10 @@ def browse(address: str, study: str, seed: int, user: int) -> list[Answer]:
     return answers
 
 
-def crowd(address: str, study: str, label: str, seed: int = 0) -> float:
+def crowd(address: str, study: str, label: str, seconds: float, seed: int = 0) -> float:
     """The 95th percentile of the response time."""
     with ThreadPoolExecutor(USERS) as pool:
-        visits = pool.map(partial(browse, address, study, seed), range(USERS))
+        visits = pool.map(partial(browse, address, study, seed, seconds), range(USERS))
         answers = [each for visit in visits for each in visit]
     errors = sum(each.status != 200 or "cannot be shown" in each.text for each in answers)
     middle, slow = 1000 * np.quantile([each.seconds for each in answers], [0.5, 0.95])
@@ -59,29 +62,34 @@ def crowd(address: str, study: str, label: str, seed: int = 0) -> float:
     return slow
 
 
-def main() -> None:
+def with_job(address: str, job: str, study: str, seconds: float, quiet: float) -> None:
+    before = ask(f"{address}/api/jobs/{job}")["done"]
+    busy = crowd(address, study, f"With a job, browsing {study}", seconds)
+    after = ask(f"{address}/api/jobs/{job}")
+    print(f"{busy / quiet:.1f}× as slow; zones {before} to {after['done']} were done meanwhile")
+    if after["state"] != "running":
+        print(f"The job is {after['state']}: it did not last, so that figure is too kind.")
+
+
+def main(seconds: float = SECONDS) -> None:
     print(machine())
     with scratch_home() as home:
         ghat.copy("demo", "national")
         with serving(home, lazy=False) as address:
             (server,) = psutil.Process().children()
             until_idle([server, *server.children()])
-            crowd(address, "demo", "With few pages cached", seed=1)
+            crowd(address, "demo", "With few pages cached", seconds, seed=1)
             # Both then ask for the same pages, and find the same ones cached.
-            cached = set((home / "cache").iterdir())
-            quiet = crowd(address, "demo", "Without a job")
-            for path in set((home / "cache").iterdir()) - cached:
+            cached = set(page_folder().iterdir())
+            quiet = crowd(address, "demo", "Without a job", seconds)
+            for path in set(page_folder().iterdir()) - cached:
                 path.unlink()
-            ghat.settings("national", seed=1)
+            ghat.settings("national", method="published", seed=1)
             job = ask(f"{address}/api/jobs", {"kind": "run", "study": "national"})["id"]
             for study in ("demo", "national"):
-                busy = crowd(address, study, f"With a job, browsing {study}")
-                status = ask(f"{address}/api/jobs/{job}")
-                print(
-                    f"{busy / quiet:.1f}× as slow; {status['done']} zones done, {status['state']}"
-                )
+                with_job(address, job, study, seconds, quiet)
             print(f"The server's memory: {server.memory_info().rss / 1e6:.0f} MB")
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(float, sys.argv[1:]))

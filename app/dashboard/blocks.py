@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import pandas as pd
-from dash import dcc, html
-
 from app import labels
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.figures.base import Figure, marked_simulated
 from app.dashboard.view import Export, View
+from ghat_engine.study.tables.columns import Rows, as_frame
 
 # The mode bar is hidden, and its offer to upload the chart is off even so.
 _GRAPH = {"displayModeBar": False, "showSendToCloud": False, "responsive": True, "showTips": False}
@@ -23,8 +22,8 @@ def file_link(view: View, text: str, address: str, kind: str = "button") -> Node
     return html.A(text, href=view.located(address), download="", className=kind)
 
 
-def _downloads(view: View, name: str, title: str, rows: pd.DataFrame, images: bool) -> Node:
-    view.exports[name] = Export(title, rows)
+def _downloads(view: View, name: str, title: str, rows: Rows, images: bool) -> Node:
+    view.exports[name] = Export(title, rows if view.on_screen else as_frame(rows))
     buttons = [
         html.Button(kind.upper(), className="save-image", value=kind, name=name)
         for kind in ("png", "svg")
@@ -59,7 +58,7 @@ def chart(
     name: str,
     title: str,
     note: str,
-    rows: pd.DataFrame,
+    rows: Rows,
     figure: Figure,
     *,
     kind: str = "",
@@ -120,7 +119,7 @@ def table(
     name: str,
     title: str,
     note: str,
-    rows: pd.DataFrame,
+    rows: Rows,
     shown: Node,
     kind: str = "wide",
 ) -> Node:

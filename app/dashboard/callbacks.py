@@ -1,13 +1,16 @@
 """The Dash application: one callback draws the page, one acts on buttons, and one watches a job."""
 
+import gzip
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
 import dash_mantine_components as dmc
+import orjson
 from dash import (
     ALL,
     ClientsideFunction,
@@ -21,7 +24,7 @@ from dash import (
     no_update,
     set_props,
 )
-from flask import Flask
+from flask import Flask, Response, after_this_request, request
 
 from app.context import context
 from app.dashboard import blocks, progress
@@ -29,16 +32,17 @@ from app.dashboard.actions import act
 from app.dashboard.controls import Node
 from app.dashboard.grids.script import defer_script
 from app.dashboard.layout import whole_page
-from app.dashboard.pages.national_map.measures import MEASURES
+from app.dashboard.pages.national_map.measures import MEASURES, describe_options
 from app.dashboard.view import View
 from app.language import LANGUAGES
 from ghat_engine import files
 from ghat_engine.economics.objectives import standard_objectives
 from ghat_engine.errors import InputError, Message
+from ghat_engine.study.store import keeping
 from ghat_engine.study.store.clock import this_year
 from ghat_engine.study.store.studies import revision
 
-Cached = Callable[[str, Callable[[], Node]], Node]
+Cached = Callable[[str, Callable[[], Node]], bytes]
 
 _THEME = {
     "fontFamily": "inherit",
@@ -52,7 +56,10 @@ _THEME = {
         ]
     },
 }
+_MOST_PAGES = 3000  # Of one study, whose sources are remembered.
 _LIVE_PAGES = ("/data",)  # They depend on more than one study's stored results.
+# These read nothing but results, so each is good until one of those that it read has changed.
+_PAGES_OF_RESULTS = ("/", "/zone", "/programme", "/budget")
 
 
 def _code_version() -> str:
@@ -66,37 +73,80 @@ def _code_version() -> str:
 def _drawer(cached: Cached) -> Callable[[View], Node]:
     version = _code_version()
 
-    def draw(view: View) -> Node:
+    def stored(view: View) -> bytes:
+        params, settings = view.params | {"study": view.study_name}, context()
+        state = [version, view.studies, settings.read_only, settings.base_path, this_year()]
+        address = files.digest([view.path, params, state])
+        now, found, is_drawn = f"{address}-{revision(view.study_name)}", [], False
+
+        def draw() -> Node:
+            nonlocal is_drawn
+            is_drawn = True
+            return whole_page(view)
+
+        def first_key() -> str:
+            found.append(cached(now, draw))
+            if not is_drawn:  # It came from the cache, so what it read is not known.
+                keeping.do_not_keep()
+            return now
+
+        key = now
+        if view.path in _PAGES_OF_RESULTS and (pages := _pages_of(view)):
+            key = pages.get(address, first_key)
+        return found[0] if found else cached(key, draw)
+
+    def page(view: View) -> Node:
+        view.on_screen = True
         if (
             view.path in _LIVE_PAGES
             or {"job", "upload"} & set(view.params)
             or view.study_name not in view.studies
         ):
             return whole_page(view)
-        params = view.params | {"study": view.study_name}
-        state = [version, revision(view.study_name), view.studies, context().read_only]
-        state.append(context().base_path)  # It is in every link.
-        return cached(
-            files.digest([view.path, params, state, this_year()]), lambda: whole_page(view)
-        )
+        return orjson.Fragment(stored(view))
 
-    return draw
+    return page
+
+
+def _pages_of(view: View) -> keeping.Keeper | None:
+    """It has the key under which each of the study's pages was cached."""
+    try:
+        return view.study.keeper("pages", _MOST_PAGES)
+    except InputError:
+        return None
+
+
+def _quickly_compressed(response: Response) -> Response:
+    """The usual effort, which suits scripts, would add a sixth to the time of a map."""
+    if request.accept_encodings["gzip"]:
+        response.set_data(gzip.compress(response.get_data(), 1, mtime=0))
+        response.content_encoding = "gzip"
+    return response
+
+
+def _first_views(first: View) -> Iterator[dict[str, str]]:
+    usual = standard_objectives(first.goal_year, first.last_year)
+    changes = [{"show": each} for each in list(MEASURES)[1:]] + [{"discount": "no"}]
+    changes += [{"horizon": x, "discount": d} for x in first.horizons for d in ("yes", "no")]
+    for change in ({}, *({"lang": each} for each in LANGUAGES), *changes):
+        yield from (change | x for x in ({}, *({"objective": each} for each in usual)))
+    yield from ({"area": each} for each in first.areas[1:])
 
 
 def prepare_first_pages(server: Flask) -> None:
-    """Draw the map's usual views, likeliest first, so that recolouring it only reads the cache."""
-    languages = [{"lang": each} for each in LANGUAGES]
+    """Draw the map's usual views, likeliest first, and put in words all that others may choose."""
     with server.app_context(), suppress(InputError):  # There may be no study that can be shown.
-        first = View.at("/", "")
-        usual = standard_objectives(first.goal_year, first.last_year)
-        objectives = [{"objective": each} for each in usual]
-        changes = [{"show": each} for each in list(MEASURES)[1:]] + [{"discount": "no"}]
-        changes += [{"horizon": x, "discount": d} for x in first.horizons for d in ("yes", "no")]
-        for change in ({}, *languages, *changes):
-            for objective in ({}, *objectives):
-                start = time.monotonic()
-                server.extensions["draw"](View.at("/", urlencode(change | objective)))
-                time.sleep(time.monotonic() - start)  # Readers come first.
+        first, draw = View.at("/", ""), server.extensions["draw"]
+        tasks = [partial(draw, View.at("/", urlencode(each))) for each in _first_views(first)]
+        tasks += [
+            partial(describe_options, view, site)
+            for view in (View.at("/", f"lang={each}") for each in LANGUAGES)
+            for site in view.study.select()
+        ]
+        while tasks:
+            start = time.monotonic()
+            tasks.pop(0)()
+            time.sleep(time.monotonic() - start)  # Readers come first.
 
 
 def _act(pressed: dict[str, Any]) -> Node:
@@ -162,6 +212,7 @@ def create_dashboard(server: Flask, cached: Cached) -> Dash:
         Input("redraw", "data"),
     )
     def show(path: str | None, query: str | None, _redraw: object) -> Node:
+        after_this_request(_quickly_compressed)
         return draw(View.at(path, query))
 
     dash.callback(Output("flash", "children"), Input("pressed", "data"), prevent_initial_call=True)(

@@ -1,21 +1,23 @@
 """What a reader must know before relying on a page's results."""
 
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
-import pandas as pd
-from dash import dcc, html
 
 from app.context import context
 from app.cost_labels import ASSUMED
 from app.dashboard import blocks, controls, coverage, progress
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.view import View
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.names import first_few
 from ghat_engine.inputs.place import imported_note
+from ghat_engine.study.store.clock import this_year
 from ghat_engine.study.store.recipes import earlier_fits
 from ghat_engine.study.store.studies import DEMO
+from ghat_engine.study.tables.columns import Rows
 from ghat_engine.study.tables.doubts import doubt_warnings, impossible_posteriors, thin_places
 from ghat_engine.study.tables.fits import (
     poor_fit_warning,
@@ -27,7 +29,7 @@ from ghat_engine.study.tables.versions import EARLIER_WARNING
 from ghat_engine.study.tables.year_cautions import year_cautions
 
 
-def fit_cautions(view: View, rows: pd.DataFrame) -> Node:
+def fit_cautions(view: View, rows: Rows) -> Node:
     """What a reader must know of the fits behind a table of the page's places."""
     texts = [] if rows["converged"].all() else [unconverged_warning(rows)]
     if poor := poor_fits(view.study, view.sites):
@@ -36,7 +38,13 @@ def fit_cautions(view: View, rows: pd.DataFrame) -> Node:
     return blocks.problems(view, texts, "warning") if texts else None
 
 
-def zone_marks(view: View, rows: pd.DataFrame, in_full: bool = False) -> dict[str, str]:
+def _near_ties(rows: Rows) -> list[str]:
+    if "near_tie" not in rows:
+        return []
+    return np.asarray(rows["place"])[np.asarray(rows["near_tie"], bool)].tolist()
+
+
+def zone_marks(view: View, rows: Rows, in_full: bool = False) -> dict[str, str]:
     """The same in a few words for each place that needs any, to go beside its name or value."""
     t, study, sites = view.t, view.as_run, view.sites
     marks = defaultdict(list)
@@ -45,7 +53,7 @@ def zone_marks(view: View, rows: pd.DataFrame, in_full: bool = False) -> dict[st
         (unconverged(rows), t("fit did not converge")),
         (poor_fits(view.study, sites), t("the model does not fit here")),
         (thin_places(study, sites), t("thin data")),
-        (rows["place"][rows["near_tie"]] if "near_tie" in rows else (), t("near tie")),
+        (_near_ties(rows), t("near tie")),
     ):
         for name in names:
             marks[name].append(text)
@@ -66,7 +74,8 @@ def imported_notice(view: View) -> Node:
 
 def year_notice(view: View) -> Node:
     """For a page about plans. Call it once the page's places are known."""
-    view.year_cautions = year_cautions(view.study, view.sites)
+    find = partial(year_cautions, view.study, view.sites)
+    view.year_cautions = list(view.study.of_places(("years", this_year()), view.sites, find))
     if not view.year_cautions:
         return None
     link = dcc.Link(view.t("Settings"), href=view.link("/data", tab="settings"))
@@ -113,7 +122,12 @@ def version_notice(view: View) -> Node:
 
 def assumed_notice(view: View) -> Node:
     """The planning figures behind the page's costs that nobody has given."""
-    t, sites = view.t, [site for site in view.sites if site.assumed.given()]
+    t, sites = (
+        view.t,
+        view.study.of_places(
+            "assumed", view.sites, lambda: [site for site in view.sites if site.assumed.given()]
+        ),
+    )
     if not sites:
         return None
     if len(view.sites) == 1:

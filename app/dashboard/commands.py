@@ -3,10 +3,9 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from dash import html
-
 from app.dashboard.calls import Call
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages.budget import page as budget
 from app.dashboard.pages.four_models import page as models
 from app.dashboard.pages.national_map.measures import MEASURES

@@ -4,9 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import dcc, html
-
+from app.dashboard.elements import dcc, dmc, html
 from app.dashboard.view import View
 
 Node = Any  # A Dash component, text, a list of them, or None.

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
 from app import labels
 from app.dashboard.view import View
 from ghat_engine.inference.site import Site
 from ghat_engine.planning.coverage import extra_bank, recent_cases
 from ghat_engine.planning.levels import control_coverages, coverage_range
+from ghat_engine.study.tables.columns import Rows
 from ghat_engine.study.tables.coverage_flips import DEPENDS, FLIPS_TO
 
 
@@ -33,16 +34,16 @@ def flip_sentence(view: View, pick: Mapping[str, Any]) -> str:
     )
 
 
-def depending(rows: pd.DataFrame) -> list[dict[str, str]]:
+def depending(rows: Rows) -> list[dict[str, str]]:
     """Each such place, with what its choice gives way to."""
     if DEPENDS not in rows:
         return []
     flags, names = rows[DEPENDS].to_numpy(bool, na_value=False), ("place", *FLIPS_TO.values())
-    found = zip(*(rows[name].to_numpy()[flags] for name in names), strict=True)
+    found = zip(*(np.asarray(rows[name])[flags] for name in names), strict=True)
     return [dict(zip(names, each, strict=True)) for each in found]
 
 
-def count_sentence(view: View, zones: pd.DataFrame) -> str:
+def count_sentence(view: View, zones: Rows) -> str:
     if not (count := len(depending(zones))):
         return ""
     return view.t("Zones whose choice depends on the coverage of targets: {count}.", count=count)

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Iterable
 
-from dash import html
-
 from app import advice
 from app.advice import Row
 from app.dashboard import blocks, pickers
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.view import View
 
 

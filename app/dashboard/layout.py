@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-from dash import dcc, html
-
 from app.dashboard import blocks, controls
 from app.dashboard.cautions import version_notice
 from app.dashboard.commands import commands_section
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.menu import menu
 from app.dashboard.pages import (
     assumptions,

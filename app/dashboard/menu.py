@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 
-from dash import dcc, html
-
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.view import View
 
 

@@ -1,10 +1,9 @@
 """The controls that most pages share: objective, horizon, discounting and place."""
 
-from dash import html
-
 from app import labels
 from app.dashboard import controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.view import View
 from ghat_engine.economics.objectives import TOLERANCE
 from ghat_engine.study.tables.criteria import objective_in

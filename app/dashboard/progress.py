@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 
 import pandas as pd
-from dash import dcc, html
 
 from app.context import READ_ONLY, context
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.view import View
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.forms import Form

@@ -1,9 +1,8 @@
 """The buttons that download the plan which a page shows."""
 
-from dash import html
-
 from app.dashboard import blocks
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.view import View
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
@@ -53,9 +53,14 @@ _DEFAULTS = {
 NO_PLACES = Message("This study has no places yet. Import case data on the Data page.")
 
 
+@lru_cache(maxsize=4096)
+def _field(name: str, value: str) -> str:
+    return urlencode({name: value})
+
+
 class Export(NamedTuple):
     title: str
-    table: pd.DataFrame
+    table: pd.DataFrame  # On a page for the screen, which has no use for it, it may be columns.
 
 
 @dataclass
@@ -76,6 +81,7 @@ class View:
     always_conditioned: bool = False  # Whether the page's analysis is, whatever the study says.
     year_cautions: list[Message] = field(default_factory=list)  # Those that the page shows.
     asked: dict[str, Any] = field(default_factory=dict)  # Options of the analyses shown, by name.
+    on_screen: bool = False
 
     @classmethod
     def at(cls, path: str | None, query: str | None) -> "View":
@@ -241,7 +247,7 @@ class View:
         if path is not None:
             params = {name: params[name] for name in _CARRIED if name in params}
         params = {**({"study": self.study_name} if self.study_name else {}), **params, **changes}
-        query = urlencode({name: value for name, value in params.items() if value is not None})
+        query = "&".join([_field(name, str(x)) for name, x in params.items() if x is not None])
         return self.located(path or self.path) + (f"?{query}" if query else "")
 
     @property
@@ -261,6 +267,11 @@ class View:
         lines = [self.t(labels.SOURCES[each], study=self.study_name) for each in self.sources]
         if self.of_fits and any(not site.place.release for site in self.sites):
             lines.append(self.t(labels.METHOD_LINES[self.study.settings.method]))
-        if self.of_fits and any(is_conditioned(self.as_run, site) for site in self.sites):
+        as_run = self.as_run if self.of_fits and self.sites else None
+        if (
+            as_run
+            and as_run.settings.conditioned
+            and any(is_conditioned(as_run, x) for x in self.sites)
+        ):
             lines.append(self.t("Stochastic runs are conditioned on the reported cases."))
         return " ".join(lines + earlier)

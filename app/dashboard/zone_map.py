@@ -1,22 +1,26 @@
 """The map of a study's zones, and the sortable ranking that goes with it or stands in for it."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
+import numpy as np
 import pandas as pd
-from dash import dcc, html
 
 from app.dashboard import blocks, controls
 from app.dashboard.cautions import zone_marks
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.figures.map import Shade, choropleth
 from app.dashboard.grids.grid import LONG, GridColumn, grid, order_in, sort_key
 from app.dashboard.view import View
 from app.labels import NO_CASE
+from ghat_engine.inference.site import Site
 from ghat_engine.inputs.names import words
 from ghat_engine.study.store.layers import SCHEMATIC, ZoneMap, outside_warning, zone_map
 from ghat_engine.study.tables.catalogue import why_missing
+from ghat_engine.study.tables.columns import Rows, taken
 from ghat_engine.study.tables.doubts import has_no_local_case
 
 _FIRST_ROWS = 10
@@ -28,35 +32,50 @@ class Column(NamedTuple):
     largest_first: bool = True
 
 
+def _placed(view: View, shapes: ZoneMap) -> tuple[dict[str, Site], list[str], list[str]]:
+    """The places that are on the map, those outside it, and those on it with no local case."""
+    sites = {site.place.name: site for site in view.sites}
+    placed = {name: site for name, site in sites.items() if shapes.shows(name)}
+    astray = [name for name in sites if name in shapes.astray]
+    return placed, astray, [name for name, site in placed.items() if has_no_local_case(site)]
+
+
+def _why_grey(view: View, site: Site, needs: str) -> str:
+    label, study = ("why grey", site.place.name, needs, view.t), view.study
+    return study.read_once(label, lambda: view.t(why_missing(study, site, needs)))
+
+
 def map_card(
     view: View,
     title: str,
     note: str,
     key: Sequence[tuple[str, str]],
     shades: Sequence[Shade],
-    rows: pd.DataFrame,
+    rows: Rows,
     needs: str = "outcomes",
 ) -> Node:
     """None if no place has a location. A place with no shade is grey, for want of `needs`."""
     t, shapes, shaded = view.t, zone_map(view.study), {each.place for each in shades}
-    placed = [site for site in view.sites if shapes.shows(site.place.name)]
-    astray = [site.place.name for site in view.sites if site.place.name in shapes.astray]
+    placed, astray, without_cases = view.study.of_places(
+        "placed", view.sites, partial(_placed, view, shapes)
+    )
     if not placed and not astray:
         return None
-    free = {site.place.name: len(key) for site in placed if has_no_local_case(site)}
+    free = dict.fromkeys(without_cases, len(key))
     key = [*key, (t("No local case reported"), NO_CASE)] if free.keys() - shaded else key
     rest = [
-        Shade(site.place.name, free.get(site.place.name), t(why_missing(view.study, site, needs)))
-        for site in placed
-        if site.place.name not in shaded
+        Shade(name, free.get(name), _why_grey(view, site, needs))
+        for name, site in placed.items()
+        if name not in shaded
     ]
     marks = zone_marks(view, rows)
     shades = [
-        x._replace(text=f"{x.text} ({marks[x.place]})") if x.place in marks else x for x in shades
+        Shade(x.place, x.group, f"{x.text} ({marks[x.place]})") if x.place in marks else x
+        for x in shades
     ]
     if shapes.key == SCHEMATIC:
         note += " " + t("The map is schematic: these are not official boundaries.")
-    if any(site.place.name in shapes.dots for site in placed):
+    if not placed.keys().isdisjoint(shapes.dots):
         note += " " + t("A dot marks a zone's position, and not its extent.")
     if shapes.is_outline:
         note += " " + t("The outline is from Natural Earth, and is not an official boundary.")
@@ -78,6 +97,7 @@ def map_card(
         key,
         close_up,
         found if found in texts and shapes.shows(found) else None,
+        view.study.remember,
     )
     search = None if view.path == "/brief" else _search(view, texts, shapes)
     above = html.Div([search, blocks.legend(figure["key"])])
@@ -86,7 +106,12 @@ def map_card(
 
 def _search(view: View, texts: Mapping[str, str], shapes: ZoneMap) -> Node:
     """`texts` has what the map says of each place."""
-    t, names = view.t, sorted((site.place.name for site in view.sites), key=words)
+    t, names = (
+        view.t,
+        view.study.of_places(
+            "names", view.sites, lambda: sorted((site.place.name for site in view.sites), key=words)
+        ),
+    )
     found = view.params.get("find") if view.params.get("find") in names else None
     field = controls.select(
         view,
@@ -121,9 +146,16 @@ def _in_grid(view: View, name: str, column: Column, values: pd.Series) -> GridCo
     return GridColumn(name, column.title, cells, values, scale, column.largest_first)
 
 
-def ranking(
-    view: View, rows: pd.DataFrame, columns: Mapping[str, Column], first: str, note: str
-) -> Node:
+def _sorted(rows: Rows, by: str, rising: bool) -> Rows:
+    """Unknown values come last, and ties keep their order."""
+    if not isinstance(rows, dict):
+        return rows.sort_values(by, ascending=rising, kind="stable", key=sort_key)
+    if (values := rows[by]).dtype == object:
+        values = np.unique([" ".join(words(each)) for each in values], return_inverse=True)[1]
+    return taken(rows, np.argsort(values if rising else -values, kind="stable"))
+
+
+def ranking(view: View, rows: Rows, columns: Mapping[str, Column], first: str, note: str) -> Node:
     """A grid if it is long. The first page, which must be light, shows its top until asked."""
     t, marks, title = view.t, zone_marks(view, rows), view.t("Zones, ranked")
 
@@ -132,11 +164,15 @@ def ranking(
 
     columns = {"place": Column(t("Health zone"), zone, False), **columns}
     by, rising = order_in(view, "", {name: x.largest_first for name, x in columns.items()}, first)
-    ordered = rows.sort_values(by, ascending=rising, kind="stable", key=sort_key)
-    is_long = len(rows) > LONG
+    if view.on_screen and isinstance(rows, dict):
+        rows = {name: rows[name] for name in columns}
+    ordered, count = _sorted(rows, by, rising), len(rows["place"])
+    is_long = count > LONG
     narrowed = any(x and name.startswith(("search", "filter.")) for name, x in view.params.items())
     if narrowed or (is_long and (view.path != "/" or view.params.get("rows") == "all")):
-        parts = [_in_grid(view, name, column, rows[name]) for name, column in columns.items()]
+        parts = [
+            _in_grid(view, name, column, pd.Series(rows[name])) for name, column in columns.items()
+        ]
         shown = grid(view, "zones", title, parts, first, prefix="")
         return blocks.table(view, "zones", title, note, ordered, shown)
     flipped = view.params.get("flip") == "yes"
@@ -147,9 +183,10 @@ def ranking(
         )
         for name, column in columns.items()
     ]
-    cells = ordered.head(_FIRST_ROWS) if is_long else ordered
-    body = zip(*(map(column.shown, cells[name]) for name, column in columns.items()), strict=True)
-    more = t("Search and filter all {count} zones", count=len(rows))
+    top = _FIRST_ROWS if is_long else count
+    cells = (map(column.shown, ordered[name].tolist()[:top]) for name, column in columns.items())
+    body = zip(*cells, strict=True)
+    more = t("Search and filter all {count} zones", count=count)
     link = dcc.Link(more, href=view.link(rows="all")) if is_long else None
     shown = [blocks.grid(head, body, 2), html.P(link, className="more")]
     return blocks.table(view, "zones", title, note, ordered, shown)

@@ -93,7 +93,7 @@ class Subject:
             return str(self.plan.zones["place"].iat[0])
         if self.scope:
             (names,) = self.scope.values()
-            return self.t.format("{}", first_few(names, 3))
+            return self.t.field(first_few(names, 3))
         return self.t("All zones")
 
     @property

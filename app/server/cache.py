@@ -3,16 +3,16 @@
 import time
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import orjson
+import pyarrow as pa
 from flask import Flask
 from flask_caching import Cache
-from flask_caching.backends import FileSystemCache, RedisCache
+from flask_caching.backends import RedisCache
 from plotly.io.json import to_json_plotly
 
-from ghat_engine.files import workspace
+from app.server.page_files import Files
 from workers.redis_address import parse_address, redis_url
 
 _DAY = 86_400
@@ -22,22 +22,11 @@ _REST_SECONDS = 10  # After a fault, so that every page does not wait on a Redis
 class _Bytes:
     """In place of pickle, so that whoever can write to the cache cannot run code."""
 
-    def dumps(self, value: bytes | int, *_: object) -> bytes:
-        return value if isinstance(value, bytes) else b"%d" % value
+    def dumps(self, value: bytes, *_: object) -> bytes:
+        return value
 
-    def loads(self, stored: bytes | None) -> bytes | int | None:
-        # The file cache keeps a count of its entries among them.
-        return int(stored) if stored and stored.isdigit() else stored
-
-    def dump(self, value: bytes | int, file: Any, *_: object) -> None:
-        file.write(self.dumps(value))
-
-    def load(self, file: Any) -> bytes | int | None:
-        return self.loads(file.read())
-
-
-class Files(FileSystemCache):
-    serializer: Any = _Bytes()
+    def loads(self, stored: bytes | None) -> bytes | None:
+        return stored
 
 
 class Redis(RedisCache):
@@ -51,6 +40,22 @@ def _plain(value: Any) -> Any:
     return orjson.Fragment(to_json_plotly(value))
 
 
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(4)
+
+
+def _packed(text: bytes) -> bytes:
+    content = len(text).to_bytes(4) + pa.compress(text, "lz4", asbytes=True)
+    return _checksum(content) + content
+
+
+def _unpacked(stored: bytes) -> bytes | None:
+    """None if it is missing or damaged."""
+    if len(stored) <= 8 or stored[:4] != _checksum(stored[4:]):
+        return None
+    return pa.decompress(stored[8:], int.from_bytes(stored[4:8]), "lz4", asbytes=True)
+
+
 class PageCache:
     def __init__(self, server: Flask) -> None:
         config: dict[str, Any] = {"CACHE_DEFAULT_TIMEOUT": _DAY, "CACHE_KEY_PREFIX": "ghat-page:"}
@@ -60,12 +65,7 @@ class PageCache:
                 "CACHE_REDIS_HOST": parse_address(url).client(),
             }
         else:
-            folder = str(workspace() / "cache")
-            config |= {
-                "CACHE_TYPE": f"{__name__}.Files",
-                "CACHE_DIR": folder,
-                "CACHE_THRESHOLD": 3000,
-            }
+            config |= {"CACHE_TYPE": f"{Files.__module__}.Files"}
         self._store = Cache(server, config=config)
         self._resting_until = 0.0
 
@@ -78,10 +78,10 @@ class PageCache:
             self._resting_until = time.monotonic() + _REST_SECONDS
             return None
 
-    def get_or_make(self, key: str, make: Callable[[], Any]) -> Any:
-        stored = self._guarded(lambda: self._store.get(key))
-        with suppress(zlib.error, TypeError):  # It is missing, or fails its checksum.
-            return orjson.loads(zlib.decompress(stored))
+    def get_or_make(self, key: str, make: Callable[[], Any]) -> bytes:
+        """The page as JSON."""
+        if text := _unpacked(self._guarded(lambda: self._store.get(key)) or b""):
+            return text
         text = orjson.dumps(make(), _plain, orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS)
-        self._guarded(lambda: self._store.set(key, zlib.compress(text, 1)))
-        return orjson.loads(text)
+        self._guarded(lambda: self._store.set(key, _packed(text)))
+        return text

@@ -29,7 +29,9 @@ def _chances_of_being_best(stored: Array, wtp: float | None) -> Array:
     above = bisect_left(THRESHOLDS, wtp, lo=1)
     around = slice(above - 1, above + 1)
     weights = [np.interp(wtp, THRESHOLDS[around], each) for each in ((1, 0), (0, 1))]
-    return (np.array(stored.tolist())[:, around] * weights).sum(axis=1)
+    return ((stored if stored.ndim == 2 else np.stack(list(stored)))[:, around] * weights).sum(
+        axis=1
+    )
 
 
 def rivalry(

@@ -61,11 +61,13 @@ def lowest(places: Array, *ranks: Array) -> Array:
     """
     count, rows = places.max(initial=-1) + 1, np.arange(len(places))
     for rank in (*ranks, rows):
-        own, values = places[rows], np.fmin(rank[rows], np.inf, dtype=float)
-        np.minimum.at(least := np.full(count, np.inf), own, values)
-        if len(rows := rows[values == least[own]]) == count:
+        values = np.fmin(rank if len(rank) == len(rows) else rank[rows], np.inf, dtype=float)
+        np.minimum.at(least := np.full(count, np.inf), places, values)
+        tied = (values == least[places]).nonzero()[0]
+        rows, places = rows[tied], places[tied]
+        if len(rows) == count:
             break
-    return rows[np.argsort(places[rows])]
+    return rows[places.argsort()]
 
 
 def choose(options: pd.DataFrame, objective: Objective) -> pd.DataFrame:
@@ -80,11 +82,12 @@ def choose(options: pd.DataFrame, objective: Objective) -> pd.DataFrame:
 
 
 def best_rows(
-    options: pd.DataFrame | Mapping[str, Array], objective: Objective
+    options: pd.DataFrame | Mapping[str, Array], objective: Objective, places: Array | None = None
 ) -> tuple[Array, Array]:
-    """The positions of those rows, and whether each falls short."""
+    """The positions of those rows, and whether each falls short. `places` numbers theirs from 0."""
     cost, chance = np.asarray(options["cost"]), np.asarray(options["p_eot"], float)
-    change, places = ~np.asarray(options["status_quo"], bool), pd.factorize(options["place"])[0]
+    change = ~np.asarray(options["status_quo"], bool)
+    places = pd.factorize(options["place"])[0] if places is None else places
     short = np.zeros(len(cost), bool)
     if objective.certainty is not None:
         short = chance < objective.certainty - _ROUNDING

@@ -17,7 +17,7 @@ from workers.redis_address import parse_address
 def is_cached(url, monkeypatch):
     monkeypatch.setenv("GHAT_REDIS_URL", url)
     cache = PageCache(Flask(__name__))
-    return [cache.get_or_make(url, lambda n=n: n) for n in ("first", "second")] == ["first"] * 2
+    return [cache.get_or_make(url, lambda n=n: n) for n in ("first", "second")] == [b'"first"'] * 2
 
 
 WORKING = {

@@ -7,6 +7,8 @@ objects, and the entries of its legend under `key`.
 import html
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import starmap
 from typing import Any
 
 from app.labels import ACCENT, GRID, INK, MUTED
@@ -27,10 +29,14 @@ def values(column: Iterable[float]) -> list[float | None]:
     return [float(f"{x:.6g}") if math.isfinite(x) else None for x in column]
 
 
+@lru_cache(maxsize=8192)
+def _label(*lines: str) -> str:
+    return "<br>".join(map(plain, filter(None, lines))).replace("\n", "<br>")
+
+
 def hover(*lines: Iterable[str]) -> Trace:
     """A label for each point, with a line from each argument."""
-    texts = ["<br>".join(map(plain, filter(None, each))) for each in zip(*lines, strict=False)]
-    return {"hovertext": [each.replace("\n", "<br>") for each in texts], "hoverinfo": "text"}
+    return {"hovertext": list(starmap(_label, zip(*lines, strict=False))), "hoverinfo": "text"}
 
 
 def see_through(colour: str, opacity: float) -> str:

@@ -1,6 +1,6 @@
 """A choropleth of zones. Its shapes stay in the browser, which fetches them from `geometry`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,27 +66,9 @@ def _outline(shapes: ZoneMap, geometry: str, place: str) -> Trace:
     return {"type": "scattergeo", "lon": [lon], "lat": [lat], "marker": ring, "hoverinfo": "skip"}
 
 
-def choropleth(
-    t: Translator,
-    shapes: ZoneMap,
-    geometry: str,
-    shades: Sequence[Shade],
-    key: Sequence[tuple[str, str]],
-    close_up: bool,
-    found: str | None = None,
-) -> Figure:
-    """`key` has each group's label and colour. A close-up frames and names the shaded zones.
-
-    The place that was `found` is outlined and named.
-    """
-    located = [each for each in shades if each.place in shapes.rows]
-    rows = [shapes.rows[each.place] for each in located]
-    groups = [len(key) if each.group is None else each.group for each in located]
-    zones = _layer(geometry, rows, groups, [*(colour for _, colour in key), LEFT_OUT])
-    zones |= base.hover((each.place for each in located), (each.text for each in located))
-    zones["customdata"] = [each.place for each in located]
-
-    others = sorted(set(range(len(shapes.names))) - set(rows))
+def _around(t: Translator, shapes: ZoneMap, geometry: str, rows: frozenset[int]) -> list[Trace]:
+    """The zones that are not shaded, and the provinces' borders."""
+    others = sorted(set(range(len(shapes.names))) - rows)
     studied, outside = set(shapes.rows.values()), t("Not in this study")
     reasons = ("" if row in studied else outside for row in others)
     rest = _layer(geometry, others, [0] * len(others), [_ELSEWHERE])
@@ -97,6 +79,35 @@ def choropleth(
     provinces = [f"p{n}" for n in range(shapes.provinces)]
     borders = _layer(geometry, provinces, [0] * len(provinces), ["rgba(0,0,0,0)"])
     borders |= {"marker": {"line": {"color": "#8d99a3", "width": 0.7}}, "hoverinfo": "skip"}
+    return [rest, borders]
+
+
+def choropleth(
+    t: Translator,
+    shapes: ZoneMap,
+    geometry: str,
+    shades: Sequence[Shade],
+    key: Sequence[tuple[str, str]],
+    close_up: bool,
+    found: str | None,
+    remember: Callable[[object, Callable[[], Any]], Any],
+) -> Figure:
+    """`key` has each group's label and colour. A close-up frames and names the shaded zones.
+
+    The place that was `found` is outlined and named. `remember` keeps what depends only on the
+    shapes and on which of them are shaded.
+    """
+    located = [each for each in shades if each.place in shapes.rows]
+    rows = [shapes.rows[each.place] for each in located]
+    groups = [len(key) if each.group is None else each.group for each in located]
+    zones = _layer(geometry, rows, groups, [*(colour for _, colour in key), LEFT_OUT])
+    zones |= base.hover([each.place for each in located], [each.text for each in located])
+    zones["customdata"] = [each.place for each in located]
+
+    shaded = frozenset(rows)
+    rest, borders = remember(
+        ("around", t, geometry, shaded), lambda: _around(t, shapes, geometry, shaded)
+    )
 
     legend = [(label, colour, "box") for label, colour in key]
     dotted = [each for each in shades if each.place in shapes.dots]
@@ -114,7 +125,9 @@ def choropleth(
     if found:
         traces.append(_outline(shapes, geometry, found))
         named = [found, *(place for place in named if place != found)]
-    traces += names(shapes, named, geo) if named else []
+    traces += (
+        remember(("names", str(geo), *named), lambda: names(shapes, named, geo)) if named else []
+    )
     margin = dict.fromkeys("lrtb", 0)
     return base.figure(traces, legend, height=620, geo=geo, margin=margin)
 

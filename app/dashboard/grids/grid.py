@@ -10,12 +10,11 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import dash_ag_grid as dag
-import dash_mantine_components as dmc
 import pandas as pd
-from dash import html
 
 from app.dashboard import blocks
 from app.dashboard.controls import Node
+from app.dashboard.elements import dmc, html
 from app.dashboard.grids.words import WORDS
 from app.dashboard.view import View
 from ghat_engine.inputs.names import words

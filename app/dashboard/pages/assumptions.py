@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import pandas as pd
-from dash import html
 
 from app import labels
 from app.context import context, tell
@@ -11,6 +10,7 @@ from app.cost_labels import COSTS
 from app.dashboard import blocks, controls, pickers
 from app.dashboard.cautions import assumed_notice
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages.refit import refit_link
 from app.dashboard.view import View
 from app.language import marked

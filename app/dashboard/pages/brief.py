@@ -1,11 +1,10 @@
 """A brief about a zone or a coordination, laid out for printing."""
 
-from dash import html
-
 from app import labels
 from app.dashboard import blocks, controls, coverage, headline, pickers
 from app.dashboard.cautions import zone_marks
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages import programme
 from app.dashboard.pages.national_map import page as national_map
 from app.dashboard.pages.national_map.measures import MEASURES

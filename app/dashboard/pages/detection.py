@@ -1,12 +1,12 @@
 """The Found and missed page: of the people who fell ill, how many were diagnosed?"""
 
 import pandas as pd
-from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, pickers, progress
 from app.dashboard.cautions import fit_cautions
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.figures.fit import data_alone, model_and_data
 from app.dashboard.view import View
 from app.language import marked

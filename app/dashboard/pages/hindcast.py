@@ -1,12 +1,12 @@
 """The Hindcast page: would the model have predicted the last few years?"""
 
 import pandas as pd
-from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, progress
 from app.dashboard.cautions import fit_cautions, imported_notice
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.figures import base
 from app.dashboard.figures.fit import model_and_data
 from app.dashboard.pages.what_if.page import scope_controls

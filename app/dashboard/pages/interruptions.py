@@ -1,12 +1,12 @@
 """The Interruptions page: what a pause in the programme would do."""
 
 import pandas as pd
-from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, progress
 from app.dashboard.cautions import fit_cautions, year_notice
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.figures import base
 from app.dashboard.figures.series import Style, lines
 from app.dashboard.pages.what_if.form import read_window, window_fields

@@ -1,10 +1,9 @@
 """The Methods page: how far the numbers can be trusted."""
 
-from dash import html
-
 from app.context import context
 from app.dashboard import blocks
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.view import View
 from app.language import marked
 from ghat_engine import __version__

@@ -1,12 +1,12 @@
 """The Programme page: what the decisions add up to, in a coordination or the country."""
 
 import pandas as pd
-from dash import dcc, html
 
 from app import advice, labels
 from app.dashboard import blocks, controls, headline, pickers
 from app.dashboard.cautions import zone_marks
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.figures import economics as figures
 from app.dashboard.figures.strategies import projection
 from app.dashboard.grids.grid import long_table
@@ -47,12 +47,16 @@ _NEEDS = {
 
 def for_every_objective(view: View, table: str, area: str) -> pd.DataFrame:
     """The area's rows for the standard objectives, and for the reader's own."""
+
+    def of_area(objective: str | None) -> pd.DataFrame:
+        rows = view.table(table, objective=objective)
+        return rows[rows["area"] == area] if len(rows) else rows
+
     label = (table, area, view.criteria.horizon, view.criteria.discounted)
-    parts = [view.study.until_changed(label, lambda: view.table(table, objective=None))]
-    if view.objective.name not in standard_objectives(view.goal_year, view.last_year):
-        parts.append(view.table(table))
-    rows = pd.concat(parts, ignore_index=True)
-    return rows[rows["area"] == area] if len(rows) else rows
+    rows = view.study.until_changed(label, lambda: of_area(None))
+    if view.objective.name in standard_objectives(view.goal_year, view.last_year):
+        return rows.copy(deep=False)
+    return pd.concat([rows, of_area(view.objective.name)], ignore_index=True)
 
 
 def _names(view: View, rows: pd.DataFrame) -> dict[str, str]:

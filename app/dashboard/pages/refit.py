@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 import pandas as pd
-from dash import html
 
 from app import labels
 from app.context import READ_ONLY, context
 from app.dashboard import blocks, controls, pickers, progress
 from app.dashboard.cautions import fit_cautions
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages.what_if.scope import where
 from app.dashboard.view import View
 from ghat_engine.study.analyses import refit

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 import pandas as pd
-from dash import dcc, html
 
 from app import labels
 from app.context import context
 from app.dashboard import blocks, controls, pickers, progress
 from app.dashboard.cautions import fit_cautions, imported_notice
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.figures.map import Shade
 from app.dashboard.grids.grid import long_table
 from app.dashboard.report_links import report_links

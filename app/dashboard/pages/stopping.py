@@ -1,12 +1,12 @@
 """The Stopping page: has transmission ended here, and can we stop?"""
 
 import pandas as pd
-from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, pickers, progress
 from app.dashboard.cautions import fit_cautions
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.figures import base
 from app.dashboard.figures.series import Style, lines
 from app.dashboard.view import View

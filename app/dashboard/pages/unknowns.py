@@ -1,13 +1,13 @@
 """The Unknowns page: which uncertainty matters to the choice of strategy?"""
 
 import pandas as pd
-from dash import html
 
 from app import labels
 from app.cost_labels import COSTS
 from app.dashboard import blocks, controls, pickers, progress
 from app.dashboard.cautions import fit_cautions, year_notice
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.figures.money import tornado
 from app.dashboard.pages.what_if.page import scope_controls
 from app.dashboard.view import View

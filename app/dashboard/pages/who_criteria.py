@@ -3,12 +3,12 @@
 from typing import Any
 
 import pandas as pd
-from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, pickers, progress
 from app.dashboard.cautions import fit_cautions, year_notice
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.figures import base
 from app.dashboard.figures.strategies import strategy_lines
 from app.dashboard.pages.national_map.indicators import quiet_text, rate_text

@@ -41,6 +41,7 @@ from ghat_engine.study.store.results import (
 from ghat_engine.study.store.settings import Settings
 
 _MOST_KEPT = 128
+_LATEST: dict[str, bytes] = {}  # What each study's file last read.
 _WATCHED = (STUDY_FILE, "results", "index", "scenarios")
 
 
@@ -145,7 +146,8 @@ class Study:
         """The same for what is gathered from places. One alone is quicker made than kept."""
         if len(sites) == 1:
             return make()
-        return self.until_changed((label, *[site.place.name for site in sites]), make)
+        # The sites are kept with it, so that no others can come to have their ids.
+        return self.until_changed((label, *map(id, sites)), lambda: (make(), tuple(sites)))[0]
 
     def _file_of(self, key: str) -> str | None:
         for folder in self.folders:
@@ -210,9 +212,14 @@ def _no_place(study: str, name: str, near: list[str]) -> Message:
 
 def open_study(name: str) -> Study:
     try:
-        return _opened(folders_of(name), read_stored(study_file(name)))
+        text = read_stored(study_file(name))
     except FileNotFoundError:
         raise gone(folders_of(name)[0]) from None
+    # Bytes that were seen before know their hash, which takes far longer than comparing them.
+    if text == (latest := _LATEST.get(name)):
+        text = latest
+    _LATEST[name] = text
+    return _opened(folders_of(name), text)
 
 
 @lru_cache(maxsize=8)

@@ -1,7 +1,7 @@
 """A table as a plain array for each column. On a few hundred rows, pandas is mostly overhead."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,11 @@ import pandas as pd
 from ghat_engine.model.parameters import Array
 
 Columns = dict[str, Any]
-Rows = pd.DataFrame | Columns  # Read a column of either with `np.asarray`.
+Rows: TypeAlias = pd.DataFrame | Columns  # Read a column of either with `np.asarray`.
+
+
+def as_frame(rows: Rows) -> pd.DataFrame:
+    return pd.DataFrame(rows) if isinstance(rows, dict) else rows
 
 
 def taken(columns: Columns, rows: Array) -> Columns:

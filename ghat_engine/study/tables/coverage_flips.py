@@ -71,17 +71,19 @@ def flips(offers: Offers, best: Array, objective: Objective) -> Columns:
         years = np.array([objective.year, offers.last_year]) - CURVE[0]
         chances = offers.stacked("chances_change")[..., years]
         changes = np.concatenate([options["totals_change"], chances], axis=-1)
-        means = np.transpose([options[name] for name in _MEASURES])
-        favour = np.outer(np.where(best[offers.places] == np.arange(len(offers)), 1, -1), _BETTER)
-        fixed = {"place": offers.places, "status_quo": options["status_quo"]}
-
-        def choice(values: Array) -> Array:
-            return best_rows(fixed | dict(zip(_MEASURES, values.T, strict=True)), objective)[0]
-
-        for end, column in enumerate(found.values()):
-            then = choice(moved := means + changes[:, end, 0])
-            doubted = choice(moved + _STANDARD_ERRORS * favour * changes[:, end, 1])
-            flipped = (then != best) & (doubted != best)
+        favour = np.where(best[offers.places] == np.arange(len(offers)), 1, -1)
+        change, error = changes.transpose(2, 3, 1, 0)  # Each as [measure, end, option].
+        moved = np.array([options[name] for name in _MEASURES])[:, np.newaxis] + change
+        doubted = moved + _STANDARD_ERRORS * np.outer(_BETTER, favour)[:, np.newaxis] * error
+        # Every end, with and without the doubt, is chosen at once as places of its own.
+        values = np.concatenate([moved, doubted], axis=1)
+        trials = np.arange(values.shape[1])[:, np.newaxis]
+        rows = dict(zip(_MEASURES, values.reshape(len(_MEASURES), -1), strict=True))
+        rows["status_quo"] = np.tile(options["status_quo"], len(trials))
+        picked, _ = best_rows(rows, objective, (offers.places + len(best) * trials).ravel())
+        choices = (picked % len(offers)).reshape(2, len(_ENDS), -1)
+        for column, then, in_doubt in zip(found.values(), *choices, strict=True):
+            flipped = (then != best) & (in_doubt != best)
             column[flipped] = options["strategy"][then[flipped]]
             depends |= flipped
     return {DEPENDS: pd.arrays.BooleanArray(depends, ~options["checked"][best]), **found}

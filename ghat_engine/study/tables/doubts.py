@@ -30,7 +30,9 @@ def stage_2_years(study: Study, site: Site) -> float | None:
 
 def impossible_posteriors(study: Study, sites: Sequence[Site]) -> dict[str, float]:
     """Each with the years that its stage 2 lasts, the longest first."""
-    found = ((stage_2_years(study, x) or 0, x.place.name) for x in sites if x.place.release)
+    if not study.remember("published", lambda: any(x.release for x in study.contents.places)):
+        return {}
+    found = ((stage_2_years(study, site) or 0, site.place.name) for site in sites)
     return {name: years for years, name in sorted(found, reverse=True) if years > LONGEST_STAGE_2}
 
 

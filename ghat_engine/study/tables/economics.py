@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ghat_engine.economics.frontier import with_icers
-from ghat_engine.economics.objectives import Objective, choose
+from ghat_engine.economics.objectives import Objective, best_rows
 from ghat_engine.economics.tariff import ACTIVITIES
 from ghat_engine.inference.site import Site
 from ghat_engine.study.store.recipes import usual_costing
@@ -45,10 +45,10 @@ def _net_benefits(totals: pd.DataFrame, thresholds: list[float]) -> pd.DataFrame
     wtp = np.array(thresholds)[:, np.newaxis]
     benefit = wtp * totals["dalys_averted"].to_numpy() - totals["extra_cost"].to_numpy()
     rows = totals.iloc[np.tile(np.arange(len(totals)), len(wtp))]
-    chosen = [
-        choose(totals.assign(place="", p_eot=0.0), Objective("", each))["strategy"].iloc[0]
-        for each in thresholds
-    ]
+    options = {name: totals[name].to_numpy() for name in ("cost", "dalys", "status_quo")}
+    options["p_eot"] = one_place = np.zeros(len(totals), int)
+    best = [best_rows(options, Objective("", each), one_place)[0][0] for each in thresholds]
+    chosen = totals["strategy"].to_numpy()[best]
     columns = {
         "strategy": rows["strategy"],
         "wtp": np.repeat(thresholds, len(totals)),

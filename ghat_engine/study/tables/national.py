@@ -48,7 +48,8 @@ def chosen(
 def _explained(study: Study, found: Offers, objective: Objective) -> tuple[Array, Columns]:
     """The choices, with how sure each is and what it does."""
     best, picks = found.best(objective)
-    rivals = rivalry(found.under(objective) | {"place": found.places}, best, objective)
+    numbers = {"place": found.places, "acceptability": found.stacked("acceptability")}
+    rivals = rivalry(found.under(objective) | numbers, best, objective)
     name = np.full(len(best), objective.name, object)
     return best, picks | rivals | activities_of(study, picks) | {"objective": name}
 

@@ -106,7 +106,7 @@ def every_option(study: Study, sites: Sequence[Site], more: More | None = None) 
 def chance_by(options: Rows, year: int) -> Array:
     """That transmission has ended by a year."""
     at = year - int(CURVE[0])
-    return np.array([curve[at] for curve in np.asarray(options["curve"])])
+    return np.array([curve[at] for curve in options["curve"].tolist()])
 
 
 class Offers:
@@ -143,7 +143,7 @@ class Offers:
     def best(self, objective: Objective) -> tuple[Array, Columns]:
         """Each place's choice: its position, and its row."""
         options = self.under(objective)
-        best, short = best_rows(options | {"place": self.places}, objective)
+        best, short = best_rows(options, objective, self.places)
         return best, taken(options, best) | {"falls_short": short}
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from ghat_engine.errors import Message
@@ -38,9 +39,9 @@ def who_cases(study: Study, sites: Sequence[Site]) -> pd.DataFrame:
     if not (country := country_of(study)) or not sites:
         return pd.DataFrame({"year": []})
     places = [site.place for site in sites]
-    counts = pd.concat(
-        pd.DataFrame({x: place.column(x) for x in ("active", "passive")}, place.years)
-        for place in places
+    counts = pd.DataFrame(
+        {x: np.concatenate([place.column(x) for place in places]) for x in ("active", "passive")},
+        np.concatenate([place.years for place in places]),
     )
     own = counts.sum(axis=1, min_count=1).groupby(level=0).sum(min_count=1).dropna()
     rows = pd.DataFrame({"who_cases": reported_by(country), "study_cases": own})

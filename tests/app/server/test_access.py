@@ -136,7 +136,7 @@ def test_public_mode_shows_only_the_named_studies_and_changes_nothing(
 def test_an_uploads_name_cannot_leave_its_folder(name, client, home, tmp_path):
     token = client.post("/uploads", query_string={"name": name}, data=b"a,b").json["upload"]
     (stored,) = (
-        path for path in tmp_path.rglob("*") if path.is_file() and "cache" not in path.parts
+        path for path in tmp_path.rglob("*") if path.is_file() and "page-cache" not in path.parts
     )
     assert stored.parent == home / "uploads" / token
 

@@ -1,11 +1,11 @@
 """What a cut would cost, and where it should fall."""
 
 import pandas as pd
-from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, pickers
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages.budget.maps import plan_map
 from app.dashboard.pages.budget.plan import Answer, against_today, how_judged
 from app.dashboard.view import View

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 
-from dash import html
-
 from app.context import context
 from app.dashboard import blocks, controls, pickers, progress
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages.budget import cuts, plan
 from app.dashboard.pages.budget.maps import map_picker
 from app.dashboard.pages.budget.terms import read_terms
@@ -22,7 +21,7 @@ from ghat_engine.study.analyses.budget.menu import menu_of, untried
 from ghat_engine.study.analyses.budget.options import OPTIONS, NoOptions
 from ghat_engine.study.analyses.budget.terms import Terms
 from ghat_engine.study.store.studies import DEMO
-from ghat_engine.study.tables import national
+from ghat_engine.study.tables.offers import offers
 
 _TABS = {
     "plan": marked("The best plan"),
@@ -119,7 +118,7 @@ def _offer(view: View, budget: Budget) -> Node:
 def page(view: View) -> Node:
     t, area, tab = view.t, view.show_area(), view.choice("tab", _TABS)
     title = t("Where should the money go?")
-    if view.criteria.on_basis(national.all_options(view.study, view.sites)).empty:
+    if not offers(view.study, view.sites, view.criteria):
         nothing = blocks.notice(t("No zone has been costed to this horizon yet."))
         return [blocks.heading(title), cautions(view), nothing]
     asked, aim, limits = asked_terms(view)

@@ -3,10 +3,10 @@
 from typing import Any, NamedTuple
 
 import pandas as pd
-from dash import html
 
 from app.dashboard import blocks, pickers
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.figures import money as figures
 from app.dashboard.pages.budget.maps import plan_map
 from app.dashboard.view import View

@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-from dash import dcc, html
-
 from app import labels
 from app.dashboard import controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.view import View
 from ghat_engine.study.analyses.budget.menu import Menu
 from ghat_engine.study.analyses.budget.terms import MOST_DOLLARS, Terms

@@ -3,10 +3,9 @@
 from functools import lru_cache
 from pathlib import Path
 
-from dash import html
-
 from app.dashboard import controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.view import View
 from ghat_engine.errors import InputError
 from ghat_engine.inputs.case_files import LABELS, explained, headers_in

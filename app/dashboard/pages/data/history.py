@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from dash import html
-
 from app.context import context, tell
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages.data.studies import SHOWN_TIME, showing, stop_jobs
 from app.dashboard.view import View
 from ghat_engine.errors import Message

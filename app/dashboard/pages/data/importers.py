@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from dash import html
 
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages.data import header_step
 from app.dashboard.view import View
 from app.language import marked

@@ -1,10 +1,9 @@
 """The Data page: bringing in files, editing planning figures, and looking after studies."""
 
-from dash import dcc, html
-
 from app.context import READ_ONLY, context
 from app.dashboard import blocks, controls, pickers, progress
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.grids.grid import long_table
 from app.dashboard.pages.data import (
     history,

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
-from dash import dcc, html
-
 from app.context import context
 from app.dashboard import blocks, controls, pickers
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.grids.grid import long_table
 from app.dashboard.view import View
 from ghat_engine.errors import InputError, Message

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from dash import html
-
 from app import labels
 from app.context import READ_ONLY, context
 from app.dashboard import blocks, controls
 from app.dashboard.cautions import year_notice
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages.what_if.form import Field
 from app.dashboard.view import View
 from app.language import marked

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
-from dash import dcc, html
 from pydantic import TypeAdapter, ValidationError
 
 from app import labels
 from app.context import tell
 from app.dashboard import blocks
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.grids.grid import GridColumn, call, grid
 from app.dashboard.pages.data.planning import DATES, FIELDS, why_locked
 from app.dashboard.view import View

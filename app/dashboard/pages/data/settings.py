@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from dash import html
-
 from app import labels
 from app.context import context
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages.refit import refit_link
 from app.dashboard.view import View
 from app.language import marked

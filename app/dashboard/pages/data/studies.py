@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from urllib.parse import urlencode
 
-from dash import dcc, html
-
 from app.context import context, tell
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.view import View
 from app.language import marked
 from app.uploads import discard_upload, uploaded

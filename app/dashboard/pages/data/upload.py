@@ -1,10 +1,9 @@
 """The Data page's import: choose a file, see what was understood, and then keep it."""
 
-from dash import html
-
 from app.context import context
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages.data.importers import target_study, understand
 from app.dashboard.pages.data.map_importers import IMPORTERS
 from app.dashboard.view import View

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-from dash import html
-
 from app import labels
 from app.dashboard import blocks, controls, pickers, progress
 from app.dashboard.cautions import imported_notice
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages.four_models import conclusions, fits
 from app.dashboard.view import View
 from app.language import marked

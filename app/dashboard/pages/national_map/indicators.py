@@ -1,8 +1,9 @@
 """WHO's two indicators as the map shows them, for a year of the data."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -20,15 +21,26 @@ _WELL_MET, _MET, _OPEN = "#1d5f8a", "#8dbbd9", "#efe8d3"
 _NEARLY, _SHORT, _FAR = "#f5cf87", "#e69a62", "#b2452a"
 
 
-def _table(view: View) -> pd.DataFrame:
-    label = ("indicators", *(site.place.name for site in view.sites))
-    rows: pd.DataFrame = view.study.until_changed(label, lambda: view.table("indicators"))
-    return rows
+class _Indicators(NamedTuple):
+    table: pd.DataFrame
+    places: set[str]
+    by_year: dict[int, tuple[pd.DataFrame, list[Any]]]  # The rows, and the same as tuples.
+
+
+def _indicators(view: View) -> _Indicators:
+    def read() -> _Indicators:
+        rows, by_year = view.table("indicators"), defaultdict(list)
+        for row in rows.itertuples():
+            by_year[row.year].append(row)
+        years = {year: (rows[rows["year"] == year], own) for year, own in by_year.items()}
+        return _Indicators(rows, set(rows["place"].tolist()), years)
+
+    return view.study.of_places("indicators", view.sites, read)
 
 
 def _years(view: View) -> tuple[list[str], str]:
     """Those on offer, the latest first, and the chosen one."""
-    found = sorted(set(_table(view).get("year", ())), reverse=True)
+    found = sorted(_indicators(view).by_year, reverse=True)
     years = list(map(str, found or [view.study.analysis_year - 1]))
     return years, view.choice("in", years)
 
@@ -42,10 +54,9 @@ def _shaded(
     view: View, column: str, shade: Callable[[Any], tuple[int, str]]
 ) -> tuple[int, list[Shade], pd.DataFrame]:
     """Every place has a shade, so that a grey one can say why it is."""
-    t, rows, year = view.t, _table(view), int(_years(view)[1])
-    with_data = set(rows["place"])
-    rows = rows[rows["year"] == year] if len(rows) else rows
-    known = {row.place: row for row in rows.itertuples() if pd.notna(getattr(row, column))}
+    t, (every, with_data, by_year), year = view.t, _indicators(view), int(_years(view)[1])
+    rows, own = by_year.get(year, (every, []))
+    known = {row.place: row for row in own if pd.notna(getattr(row, column))}
     shades = []
     for site in view.sites:
         if (name := site.place.name) in known:

@@ -1,9 +1,9 @@
 """What the map can show, and how each measure sorts zones into the groups of its legend."""
 
+import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import partial
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -17,9 +17,12 @@ from app.dashboard.pages.national_map.indicators import quiet_map, rate_map
 from app.dashboard.view import View
 from app.language import marked
 from ghat_engine.inference.ensemble import SUPPORT
+from ghat_engine.inference.site import Site
 from ghat_engine.planning.strategy import GOAL_YEAR
-from ghat_engine.study.tables.activities import DOING
+from ghat_engine.study.tables.activities import DOING, activities_of
+from ghat_engine.study.tables.columns import Rows
 from ghat_engine.study.tables.fits import EFFECTS, MODELS, two_ways
+from ghat_engine.study.tables.offers import offers
 
 _BAD_TO_GOOD = ("#b2452a", "#e69a62", "#f3dfb5", "#a9cde2", "#5b9cc7", "#1d5f8a")
 _LOW_TO_HIGH = ("#fbf0cf", "#f5cf87", "#e9a052", "#cf6a32", "#9e3c22", "#5e2114")
@@ -37,25 +40,25 @@ class Shading(NamedTuple):
     note: str
     key: list[tuple[str, str]]
     shades: list[Shade]  # Of the places that have a value.
-    rows: pd.DataFrame  # For download.
+    rows: Rows  # For download.
 
 
 def _binned(
     view: View,
-    rows: pd.DataFrame,
+    rows: Rows,
     column: str,
     edges: Sequence[float],
     colours: Sequence[str],
     shown: Callable[[float], str],
     exact: Callable[[float], str] | None = None,
-) -> tuple[list[tuple[str, str]], list[Shade], pd.DataFrame]:
+) -> tuple[list[tuple[str, str]], list[Shade], Rows]:
     t, ends = view.t, [shown(edge) for edge in edges]
     names = [t("under {value}", value=ends[0]), *(t.between(*pair) for pair in pairwise(ends))]
     names.append(t("{value} or more", value=ends[-1]))
     shades = [
         Shade(place, bisect_right(edges, value + 1e-7), (exact or shown)(value))
-        for place, value in zip(rows["place"], rows[column], strict=True)
-        if np.isfinite(value)
+        for place, value in zip(rows["place"].tolist(), rows[column].tolist(), strict=True)
+        if math.isfinite(value)
     ]
     return list(zip(names, colours, strict=True)), shades, rows
 
@@ -64,38 +67,52 @@ def _under(view: View) -> str:
     return view.t("Objective: {name}.", name=labels.objective_name(view.t, view.objective))
 
 
-def strategy_groups(view: View, costed: pd.DataFrame) -> tuple[list[tuple[str, str]], list[Shade]]:
-    t, order = view.t, labels.in_usual_order(costed["strategy"])
-    names, counts = (
-        [labels.strategy_name(t, each) for each in order],
-        costed["strategy"].value_counts(),
+def _changes(view: View, rows: Rows, positions: Sequence[int]) -> list[str]:
+    """What these rows' strategies change. It follows from the study's contents alone."""
+    said = view.study.remember(("changes", view.t), dict)
+    keys = list(zip(*(rows[x].tolist() for x in ("place", "strategy", "status_quo")), strict=True))
+    for n in positions:
+        if keys[n] not in said:
+            row = {
+                name: rows[name][n : n + 1].tolist()[0]
+                for name in ("strategy", "status_quo", *DOING)
+            }
+            said[keys[n]] = "\n".join(advice.changes(view.t, row))
+    return [said[keys[n]] for n in positions]
+
+
+def describe_options(view: View, site: Site) -> None:
+    """Ahead of the first view that chooses each."""
+    options = offers(view.study, [site], view.criteria).columns
+    _changes(view, options | activities_of(view.study, options), range(len(options["place"])))
+
+
+def _strategy(view: View, zones: Rows) -> Shading:
+    t, costed = view.t, np.flatnonzero(~np.isnan(np.asarray(zones["cost"]))).tolist()
+    places, strategies, falls_short = (
+        np.asarray(zones[x])[costed].tolist() for x in ("place", "strategy", "falls_short")
     )
-    key = [
-        (f"{name} ({counts[s]})", labels.strategy_colour(s))
-        for s, name in zip(order, names, strict=True)
-    ]
-    short = " " + t("(falls short of the goal)")
+    counts = Counter(strategies)
+    groups = {name: n for n, name in enumerate(labels.in_usual_order(counts))}
+    names = {each: labels.strategy_name(t, each) for each in groups}
+    key = [(f"{names[each]} ({counts[each]})", labels.strategy_colour(each)) for each in groups]
+    short, said = " " + t("(falls short of the goal)"), _changes(view, zones, costed)
     shades = [
-        Shade(place, order.index(strategy), names[order.index(strategy)] + short * falls_short)
-        for place, strategy, falls_short in zip(
-            costed["place"], costed["strategy"], costed["falls_short"].tolist(), strict=True
+        Shade(place, groups[strategy], f"{names[strategy]}{short * is_short}\n{changes}")
+        for place, strategy, is_short, changes in zip(
+            places, strategies, falls_short, said, strict=True
         )
     ]
-    return key, shades
-
-
-def _strategy(view: View, zones: pd.DataFrame) -> Shading:
-    costed = zones[zones["cost"].notna()]
-    key, shades = strategy_groups(view, costed)
-    names = ["strategy", "status_quo", *DOING]
-    for n, values in enumerate(zip(*(costed[x].tolist() for x in names), strict=True)):
-        # The words follow from the study's contents, whatever the objective.
-        label = ("changes", view.t.language, shades[n].place, *values[:2])
-        say = partial(advice.changes, view.t, dict(zip(names, values, strict=True)))
-        lines = view.study.remember(label, say)
-        shades[n] = shades[n]._replace(text="\n".join([shades[n].text, *lines]))
     note = f"{_under(view)} {pickers.basis(view)}"
-    return Shading(view.t("The strategy for each zone"), note, key, shades, zones)
+    return Shading(t("The strategy for each zone"), note, key, shades, zones)
+
+
+def _whatever_the_objective(shade: Callable[[View], Shading]) -> Callable[[View, Rows], Shading]:
+    return lambda view, _: view.study.of_places((shade, view.t), view.sites, lambda: shade(view))
+
+
+def _table(view: View, name: str) -> pd.DataFrame:
+    return view.study.of_places(name, view.sites, lambda: view.table(name))
 
 
 def years_on_offer(view: View) -> list[str]:
@@ -106,7 +123,7 @@ def goal_year(view: View) -> int:
     return int(view.choice("year", years_on_offer(view), str(view.goal_year)))
 
 
-def _chance(view: View, zones: pd.DataFrame) -> Shading:
+def _chance(view: View, zones: Rows) -> Shading:
     t, edges = view.t, (0.1, 0.3, 0.5, 0.7, 0.9)
     title = t("Probability that transmission ends by {year}", year=goal_year(view))
     return Shading(
@@ -116,19 +133,21 @@ def _chance(view: View, zones: pd.DataFrame) -> Shading:
     )
 
 
-def _year(view: View, zones: pd.DataFrame) -> Shading:
+def _year(view: View, zones: Rows) -> Shading:
     t, goal, last = view.t, view.goal_year, view.last_year
     last_years = goal - 10, goal - 5, goal, min(goal + 10, (goal + last) // 2), last
     names = [t("by {year}", year=last_years[0]), *(f"{a + 1}–{b}" for a, b in pairwise(last_years))]
     key = list(zip([*names, view.year_name(last + 1)], _BAD_TO_GOOD[::-1], strict=True))
+    years = zones["eot_year_median"].tolist()
+    said = {year: view.year_name(year) for year in set(years)}
     shades = [
-        Shade(place, bisect_right(last_years, year - 1), view.year_name(year))
-        for place, year in zip(zones["place"], zones["eot_year_median"], strict=True)
+        Shade(place, bisect_right(last_years, year - 1), said[year])
+        for place, year in zip(zones["place"].tolist(), years, strict=True)
     ]
     return Shading(t("Median year in which transmission ends"), _under(view), key, shades, zones)
 
 
-def _burden(view: View, zones: pd.DataFrame) -> Shading:
+def _burden(view: View, zones: Rows) -> Shading:
     t, edges = view.t, (10, 30, 100, 300, 1000)
     note = f"{_under(view)} {t('Mean DALYs.')} {pickers.basis(view)}"
     return Shading(
@@ -136,7 +155,7 @@ def _burden(view: View, zones: pd.DataFrame) -> Shading:
     )
 
 
-def _cost(view: View, zones: pd.DataFrame) -> Shading:
+def _cost(view: View, zones: Rows) -> Shading:
     t, edges = view.t, (250e3, 500e3, 1e6, 2e6, 4e6)
     note = f"{_under(view)} {t('Mean cost.')} {pickers.basis(view)}"
     return Shading(
@@ -153,8 +172,8 @@ def support_text(view: View, favours: str, support: str) -> str:
     return view.t("Evidence against animals: {strength}", strength=strength)
 
 
-def _animals(view: View, _: pd.DataFrame) -> Shading:
-    t, rows = view.t, view.table("evidence")
+def _animals(view: View) -> Shading:
+    t, rows = view.t, _table(view, "evidence")
     names = [t("Strong or more, against"), t("Substantial, against"), t("Weak either way")]
     names += [t("Substantial, for"), t("Strong or more, for")]
     shades = [
@@ -170,8 +189,8 @@ def _animals(view: View, _: pd.DataFrame) -> Shading:
     return Shading(t("Evidence that animals transmit the infection"), note, key, shades, rows)
 
 
-def _animal_effect(view: View, _: pd.DataFrame) -> Shading:
-    t, rows = view.t, view.table("evidence")
+def _animal_effect(view: View) -> Shading:
+    t, rows = view.t, _table(view, "evidence")
     # A result that was stored without its curves knows only 2030, until it is run again.
     known = rows.empty or rows["p_eot_goal_humans"].count() == rows["p_eot_2030_humans"].count()
     column, year = ("p_eot_goal", view.goal_year) if known else ("p_eot_2030", GOAL_YEAR)
@@ -203,8 +222,8 @@ def _animal_effect(view: View, _: pd.DataFrame) -> Shading:
     return Shading(t("Where an animal reservoir would matter"), note, key, shades, rows)
 
 
-def _fit(view: View, _: pd.DataFrame) -> Shading:
-    t, rows = view.t, view.table("fit-checks")
+def _fit(view: View) -> Shading:
+    t, rows = view.t, _table(view, "fit-checks")
     key = [
         (t("No sign of a poor fit"), _BAD_TO_GOOD[3]),
         (t("The model does not fit"), _BAD_TO_GOOD[0]),
@@ -230,15 +249,15 @@ def _fit(view: View, _: pd.DataFrame) -> Shading:
 
 
 # Each with its label, and the table whose absence leaves a zone out.
-MEASURES: dict[str, tuple[str, str, Callable[[View, pd.DataFrame], Shading]]] = {
+MEASURES: dict[str, tuple[str, str, Callable[[View, Rows], Shading]]] = {
     "strategy": (marked("Strategy to follow"), "outcomes", _strategy),
     "chance": (marked("Probability of ending transmission"), "elimination", _chance),
     "year": (marked("Year transmission ends"), "elimination", _year),
     "burden": (marked("Burden of disease"), "outcomes", _burden),
     "cost": (marked("Cost"), "outcomes", _cost),
-    "animals": (marked("Evidence for animals"), "evidence", _animals),
-    "effect": (marked("Effect of animals"), "evidence", _animal_effect),
-    "fit": (marked("Fit to data"), "fit-checks", _fit),
+    "animals": (marked("Evidence for animals"), "evidence", _whatever_the_objective(_animals)),
+    "effect": (marked("Effect of animals"), "evidence", _whatever_the_objective(_animal_effect)),
+    "fit": (marked("Fit to data"), "fit-checks", _whatever_the_objective(_fit)),
     "rate": (
         marked("Cases per 10,000 people"),
         "indicators",

@@ -1,21 +1,21 @@
 """The home page: what each zone should do."""
 
-from dash import dcc, html
-
 from app.dashboard import blocks, controls, coverage, headline, pickers, progress
 from app.dashboard.cautions import assumed_notice, fit_cautions, year_notice
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.pages.national_map.indicators import year_picker
 from app.dashboard.pages.national_map.measures import MEASURES, goal_year, years_on_offer
 from app.dashboard.view import View
 from app.dashboard.zone_map import Column, map_card, ranking
 from ghat_engine.inputs.place import zeros_warning
 from ghat_engine.study.tables import national
+from ghat_engine.study.tables.offers import every_option
 
 
 def cautions(view: View) -> Node:
     """What a reader must know before adding up these places."""
-    t, options = view.t, national.all_options(view.study, view.sites)
+    t, options = view.t, every_option(view.study, view.sites)
     texts = [
         t(zeros_warning(years)) for years in {s.place.doubtful_zeros for s in view.sites} if years
     ]
@@ -52,7 +52,7 @@ def page(view: View) -> Node:
     chosen, usual = national.overall(study, sites, criteria, view.objective)
     measure = view.choice("show", MEASURES, "strategy" if chosen["zones"] else "chance")
     year = goal_year(view) if measure == "chance" else view.goal_year
-    zones = national.zone_outlook(study, sites, criteria, view.objective, year)
+    zones = national.outlook(study, sites, criteria, view.objective, year)
     _, needs, shade = MEASURES[measure]
 
     names = {name: t(label) for name, (label, *_) in MEASURES.items()}
@@ -77,9 +77,9 @@ def page(view: View) -> Node:
         "cost": Column(t("Cost"), t.money),
     }
     note = f"{t('Means.')} {pickers.basis(view)}"
-    if chosen["zones"] < len(zones):
+    if chosen["zones"] < (count := len(zones["place"])):
         note += " " + t("A zone without costs shows its status quo.")
-    table = ranking(view, zones, columns, "dalys", note) if len(zones) else None
+    table = ranking(view, zones, columns, "dalys", note) if count else None
     depends = coverage.count_sentence(view, zones)
     chosen |= {"zones_near_tie": zones["near_tie"].sum()}
     lead = headline.sentence(view, chosen, depends) if chosen["zones"] else None

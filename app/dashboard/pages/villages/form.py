@@ -3,12 +3,11 @@
 from functools import lru_cache
 from pathlib import Path
 
-from dash import html
-
 from app import labels
 from app.context import context
 from app.dashboard import controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.view import View
 from app.language import marked
 from app.uploads import uploaded

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 import pandas as pd
-from dash import html
 
 from app.context import READ_ONLY, context
 from app.dashboard import blocks, controls, progress
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.figures import villages as figures
 from app.dashboard.grids.grid import long_table
 from app.dashboard.pages.villages import form as asked

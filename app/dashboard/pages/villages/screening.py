@@ -1,10 +1,10 @@
 """The Villages page's ranked list: where teams should screen next year."""
 
 import pandas as pd
-from dash import html
 
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.figures import villages as figures
 from app.dashboard.grids.grid import long_table
 from app.dashboard.view import View

@@ -2,10 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from dash import dcc, html
-
 from app.dashboard import controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.pages.what_if.parameters import as_typed, parameter_fields, read_parameters
 from app.dashboard.view import View
 from app.language import marked

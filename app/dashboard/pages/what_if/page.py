@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 import pandas as pd
-from dash import dcc, html
 
 from app.context import READ_ONLY, context
 from app.dashboard import blocks, controls, headline, pickers, progress
 from app.dashboard.cautions import fit_cautions, year_notice
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.figures import strategies as figures
 from app.dashboard.pages.what_if.differences import by_zone
 from app.dashboard.pages.what_if.form import as_parameters, form, read_form

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from dash import html
-
 from app import labels
 from app.dashboard import controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.view import View
 from app.language import Translator, marked
 from app.parameter_labels import BIOLOGY

@@ -2,10 +2,9 @@
 
 import re
 
-from dash import dcc, html
-
 from app.dashboard import blocks, controls, pickers
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.view import NO_PLACES, View
 from ghat_engine.errors import InputError
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import pandas as pd
-from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls, pickers
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.figures import base
 from app.dashboard.figures.series import Style, lines
 from app.dashboard.pages.what_if import parameters

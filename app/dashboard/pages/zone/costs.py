@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 import pandas as pd
-from dash import dcc, html
 
 from app import labels
 from app.dashboard import blocks, coverage, pickers
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.figures import economics as figures
 from app.dashboard.pages.zone.future import eot_year
 from app.dashboard.view import View

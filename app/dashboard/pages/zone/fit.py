@@ -1,12 +1,12 @@
 """The Zone page's tabs about the fit: the model beside the data, and its parameters."""
 
 import pandas as pd
-from dash import html
 
 from app import labels
 from app.dashboard import blocks, controls
 from app.dashboard.cautions import imported_notice
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.figures import fit as figures
 from app.dashboard.view import View
 from app.language import marked

@@ -1,11 +1,11 @@
 """The Zone page's tabs about the future under each strategy."""
 
 import pandas as pd
-from dash import dcc, html
 
 from app import labels
 from app.dashboard import blocks, controls
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc, html
 from app.dashboard.figures import strategies as figures
 from app.dashboard.view import View
 from app.language import marked

@@ -1,11 +1,10 @@
 """The Zone page: what one place should do, and why."""
 
-from dash import html
-
 from app import advice
 from app.dashboard import blocks, controls, coverage, headline, pickers, progress
 from app.dashboard.cautions import assumed_notice, fit_cautions, history_notice, year_notice
 from app.dashboard.controls import Node
+from app.dashboard.elements import html
 from app.dashboard.pages.zone import costs, fit, future, rivers
 from app.dashboard.report_links import report_links
 from app.dashboard.view import View

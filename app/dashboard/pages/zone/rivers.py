@@ -1,9 +1,8 @@
 """The Zone page's tab about where to put tsetse targets."""
 
-from dash import dcc
-
 from app.dashboard import blocks
 from app.dashboard.controls import Node
+from app.dashboard.elements import dcc
 from app.dashboard.figures.rivers import stretches_map
 from app.dashboard.view import View
 from app.language import UNKNOWN
