@@ -8,7 +8,7 @@ import logging
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from flask import Request, Response, jsonify
 
@@ -22,6 +22,15 @@ log = logging.getLogger("ghat")
 _SHORTEST_PASSWORD = 8
 _CLIENT_HEADERS = ("X-Forwarded-For", "X-Real-IP", "Forwarded")
 _PROXY_HEADERS = (*_CLIENT_HEADERS, "X-Forwarded-Host", "X-Forwarded-Proto")
+_EXPOSED = Message(
+    "This request came through a proxy, so other machines could read the data. Set "
+    "GHAT_PASSWORD or --public, and give the proxy's name with --allow-host."
+)
+
+
+@cache
+def _warn_of_proxy() -> None:
+    log.warning(_EXPOSED)
 
 
 def _listed(request: Request, *headers: str) -> list[str]:
@@ -109,10 +118,10 @@ class Access:
             return None
         if self.hosts and all(map(is_loopback, _listed(request, *_CLIENT_HEADERS))):
             return None
-        return Message(
-            "This request came through a proxy, so other machines could read the data. Set "
-            "GHAT_PASSWORD or --public, and give the proxy's name with --allow-host."
-        )
+        if request.path.startswith("/api/") and not self.hosts:
+            _warn_of_proxy()  # Programs rely on these routes, perhaps behind the proxy's own login.
+            return None
+        return _EXPOSED
 
     def _misplaced(self, request: Request) -> Message | None:
         path = request.headers.get("X-Forwarded-Prefix", self.base_path).rstrip("/")

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Collection
-from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -82,10 +81,11 @@ def _query(names: Collection[str], *others: str) -> Json:
     known = [*names, *others, "place", "format"]
     if unknown := sorted(request.args.keys() - set(known)):
         raise InputError(unknown_key(unknown[0], known))
-    for name, values in request.args.lists():
-        if name != "place" and len(set(values)) > 1:
-            raise InputError(Message('"{name}" is given twice.', name=name))
     return {name: value for name, value in request.args.items() if name in names}
+
+
+def _given_twice(name: str) -> Message:
+    return Message('"{name}" is given twice.', name=name)
 
 
 def _answer(rows: pd.DataFrame, notes: list[Message]) -> Response:
@@ -94,7 +94,8 @@ def _answer(rows: pd.DataFrame, notes: list[Message]) -> Response:
         return Response(to_csv(rows), mimetype="text/csv")
     if kind != "json":
         raise InputError(Message("Expected {choices}.", choices="json, csv").at("format"))
-    notes = [EARLIER_WARNING] * has_earlier(rows) + notes
+    twice = [name for name, values in request.args.lists() if name != "place" and values[1:]]
+    notes = [EARLIER_WARNING] * has_earlier(rows) + notes + list(map(_given_twice, twice))
     content = {"columns": list(rows), "rows": to_records(rows), "notes": list(map(str, notes))}
     return Response(json.dumps(content, allow_nan=False), mimetype="application/json")
 
@@ -127,31 +128,23 @@ def _status(job: Job) -> Json:
     return {"id": job.id, "request": job.order["request"], **progress, **troubles}
 
 
-def _check_submission(values: Json) -> None:
-    """For what submitting would convert or pass over. It says what else is wrong."""
+def _not_as_described(values: Json) -> list[Message]:
+    """What submitting has converted or passed over. Programs may rely on that."""
     asked = JobRequest.check(values)
-    try:
-        asked.opened()
-    except InputError as error:
-        is_damaged = asked.study in context().studies()
-        raise (error if is_damaged else NotFound(*error.problems)) from None
-    problems = list(mistyped(values, asked))
-    with suppress(InputError):
-        problems += mistyped(asked.options, asked.asked(), "options")
+    notes = [*mistyped(values, asked), *mistyped(asked.options, asked.asked(), "options")]
     if asked.strategies and "strategies" not in asked.analysis.options.model_fields:
-        problems.append(unknown_key("strategies", []))
+        notes.append(unknown_key("strategies", []))
     elif asked.strategies and "strategies" in asked.options:
-        problems.append(Message('"{name}" is given twice.', name="strategies"))
-    if problems:
-        raise InputError(*problems)
+        notes.append(_given_twice("strategies"))
+    return notes
 
 
 @routes.post("/jobs")
 def submit() -> tuple[Json, int, dict[str, str]]:
     context().must_write()
-    _check_submission(values := json_object())
-    job = context().submit(values)
-    return _status(job), 202, {"Location": url_for(".poll", job_id=job.id)}
+    job = context().submit(values := json_object())
+    notes = {"notes": list(map(str, _not_as_described(values)))}
+    return _status(job) | notes, 202, {"Location": url_for(".poll", job_id=job.id)}
 
 
 @routes.get("/jobs/<job_id>")

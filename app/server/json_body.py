@@ -1,4 +1,4 @@
-"""A request's JSON, held to the types that the OpenAPI description gives."""
+"""A request's JSON, and where it departs from the types of the OpenAPI description."""
 
 import json
 from collections.abc import Iterator, Mapping

@@ -77,6 +77,10 @@ _SCHEMAS = {
         obstacle={"type": ["string", "null"], "description": "What keeps the job from going on."},
     ),
 }
+_SCHEMAS["Submitted"] = _object(
+    **_SCHEMAS["Job"]["properties"],
+    notes=_TEXTS | {"description": "What was accepted although it is not as described here."},
+)
 
 
 def _content(schema: str) -> Json:
@@ -96,7 +100,7 @@ def _operation(summary: str, schema: str, *parameters: Json, code: str = "200") 
 
 
 def _submission() -> Json:
-    operation = _operation("Submit a job", "Job", code="202")
+    operation = _operation("Submit a job", "Submitted", code="202")
     job = {"job_id": "$response.body#/id"}
     operation["responses"]["202"] |= {
         "headers": {"Location": {"required": True, "schema": _TEXT}},

@@ -60,12 +60,14 @@ def comparison_tables(
         for n in range(len(bases))
     ]
     basis, wtp, strategy = np.indices(np.shape(chances)).reshape(3, -1)
-    acceptability = {name: np.take(values, basis) for name, values in by_basis.items()}
+    acceptability = {name: np.array(values)[basis] for name, values in by_basis.items()}
     acceptability |= {"wtp": np.take(THRESHOLDS, wtp), "strategy": np.take([*appraisals], strategy)}
     return {
         "totals": joined(totals),
         "resources": pd.concat(resources).fillna(0),  # Not every strategy uses every tool.
-        "acceptability": pd.DataFrame(acceptability | {"probability": np.float32(chances).ravel()}),
+        "acceptability": pd.DataFrame(
+            acceptability | {"probability": np.array(chances, np.float32).ravel()}
+        ),
         # In the order of `totals`, with `kept` rows for each of its rows.
         "runs": pd.DataFrame(
             {name: rounded(x[..., :kept], 10).ravel() for name, x in runs.items()}

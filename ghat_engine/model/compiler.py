@@ -121,7 +121,7 @@ class Kernel(_Unspecialised):
         """Its callers link a library that holds no code, only the way to load this."""
         super().add_overload(found)
         names = self.py_func.__module__, self.py_func.__name__
-        empty = _Declared(self.targetctx.codegen(), "declared")
+        empty = _Declared(found.library.codegen, "declared")
         provide = partial(_provide, *names, found.signature.args, found.fndesc.llvm_func_name)
         empty._reload_init.add(provide)
         self.targetctx.remove_user_function(found.entry_point)

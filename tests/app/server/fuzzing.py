@@ -17,7 +17,7 @@ class Exchange(NamedTuple):
     operation: str
     status: int
     failed: dict[str, str]  # What each check that failed says.
-    problems: list[str]
+    problems: list[str]  # Or the notes of an answer that is no refusal.
     request: str
 
 
@@ -84,11 +84,11 @@ def exchanges(server, study, jobs, examples, phases, seed=1):
 def _recorded(recorder):
     for key, checks in recorder.checks.items():
         sent, answer = recorder.interactions[key].request, recorder.interactions[key].response
-        is_refusal = answer.status_code >= 400 and answer.content.startswith(b"{")
+        said = json.loads(answer.content) if answer.content.startswith(b"{") else {}
         yield Exchange(
             recorder.cases[key].value.operation.label,
             answer.status_code,
             {x.name: x.failure_info.failure.message for x in checks if x.failure_info},
-            json.loads(answer.content)["problems"] if is_refusal else [],
+            said.get("problems" if answer.status_code >= 400 else "notes", []),
             f"{sent.method} {sent.uri} {sent.body or ''}",
         )

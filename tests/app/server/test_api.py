@@ -48,7 +48,6 @@ def test_a_table_has_nulls_for_blanks_and_notes_for_places_left_out(client, exam
         ("/api/studies/demo/tables/totals?horizn=2040", 400, 'Did you mean "horizon"'),
         ("/api/studies/demo/tables/cases?place=Atlantis", 400, 'no place "Atlantis"'),
         ("/api/jobs/none", 404, "no such job"),
-        ("/api/studies/demo/tables/totals?horizon=2030&horizon=2040", 400, "given twice"),
         ("/api/none", 404, "not found"),
         ("/api/jobs", 405, "not allowed"),
     ],
@@ -84,11 +83,6 @@ def test_a_cancelled_job_is_not_done(client, example):
         ({}, '"strategies" is missing'),
         ({"kind": "x"}, '"kind" is "x"'),
         ({"strategies": [{"strat": 1}]}, "strategies[1].strat"),
-        ({"kind": "run", "conditioned": "no"}, '"conditioned" is "no". Expected true or false'),
-        ({"kind": "foci", "options": {"first": "2000"}}, '"options.first" is "2000". Expected a'),
-        ({"strategies": [{"cessation": 0}]}, '"strategies[1].cessation" is 0'),
-        ({"kind": "run", "strategies": [MORE]}, '"strategies" is not a known key'),
-        ({"strategies": [MORE], "options": {"strategies": [MORE]}}, "given twice"),
         ({"kind": "review", "options": {"plan": "\ud800"}}, "Expected a JSON object"),
     ],
 )
@@ -98,9 +92,32 @@ def test_a_bad_job_is_refused_by_name(request_, cause, client, example):
     assert cause in answer.json["problems"][0]
 
 
+@pytest.mark.parametrize(
+    ("request_", "note"),
+    [
+        ({"kind": "run", "conditioned": "no"}, '"conditioned" is "no". Expected true or false'),
+        ({"kind": "foci", "options": {"first": "2000"}}, '"options.first" is "2000". Expected a'),
+        ({"strategies": [{"cessation": 0}]}, '"strategies[1].cessation" is 0'),
+        ({"kind": "run", "strategies": [MORE]}, '"strategies" is not a known key'),
+        ({"strategies": [MORE], "options": {"strategies": [MORE]}}, "given twice"),
+    ],
+)
+def test_a_job_that_is_understood_though_not_as_described_gets_a_note(
+    request_, note, client, example
+):
+    answer = submit(client, **request_)
+    assert answer.status_code == 202
+    assert note in answer.json["notes"][0]
+
+
+def test_an_option_that_is_given_twice_gets_a_note(client, example):
+    answer = client.get(f"/api/studies/{example}/tables/totals?horizon=2030&horizon=2040")
+    assert '"horizon" is given twice.' in answer.json["notes"]
+
+
 def test_a_wrong_method_study_or_body_gets_its_own_status_as_json(client):
     assert set(client.put("/api/jobs").allow) == {"POST", "OPTIONS"}
-    assert submit(client, kind="run", study="none").status_code == 404
+    assert submit(client, kind="run", study="none").status_code == 400
     nested = client.post("/api/jobs", data="[" * 100_000, content_type="application/json")
     assert (nested.status_code, nested.json["problems"]) == (400, ["Expected a JSON object."])
     assert client.post("/api/jobs", data="{}").status_code == 415

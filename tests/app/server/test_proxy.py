@@ -135,6 +135,7 @@ def test_a_whole_site_works_and_a_server_with_no_password_refuses_the_proxy(tmp_
     with upstream(password="") as to:
         proxies, servers = usual_servers(to, "/")
         with nginx(tmp_path, servers, proxies["bare"].port):
-            assert {x.ask("/api/studies").status for x in proxies.values()} == {403}
+            assert {x.ask("/").status for x in proxies.values()} == {403}
+            assert proxies["bare"].ask("/api/studies").status == 200
             assert "Set GHAT_PASSWORD" in proxies["bare"].ask("/").text
             assert proxies["bare"].ask("/healthz").status == 200
