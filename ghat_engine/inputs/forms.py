@@ -43,7 +43,12 @@ class Form(BaseModel):
             return cls.model_validate(values)
         except pydantic.ValidationError as error:
             known = _keys_in(cls.model_json_schema())
-            problems = [text for each in error.errors() for text in _explain(each, known)]
+            # A list whose items were refused is also reported as too short.
+            within = {each["loc"][:n] for each in error.errors() for n in range(len(each["loc"]))}
+            errors = [
+                x for x in error.errors() if x["type"] != "too_short" or x["loc"] not in within
+            ]
+            problems = [text for each in errors for text in _explain(each, known)]
             raise InputError(*problems) from None
 
     @classmethod

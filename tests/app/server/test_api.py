@@ -115,6 +115,11 @@ def test_an_option_that_is_given_twice_gets_a_note(client, example):
     assert '"horizon" is given twice.' in answer.json["notes"]
 
 
+def test_a_list_whose_only_item_is_bad_is_not_also_called_empty(client, example):
+    answer = submit(client, options={"strategies": [{"strat": 1}]})
+    assert len(answer.json["problems"]) == 1
+
+
 def test_a_wrong_method_study_or_body_gets_its_own_status_as_json(client):
     assert set(client.put("/api/jobs").allow) == {"POST", "OPTIONS"}
     assert submit(client, kind="run", study="none").status_code == 400
