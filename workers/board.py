@@ -19,7 +19,7 @@ from typing import Any, Literal
 from filelock import FileLock, Timeout
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.files import workspace, write_atomically
+from ghat_engine.files import read_stored, workspace, write_atomically
 from ghat_engine.study.analyses.analysis import Task
 
 MOST_TASKS = 5000
@@ -50,7 +50,7 @@ class Job:
     @cached_property
     def order(self) -> dict[str, Any]:
         """What was asked: the `request`, its `tasks`, and whether it is `urgent`."""
-        return json.loads((self.folder / "job.json").read_bytes())
+        return json.loads(read_stored(self.folder / "job.json"))
 
     @cached_property
     def tasks(self) -> list[Task]:
@@ -103,7 +103,7 @@ class Job:
         stored = [
             each
             for n in sorted(marks["failed"])
-            for each in json.loads(self.mark(n, "failed").read_bytes())
+            for each in json.loads(read_stored(self.mark(n, "failed")))
         ]
         problems = list({str(text): text for text in map(Message.from_json, stored)}.values())
         state: State
