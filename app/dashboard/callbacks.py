@@ -4,7 +4,7 @@ import gzip
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -62,6 +62,7 @@ _LIVE_PAGES = ("/data",)  # They depend on more than one study's stored results.
 _PAGES_OF_RESULTS = ("/", "/zone", "/programme", "/budget")
 
 
+@cache
 def _code_version() -> str:
     """So that a page drawn by other code, or from other published figures, is never served."""
     folders = Path(__file__).parents[1], Path(files.__file__).parent, files.DATA
