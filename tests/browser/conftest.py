@@ -19,7 +19,7 @@ WARM = ["--process-per-site", "--js-flags=--no-flush-bytecode --min-semi-space-s
 VIEWPORT = {"width": 1360, "height": 900}
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
         path = next(filter(None, map(shutil.which, BROWSERS)), None)  # Or else Playwright's own.
@@ -28,7 +28,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=[*CHROMIUM_FLAGS, *WARM])
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def shared_server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("served")
     with serving(folder) as found:
@@ -69,7 +69,7 @@ def address(shared_server, served_home):
     return shared_server[1]
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def window(browser, shared_server):
     """The tabs' context, and what has gone wrong in them. Its route turns off the HTTP cache."""
     context = browser.new_context(

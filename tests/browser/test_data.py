@@ -1,3 +1,4 @@
+import json
 import re
 
 import pandas as pd
@@ -74,9 +75,14 @@ def test_missing_planning_figures_are_typed_in_and_the_zone_is_then_costed(page)
     expect(page.locator(".lead")).to_contain_text("the chance that transmission ends by 2030")
 
 
-def test_imported_boundaries_replace_the_schematic_map(page, external):
+def test_imported_boundaries_replace_the_schematic_map(page, external, tmp_path):
+    """One province's zones, in a file of the whole size. tests/geography repairs all 518."""
+    topology = json.loads((external / "drc_health_zones.topojson").read_bytes())
+    (zones,) = topology["objects"].values()
+    zones["geometries"] = [x for x in zones["geometries"] if x["properties"]["PROVINCE"] == "Kwilu"]
+    (file := tmp_path / "zones.topojson").write_text(json.dumps(topology, separators=(",", ":")))
     page.goto("/data?study=example&kind=boundaries")
-    send(page, "Choose a file", external / "drc_health_zones.topojson")
+    send(page, "Choose a file", file)
     expect(page.locator("main")).to_contain_text("1 of the study's 3 places found their shape")
     press(page, "Import")
     assert traces(page, "map")[1]["geojson"].startswith("/geometry/layer-")
