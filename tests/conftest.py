@@ -4,11 +4,13 @@ import logging
 import os
 import shutil
 import sys
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 import pytest
+import typer
 from filelock import FileLock
 
 import ghat_engine as ghat
@@ -22,12 +24,22 @@ for name in ("GHAT_REDIS_URL", "GHAT_PASSWORD", "GHAT_THREADS"):
 # Nor today's date: a new study plans from 2024, as published. The `clock` fixture moves it.
 os.environ["GHAT_THIS_YEAR"] = "2023"
 
-SLOW_FOLDERS = {"faults", "browser", "inference", "geography", "comparison"}
+# Slow folders go first, so that no worker is left to finish a file alone. The files of one turn
+# are mixed, so that those which wait for processes run beside those which can use every core.
+TURNS = (
+    ("faults", "workers", "inference", "geography", "comparison"),
+    ("browser",),  # In one run, since they share a browser and a server.
+    ("demo", "study", "app", "released", "installer", "villages", "model", "twins"),
+)
 
 
 def pytest_collection_modifyitems(items):
-    """Slow files go first, so that no worker is left to finish one alone."""
-    items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
+    def place(item):
+        folder = item.path.relative_to(Path(__file__).parent).parts[0]
+        turn = next((n for n, each in enumerate(TURNS) if folder in each), len(TURNS))
+        return turn, item.path.name, item.path
+
+    items.sort(key=place)
 
 
 def pytest_collection_finish():
@@ -69,7 +81,7 @@ def home(tmp_path, monkeypatch, request):
 
     Tests that only read the demonstration share one, so that its results are read once.
     """
-    own = {"example", "stochastic", "snapshot"} & set(request.fixturenames)
+    own = {"example", "stochastic", "demo_copy", "snapshot"} & set(request.fixturenames)
     shares = request.node.get_closest_marker("reads_demo") and not own
     folder = request.getfixturevalue("shared_home") if shares else tmp_path / "home"
     monkeypatch.setenv("GHAT_HOME", str(folder))
@@ -148,7 +160,9 @@ def stochastic_home(built_once):
         pd.concat(x.assign(place=name) for name, x in places.items()).to_csv(folder / "c.csv")
         ghat.import_cases(folder / "c.csv", "chance")
         ghat.settings("chance", runs=400, draws=200)
-        ghat.run("chance")
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("GHAT_THREADS", "2")  # A test compares this with one thread.
+            ghat.run("chance")
 
     return built_once("stochastic", build) / "home"
 
@@ -158,6 +172,14 @@ def stochastic(home, stochastic_home):
     """The name of a study that was run by the default method. The test may change it."""
     shutil.copytree(stochastic_home, home, dirs_exist_ok=True)
     return "chance"
+
+
+@pytest.fixture
+def demo_copy(home, built_once):
+    """The name of a copy of the demonstration. The test may change it."""
+    copied = built_once("demo-copy", lambda _: ghat.copy("demo", "mine"))
+    shutil.copytree(copied / "home", home, dirs_exist_ok=True, copy_function=shutil.copyfile)
+    return "mine"
 
 
 class Finished(NamedTuple):
@@ -171,9 +193,14 @@ class Finished(NamedTuple):
         return pd.read_csv(io.StringIO(self.out))
 
 
+# Typer would otherwise work out every command's options again at each call.
+parser_of = cache(typer.main.get_command)
+
+
 @pytest.fixture
 def command(monkeypatch, capsys):
     """Run `ghat` with some arguments."""
+    monkeypatch.setattr(typer.main, "get_command", parser_of)
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["ghat", *map(str, arguments)])

@@ -3,9 +3,10 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
+from pyproj import Transformer
 
 KM = "+proj=aeqd +lat_0=0 +lon_0=20 +ellps=WGS84 +units=km"
+_TO_DEGREES = Transformer.from_crs(KM, 4326, always_xy=True)
 
 
 def in_degrees(shapes, **columns):
@@ -13,8 +14,7 @@ def in_degrees(shapes, **columns):
 
 
 def position(x, y):
-    point = in_degrees([shapely.Point(x, y)]).geometry[0]
-    return {"longitude": point.x, "latitude": point.y}
+    return dict(zip(("longitude", "latitude"), _TO_DEGREES.transform(x, y), strict=True))
 
 
 def saved(shapes, path):

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import ghat_engine as ghat
 from ghat_engine.files import DATA
+from ghat_engine.study.importing.shapes import save_layer
 from tests.geography.drawn import in_degrees, position, real_zones, saved, simulated_records
 
 STAGES = ["stage1", "stage2", "stage_unknown"]
@@ -145,9 +146,11 @@ def test_every_problem_is_named_at_once_and_nothing_changes(ground, tmp_path, sn
     assert snapshot() == before
 
 
-def test_simulated_records_over_the_real_boundaries_find_their_zones_and_rivers(external, tmp_path):
+def test_simulated_records_over_the_real_boundaries_find_their_zones_and_rivers(
+    external, real_boundaries, tmp_path
+):
     records = simulated_records(real_zones(external), 12_000)
-    ghat.import_boundaries(external / "drc_health_zones.topojson", "s")
+    save_layer("s", "zones", real_boundaries[1])
     imported(records, tmp_path)
     audit = ghat.export("records", "s")
     hopeless = records["latitude"].isna() & (records["health_zone"] == "")

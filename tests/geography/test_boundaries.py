@@ -49,11 +49,9 @@ def test_crossed_overlapping_and_gapped_shapes_come_out_as_a_clean_cover(tmp_pat
     assert not shapely.get_num_interior_rings(shapely.get_parts(shapely.union_all(cover[:3]))).any()
 
 
-def test_all_166_zones_find_their_real_shape_and_simplifying_opens_no_gap(external):
-    ghat.copy("demo", "s")
-    found = ghat.import_boundaries(external / "drc_health_zones.topojson", "s")
+def test_all_166_zones_find_their_real_shape_and_simplifying_opens_no_gap(real_boundaries):
+    found, zones = real_boundaries
     assert found["shape"].nunique() == 166
-    zones = load_layer(open_study("s"), "zones")
     whole, drawn = (shapely.union_all(zones[name].to_numpy()) for name in ("shape", "drawn"))
     assert shapely.coverage_is_valid(zones["drawn"].to_numpy())
     holes = [

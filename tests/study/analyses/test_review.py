@@ -1,3 +1,5 @@
+import shutil
+
 import pandas as pd
 import pytest
 
@@ -6,11 +8,15 @@ from ghat_engine.planning.alerts import is_alert
 
 
 @pytest.fixture
-def adopted(example):
-    ghat.set_planning(example, "Elsewhere", clinics=3, vc_targeted_km=40, vc_full_km=300)
-    ghat.run(example)
-    ghat.adopt("First", example)
-    return example
+def adopted(home, built_once, finished_home):
+    def build(folder):
+        shutil.copytree(finished_home, folder / "home")
+        ghat.set_planning("example", "Elsewhere", clinics=3, vc_targeted_km=40, vc_full_km=300)
+        ghat.run("example")
+        ghat.adopt("First", "example")
+
+    shutil.copytree(built_once("adopted", build) / "home", home, dirs_exist_ok=True)
+    return "example"
 
 
 @pytest.fixture

@@ -7,13 +7,14 @@ UNCHANGED = {"from_status_quo": True}
 
 
 @pytest.mark.parametrize("places", [["Kwamouth"], ["Ango"], ["Yasa Bonga", "Boto"]])
-def test_a_what_if_with_unchanged_settings_equals_the_status_quo_exactly(places):
-    ghat.copy("demo", "mine")
-    ghat.settings("mine", runs=500)
+def test_a_what_if_with_unchanged_settings_equals_the_status_quo_exactly(places, demo_copy):
+    ghat.settings(demo_copy, runs=500)
     for table in ("totals", "yearly"):
         usual, same = (
             rows.drop(columns="strategy").reset_index(drop=True)
-            for _, rows in ghat.what_if("mine", UNCHANGED, places, table=table).groupby("strategy")
+            for _, rows in ghat.what_if(demo_copy, UNCHANGED, places, table=table).groupby(
+                "strategy"
+            )
         )
         assert_frame_equal(usual, same, check_exact=True)
 

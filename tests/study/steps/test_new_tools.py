@@ -18,10 +18,9 @@ OLD_DRUGS = ["pentamidine_courses", "nect_courses", "fexinidazole_courses"]
 
 
 @pytest.fixture
-def mine():
-    ghat.copy("demo", "mine")
-    ghat.settings("mine", runs=200)
-    return "mine"
+def mine(demo_copy):
+    ghat.settings(demo_copy, runs=200)
+    return demo_copy
 
 
 def beside(study, **parts):

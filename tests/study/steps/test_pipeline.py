@@ -51,12 +51,12 @@ def test_a_stored_history_gives_the_same_runs_as_a_fresh_one(example, home):
 
 
 def test_a_damaged_result_is_made_again(example, home):
-    expected = ghat.export("elimination", example)
+    expected = ghat.export("elimination", example, "Kikongo")
     for path in home.glob("studies/*/results/*"):
         path.write_bytes(path.read_bytes()[:-20])
     with pytest.raises(ghat.InputError, match="nothing to show"):
         ghat.export("elimination", example)
-    assert_frame_equal(ghat.project(example), expected)
+    assert_frame_equal(ghat.project(example, "Kikongo"), expected)
 
 
 def test_another_seed_makes_results_stale_and_the_first_brings_them_back(example):

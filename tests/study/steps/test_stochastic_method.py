@@ -78,14 +78,12 @@ def test_the_noise_parameters_are_fitted_and_have_priors(stochastic):
 
 
 def test_one_thread_and_two_give_the_same_numbers(stochastic, home, monkeypatch):
-    found = []
-    for threads in ("1", "2"):
-        monkeypatch.setenv("GHAT_THREADS", threads)
-        shutil.rmtree(home / "studies" / stochastic / "results")
-        ghat.run(stochastic)
-        found.append([ghat.export(table, stochastic) for table in ("posterior-draws", "yearly")])
-    for one, two in zip(*found, strict=True):
-        assert_frame_equal(one, two, check_exact=True)
+    with_two = {table: ghat.export(table, stochastic) for table in ("posterior-draws", "yearly")}
+    monkeypatch.setenv("GHAT_THREADS", "1")
+    shutil.rmtree(home / "studies" / stochastic / "results")
+    ghat.run(stochastic)
+    for table, rows in with_two.items():
+        assert_frame_equal(ghat.export(table, stochastic), rows, check_exact=True)
 
 
 def test_more_screening_averts_deaths_in_a_what_if_and_in_a_deterministic_projection(stochastic):
