@@ -1,6 +1,9 @@
 """What a strategy's named levels mean in one place."""
 
+from collections.abc import Callable
+from functools import wraps
 from itertools import product
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +17,8 @@ from ghat_engine.model.parameters import Array
 from ghat_engine.planning.coverage import added_by_extra_bank, extra_bank
 from ghat_engine.planning.strategy import Screening, Strategy, VectorControl
 
+T = TypeVar("T")
+
 # Intensified screening is the most ever done, or this share of this year's population if more.
 _INTENSIFIED_SHARE, _INTENSIFIED_YEAR = 0.3, 2018
 # The share of cases that future targets cover is not published, so these are assumptions:
@@ -23,6 +28,19 @@ _TARGETED_COVERAGE, _FULL_COVERAGE = 0.3, 0.7
 COVERAGE_ENDS, _HIGHEST_COVERAGE = {"low": 0.5, "high": 2.0}, 0.9
 
 
+def _once_for_each(make: Callable[[Site], T]) -> Callable[[Site], T]:
+    """Kept on the site, as its cached properties are. Callers must not change what they get."""
+
+    @wraps(make)
+    def kept(site: Site) -> T:
+        if make.__name__ not in vars(site):
+            vars(site)[make.__name__] = make(site)
+        return vars(site)[make.__name__]
+
+    return kept
+
+
+@_once_for_each
 def _screened(site: Site) -> Array:
     """In each year of data: 0 if it is unknown, and its neighbours' mean if it is imputed."""
     years = np.array(site.place.data_years)
@@ -32,6 +50,7 @@ def _screened(site: Site) -> Array:
     return np.nan_to_num(screened)
 
 
+@_once_for_each
 def _recent_mean(site: Site) -> float:
     if release := site.place.release:
         return release.mean_screened
@@ -45,6 +64,7 @@ def carried_on(site: Site, years: Array) -> Array:
     return np.where(site.screening.idle(years), 0.0, _recent_mean(site))
 
 
+@_once_for_each
 def recent_screening(site: Site) -> float:
     """The mean of the last five known years, or of those since screening resumed."""
     return float(carried_on(site, np.array([site.data_end]))[0])
@@ -60,15 +80,20 @@ def screening_inputs(site: Site) -> dict[str, object]:
     return {} if plain else {"carried_on": [mean, stops]}
 
 
-def screening_levels(site: Site, start: int) -> dict[str, float]:
-    """The user's figures come first. Published ones come next, if the data are no newer."""
+@_once_for_each
+def _own_levels(site: Site) -> Planning:
     release = site.place.release
     most = release.most_screened if release else float(_screened(site).max())
     share = _INTENSIFIED_SHARE * float(site.population(np.array([_INTENSIFIED_YEAR]))[0])
-    own = Planning(
+    return Planning(
         screened_mean=round(recent_screening(site)),
         screened_intensified=round(np.fmax(most, share)),
     )
+
+
+def screening_levels(site: Site, start: int) -> dict[str, float]:
+    """The user's figures come first. Published ones come next, if the data are no newer."""
+    own = _own_levels(site)
     if site.data_end - 1 <= PUBLISHED_UNTIL < start and not site.screening.resumed_in:
         own = site.place.published.over(own)
     figures = site.place.edited.over(site.rules.planning.over(own))
@@ -96,6 +121,7 @@ def given_full_coverage(site: Site) -> float | None:
     return None if is_void else site.planning.vc_full_coverage
 
 
+@_once_for_each
 def control_coverages(site: Site) -> dict[str, float]:
     """The share of cases that each level of vector control covers."""
     planning, empty = site.planning, empty_levels(site)

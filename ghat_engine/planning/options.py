@@ -51,7 +51,7 @@ class Activities(NamedTuple):
 def _detection(site: Site, strategy: Strategy, year: int) -> float:
     if strategy.passive:
         return strategy.passive.level
-    return float(site.calendar(np.array([year])).passive[0])
+    return float(site.screening.passive(np.array([year]))[0])
 
 
 def activities(site: Site, strategy: Strategy, year: int, km: float, km2: float) -> Activities:
