@@ -17,6 +17,7 @@ from ghat_engine.economics.objectives import standard_objectives
 from ghat_engine.inputs.zones import known_zones
 from ghat_engine.study.store.studies import open_study
 from ghat_engine.study.tables.criteria import horizons_of
+from run import BROWSERS
 from tests.browser.actions import CHROMIUM_FLAGS, first_page, press
 from tests.processes import serving
 
@@ -84,7 +85,8 @@ def callbacks(reader: Reader) -> None:
 def in_a_browser(address: str) -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS
+            executable_path=next(filter(None, map(shutil.which, BROWSERS)), None),
+            args=CHROMIUM_FLAGS,
         )
         page = browser.new_page(bypass_csp=True)
         requests = first_page(page, address)
