@@ -20,7 +20,10 @@ def run(version: Version, places: list[str], scratch: Path, threads: int) -> tup
     version.make_study(home, scratch / "cases.csv")
     used = version.ghat(home, "run", "--study", "s", threads=threads)
     said = f"{len(places)} zones in {used.seconds / 60:.2f} minutes and {used.megabytes:,.0f} MB"
-    print(f"{version.name}, {threads} threads: {said}", flush=True)
+    print(
+        f"{version.name}, {threads} threads: {said}; {used.busy / used.seconds:.2f} cores busy",
+        flush=True,
+    )
     return home, used.seconds
 
 

@@ -23,6 +23,7 @@ _ROOT = Path(__file__).parents[1]
 
 class Used(NamedTuple):
     seconds: float  # On the clock.
+    busy: float  # Seconds of processor time, over all threads.
     megabytes: float  # At the peak.
 
 
@@ -35,7 +36,7 @@ class Version:
     def python(self, home: Path, *arguments: object, threads: int = 2) -> Used:
         own = {"GHAT_HOME": home, "NUMBA_CACHE_DIR": self.kernels, "GHAT_THREADS": threads}
         own |= {"PYTHONPATH": self.folder, "PYTHONDONTWRITEBYTECODE": ""}
-        start, peak = time.perf_counter(), 0
+        start, before, peak = time.perf_counter(), sum(os.times()[2:4]), 0
         with tempfile.TemporaryFile() as said:
             child = psutil.Popen(
                 [sys.executable, *map(str, arguments)],
@@ -51,7 +52,7 @@ class Version:
             if child.returncode:
                 said.seek(0)
                 raise SystemExit(said.read().decode())
-        return Used(time.perf_counter() - start, peak / 1e6)
+        return Used(time.perf_counter() - start, sum(os.times()[2:4]) - before, peak / 1e6)
 
     def ghat(self, home: Path, *arguments: object, threads: int = 2) -> Used:
         return self.python(home, "-m", "app", *arguments, threads=threads)

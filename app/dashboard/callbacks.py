@@ -165,7 +165,7 @@ def _act(pressed: dict[str, Any]) -> Node:
     return None
 
 
-def _watch(_ticks: int, watched: dict[str, str]) -> Node:
+def _watch(ticks: int, watched: dict[str, str]) -> Node:
     job = context().job(watched["job"])
     status = job.status() if job else None
     reached = progress.milestone(job, status) if job and status else "gone"
@@ -175,6 +175,8 @@ def _watch(_ticks: int, watched: dict[str, str]) -> Node:
         set_props("redraw", {"data": f"{watched['job']} {reached}"})
     if job is None or status is None or status.finished:
         return no_update
+    if ticks == progress.QUICK_POLLS:
+        set_props("job-clock", {"interval": progress.LATER_MILLISECONDS})
     return progress.report(View("/", {"lang": watched["lang"]}), job, status)
 
 

@@ -17,6 +17,8 @@ from ghat_engine.study.tables.versions import has_earlier
 from workers.board import Job, Status
 
 _POLL_MILLISECONDS = 250
+# Polling that often takes a quarter of a core in the browser, so a long job is polled less.
+QUICK_POLLS, LATER_MILLISECONDS = 12, 1000
 _MOST_PROBLEMS = 8
 
 
