@@ -1,7 +1,6 @@
 """Each place's strategies with their means, read once and held as arrays to choose from."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -29,7 +28,6 @@ _TYPES = {
     "converged": bool,
     **{"source": object, "curve": object, "row": int, "acceptability": object},
 }
-_WORTH_THREADS = 30  # Places.
 _NO_OPTIONS: Columns = {name: np.empty(0, kind) for name, kind in _TYPES.items()}
 _PROJECTED = {
     "elimination": ("strategy", "eot_year_median", "p_eot_2030"),
@@ -96,14 +94,7 @@ def is_costed(options: Columns) -> bool:
 
 
 def every_option(study: Study, sites: Sequence[Site], more: More | None = None) -> Columns:
-    def read_ahead() -> None:
-        """Parquet is decoded without Python's lock, so one thread does that as another hashes."""
-        with ThreadPoolExecutor(2) as pool:
-            pool.map(lambda site: options_of(study, site, more), sites)  # Faults are met below.
-
     def gather() -> Columns:
-        if len(sites) >= _WORTH_THREADS:
-            study.remember(("read ahead", more), read_ahead)
         parts = [own for site in sites if len((own := options_of(study, site, more))["place"])]
         if parts:
             return joined(parts)
