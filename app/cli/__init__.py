@@ -56,14 +56,17 @@ for subject in (report, review, studies, assumptions, places, history, archives)
     cli.add_typer(subject.commands)
 
 
-def _collect_less_often() -> None:
-    """Most objects are loaded once and stay. Searching them again and again takes time."""
+def _start_lightly() -> None:
+    # ghat has threads of its own and no plugins. Starting BLAS's and seeking pydantic's take time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    # Most objects are loaded once and stay. Searching them again and again takes time too.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)  # Nor are they searched on the way out.
 
 
 def main() -> None:
-    _collect_less_often()
+    _start_lightly()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

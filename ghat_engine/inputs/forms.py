@@ -26,7 +26,8 @@ _PLAIN_SPACES = dict.fromkeys((0x00A0, 0x202F), " ")
 class Form(BaseModel):
     """Settings that refuse unknown keys. A validator may raise `InputError`."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # Deferred, since a command uses few of the forms that it loads.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @pydantic.field_validator("*", mode="before")
     @classmethod

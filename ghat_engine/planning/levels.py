@@ -171,6 +171,7 @@ def control_areas(planning: Planning) -> dict[str, float]:
     return {level: area for level, area in areas.items() if area}
 
 
+@_once_for_each
 def empty_levels(site: Site) -> list[str]:
     """Those with nothing to treat."""
     lengths, areas = control_lengths(site.figures), control_areas(site.figures)
