@@ -44,6 +44,12 @@ def kernel_cache() -> Path:
     return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("ghat", False))
 
 
+def python_path() -> str:
+    """The PYTHONPATH by which a process that ghat starts finds this very copy of it."""
+    paths = filter(None, [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")])
+    return os.pathsep.join(paths)
+
+
 def temporary_beside(path: Path) -> Path:
     """An unused name in the same folder, from which a rename to `path` is atomic."""
     return path.with_name(f".{path.name}.{uuid.uuid4().hex[:12]}.tmp")

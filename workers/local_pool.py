@@ -17,6 +17,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from ghat_engine.errors import Message
+from ghat_engine.files import python_path
 from workers.board import Job
 from workers.stopping import STOP_SIGNALS, on_console_end
 
@@ -39,12 +40,11 @@ class _Process:
         self._lifeline = FileLock(self._path, thread_local=False)
         self._lifeline.acquire()
         # -P keeps a folder called "workers", wherever the user is, from being taken for ours.
-        paths = filter(None, [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")])
         try:
             self.child = subprocess.Popen(
                 [sys.executable, "-P", "-m", "workers.local", str(self._path)],
                 stdin=subprocess.DEVNULL,
-                env=_FRUGAL | os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
+                env=_FRUGAL | os.environ | {"PYTHONPATH": python_path()},
                 creationflags=_BELOW_NORMAL_PRIORITY if sys.platform == "win32" else 0,
             )
         except OSError:

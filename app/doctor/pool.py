@@ -12,7 +12,7 @@ from pathlib import Path
 
 from app.doctor.findings import Finding
 from ghat_engine.errors import Message
-from ghat_engine.files import read_stored
+from ghat_engine.files import python_path, read_stored
 
 TRIAL = [sys.executable, "-P", "-m", "app.doctor.trial"]
 _GRACE_SECONDS = 60  # For the trial to load, before and after its job.
@@ -32,8 +32,7 @@ def _end_with_its_pool(trial: subprocess.Popen[bytes]) -> None:
 
 def _tried(scratch: Path, wait: float) -> list[Finding]:
     verdict, log, limit = scratch / "verdict.json", scratch / "log", wait + _GRACE_SECONDS
-    paths = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
-    settings = {"PYTHONPATH": os.pathsep.join(paths), "PYTHONFAULTHANDLER": "1"}
+    settings = {"PYTHONPATH": python_path(), "PYTHONFAULTHANDLER": "1"}
     settings |= {"PYTHONIOENCODING": "utf-8", "TMPDIR": str(scratch)}  # For what a kill leaves.
     if not os.environ.get("GHAT_REDIS_URL", "").strip():
         settings["GHAT_HOME"] = str(scratch / "home")  # Or this pool would take the user's jobs.

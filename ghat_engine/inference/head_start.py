@@ -10,10 +10,10 @@ import subprocess
 import sys
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 
+from ghat_engine.files import python_path
 from ghat_engine.model.jit import cache_folder
 
 
@@ -42,13 +42,12 @@ def start() -> None:
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         (folder / "begun").touch(exist_ok=False)
-        paths = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,  # Whatever goes wrong there, this process meets and reports.
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
+            env=os.environ | {"PYTHONPATH": python_path()},
         )
         atexit.register(process.kill)
 
