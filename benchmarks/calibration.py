@@ -81,6 +81,8 @@ def simulated_site(
             for name, prior in rules.priors.items()
             if name not in ANIMAL_PARAMETERS
         }
+        if rules.bound_gamma_pre and truth["gamma_pre"] < (1 - truth["u"]) * truth["gamma_post"]:
+            continue  # The bound is part of the prior.
         screened = SCREENED.copy()
         for year in blank_years:
             mean = np.average(SCREENED[~blank], weights=np.exp(-np.abs(YEARS[~blank] - year)))
