@@ -119,8 +119,11 @@ def write_atomically(path: Path, content: bytes, make_folder: bool = True) -> No
         file.write(content)
 
 
+_TO_JSON = json.JSONEncoder(sort_keys=True, check_circular=False).encode
+
+
 def digest(content: object) -> str:
     """A short hash of bytes, or of anything that JSON can hold."""
     if not isinstance(content, bytes):
-        content = json.dumps(content, sort_keys=True).encode()
+        content = _TO_JSON(content).encode()
     return hashlib.sha256(content).hexdigest()[:24]

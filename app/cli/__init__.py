@@ -1,6 +1,7 @@
 """The `ghat` command. Tables go to standard output, and everything else to standard error."""
 
 import atexit
+import copy
 import gc
 import io
 import logging
@@ -8,6 +9,7 @@ import os
 import sys
 
 import typer
+from typer.models import TyperInfo
 
 from app.cli import (
     archives,
@@ -65,6 +67,20 @@ def _start_lightly() -> None:
     atexit.register(gc.freeze)  # Nor are they searched on the way out.
 
 
+def _with_only(word: str) -> typer.Typer:
+    """The commands among which this one is. Typer builds all that it has, before it runs any."""
+
+    def has_it(group: TyperInfo) -> bool:
+        if isinstance(group.name, str):
+            return group.name == word
+        own = group.typer_instance.registered_commands if group.typer_instance else []
+        return any((x.name or getattr(x.callback, "__name__", "")) == word for x in own)
+
+    fewer = copy.copy(cli)
+    fewer.registered_groups = [*filter(has_it, cli.registered_groups)] or cli.registered_groups
+    return fewer
+
+
 def main() -> None:
     _start_lightly()
     for stream in (sys.stdout, sys.stderr):
@@ -76,7 +92,7 @@ def main() -> None:
     log.propagate = False
     try:
         with progress_bars():
-            cli(prog_name="ghat")
+            _with_only("".join(sys.argv[1:2]))(prog_name="ghat")
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(BAD_INPUT)

@@ -1,8 +1,9 @@
 """A strategy's costs and health effects in every run, over every horizon."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,10 @@ def discounts(rate: float, years: int) -> Array:
     return (1 + rate) ** -np.arange(years, dtype=float)
 
 
+def _added(parts: Iterable[Array]) -> Array:
+    return reduce(np.add, parts)
+
+
 def totals_of(
     units: Mapping[str, Array],
     tariff: Tariff,
@@ -58,15 +63,28 @@ def totals_of(
     summed = {name: np.einsum("by,yr->br", weights, unit) for name, unit in units.items()}
 
     def total(quantity: str) -> Array:
-        return np.sum([summed[unit] * each for unit, each in tariff[quantity].items()], axis=0)
+        return _added(summed[unit] * each for unit, each in tariff[quantity].items())
 
     totals = {name: total(name) for name in (*_PEOPLE, "yld", *ACTIVITIES)}
     lives = np.array([lost_years(draws.years_lost, each) for each in rates])
     totals["yll"] = (totals["deaths"] + totals["deaths_treated"]) * lives
     totals["dalys"] = totals["yll"] + totals["yld"]
-    totals["cost"] = np.sum([totals[name] for name in ACTIVITIES], axis=0)
+    totals["cost"] = _added(totals[name] for name in ACTIVITIES)
     undiscounted = [bases.index(Basis(basis.horizon, False)) for basis in bases]
     return totals | {name: totals[name][undiscounted] for name in _PEOPLE}
+
+
+def _yearly_means(units: Mapping[str, Array], rates: Tariff) -> dict[str, Array]:
+    """Of each quantity. A unit is widened to double precision once, and only where it is used."""
+    means = {name: np.zeros(len(units["deaths"])) for name in rates}
+    for unit, amounts in units.items():
+        years = np.flatnonzero(amounts.any(axis=1))
+        used = slice(years[0], years[-1] + 1) if len(years) else slice(0)
+        wide = amounts[used].astype(np.float64)
+        for name, each in rates.items():
+            if unit in each:
+                means[name][used] += np.einsum("yr,r->y", wide, each[unit]) / wide.shape[1]
+    return means
 
 
 def appraise(
@@ -77,18 +95,15 @@ def appraise(
     rate: float,
     horizons: Sequence[int] = HORIZONS,
 ) -> Appraisal:
-    def yearly_mean(quantity: str, times: Array | float = 1.0) -> Array:
-        parts = [
-            np.einsum("yr,r->y", units[unit], each * times) / len(each)
-            for unit, each in tariff[quantity].items()
-        ]
-        return np.sum(parts, axis=0)
-
-    yearly = {name: yearly_mean(name) for name in ("cases", "deaths", *RESOURCES, *ACTIVITIES)}
-    yearly["dalys"] = yearly_mean("yld") + sum(
-        yearly_mean(name, draws.years_lost) for name in ("deaths", "deaths_treated")
-    )
-    yearly |= {name: yearly_mean(name) for name in TOOL_RESOURCES if name in tariff}
+    deaths = ("deaths", "deaths_treated")
+    wanted = ("cases", "deaths", *RESOURCES, *ACTIVITIES, "yld")
+    rates = {name: tariff[name] for name in (*wanted, *TOOL_RESOURCES) if name in tariff}
+    for name in deaths:
+        rates[f"lost {name}"] = {k: each * draws.years_lost for k, each in tariff[name].items()}
+    found = _yearly_means(units, rates)
+    yearly = {name: found[name] for name in wanted[:-1]}
+    yearly["dalys"] = found["yld"] + _added(found[f"lost {name}"] for name in deaths)
+    yearly |= {name: found[name] for name in TOOL_RESOURCES if name in tariff}
     means = {name: values.astype(np.float32) for name, values in yearly.items()}
     totals = totals_of(units, tariff, draws, span, rate, horizons)
     return Appraisal(totals, {"year": np.array(span), **means})

@@ -67,7 +67,9 @@ class PastScreening:
         is taken to screen only when it finds cases.
         """
         years = np.array(self.place.data_years)
-        screened, imputed = self.place.column("screened", years), np.isin(years, self.imputed_years)
+        if not np.isnan(screened := self.place.column("screened", years)).any():
+            return {}
+        imputed = np.isin(years, self.imputed_years)
         stated, blank = np.isfinite(screened) & ~imputed, np.isnan(screened) & ~imputed
         found: dict[int, float] = {}
         resumed = years >= (self.resumed_in or NEVER)

@@ -13,7 +13,7 @@ from ghat_engine.inference.profile import Rules
 from ghat_engine.inputs.place import Place
 from ghat_engine.inputs.planning import PAST_CONTROL, Planning
 from ghat_engine.inputs.scenario import MOST_SCREENINGS
-from ghat_engine.inputs.usual_figures import assumed_figures, with_full_no_less
+from ghat_engine.inputs.usual_figures import assumed_figures, is_complete, with_full_no_less
 from ghat_engine.model.parameters import ANIMAL_PARAMETERS, Array, Biology, make_biology
 from ghat_engine.model.timeline import EARLY, NEVER, PERFECT, USUAL, Calendar
 
@@ -54,7 +54,7 @@ class Site:
     @cached_property
     def assumed(self) -> Planning:
         """The figures that stand in for missing ones, wherever there can be anything to cost."""
-        if not self.place.release and self.why_not_fitted("humans"):
+        if is_complete(self.planning) or (not self.place.release and self.why_not_fitted("humans")):
             return Planning()
         return assumed_figures(self.planning, float(self.population(np.array([self.data_end]))[0]))
 
@@ -64,20 +64,22 @@ class Site:
         return with_full_no_less(self.planning.over(self.assumed))
 
     @cached_property
-    def _censuses(self) -> tuple[Array, Array]:
+    def _censuses(self) -> tuple[Array, Array, float, float]:
+        """Their years and log populations, and the yearly change in that before and after them."""
         population = self.place.column("population")
         given = np.isfinite(population)
         given[0] |= not given.any()  # A place with none has an unknown one, and is not fitted.
-        return np.array(self.place.years)[given], population[given]
+        known, logs = np.array(self.place.years)[given], np.log(population[given])
+        growth = np.log1p(self.rules.growth)
+        trend = (logs[-1] - logs[0]) / (known[-1] - known[0]) if len(known) > 1 else growth
+        return known, logs, trend, growth
 
     def population(self, years: Array) -> Array:
         """The file's own figures, joined geometrically, with the profile's growth after them.
 
         Before them it follows the file's own trend, so a constant population stays constant.
         """
-        known, people = self._censuses
-        logs, growth = np.log(people), np.log1p(self.rules.growth)
-        trend = (logs[-1] - logs[0]) / (known[-1] - known[0]) if len(known) > 1 else growth
+        known, logs, trend, growth = self._censuses
         return np.exp(
             np.interp(years, known, logs)
             + trend * np.minimum(years - known[0], 0)
@@ -88,7 +90,7 @@ class Site:
     def reference_population(self) -> float:
         if self.method == "stochastic":  # So that every reported case is a whole person of a run.
             return float(self.population(np.arange(self.first_year, self.data_end)).max())
-        known, _ = self._censuses
+        known, *_ = self._censuses
         year = self.rules.reference_year
         nearest = np.clip(year, known[0], known[-1]) if len(known) > 1 else year
         return float(self.population(np.array([nearest]))[0])
@@ -118,9 +120,13 @@ class Site:
     @cached_property
     def imputed_years(self) -> list[int]:
         """Years with active cases, but no believable number screened."""
-        active, screened = self.place.column("active"), np.nan_to_num(self.place.column("screened"))
-        doubtful = (screened <= _IMPLAUSIBLY_FEW) | (active > _IMPLAUSIBLE_PREVALENCE * screened)
-        return [int(year) for year in np.array(self.place.years)[(active > 0) & doubtful]]
+        columns = (self.place.column(name).tolist() for name in ("active", "screened"))
+        return [
+            year
+            for year, active, screened in zip(self.place.years, *columns, strict=True)
+            if active > 0
+            and not (screened > _IMPLAUSIBLY_FEW and active <= _IMPLAUSIBLE_PREVALENCE * screened)
+        ]
 
     @cached_property
     def screening(self) -> PastScreening:

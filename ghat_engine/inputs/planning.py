@@ -133,4 +133,4 @@ class Planning(Form):
 
     def over(self, other: "Planning") -> "Planning":
         """These figures, with their blanks filled from `other`."""
-        return other.model_copy(update=self.given())
+        return other.model_copy(update=self.given()) if self.model_fields_set else other

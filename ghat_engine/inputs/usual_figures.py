@@ -19,6 +19,12 @@ def _passive_tests() -> float:
     return median(zone.planning.passive_tests_mean or 0 for zone in known_zones())
 
 
+def is_complete(stated: Planning) -> bool:
+    """Whether nothing has to be assumed."""
+    needed = stated.clinics, stated.passive_tests_mean, stated.vc_targeted_km, stated.vc_full_km
+    return None not in needed
+
+
 def assumed_figures(stated: Planning, population: float) -> Planning:
     """Those that costing needs and that are not stated."""
     found = {
@@ -51,4 +57,4 @@ def with_full_no_less(figures: Planning) -> Planning:
             raised[f"vc_full_{measure}"] = targeted
     if figures.vc_targeted_km2 and not (figures.vc_full_km2 or figures.vc_full_km):
         raised["vc_full_km2"] = figures.vc_targeted_km2
-    return figures.model_copy(update=raised)
+    return figures.model_copy(update=raised) if raised else figures

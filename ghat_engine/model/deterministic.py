@@ -25,6 +25,7 @@ from ghat_engine.model.rates import (
     rounds_before,
     screening_rounds,
 )
+from ghat_engine.model.simd import load_at, store_at, where
 from ghat_engine.model.timeline import (
     FLY_I,
     I1,
@@ -142,10 +143,11 @@ def _at_rest(track: Track, year: int) -> bool:
 
 @inlined
 def _clear_vanished(amounts: Array) -> None:
-    for row in range(len(amounts)):
-        for lane in range(LANES):
-            if abs(amounts[row, lane]) < _VANISHED:
-                amounts[row, lane] = 0
+    for row in range(0, len(amounts), 2):  # A vector holds two rows.
+        at = min(row, len(amounts) - 2)
+        x = load_at(amounts, at, 0)
+        # A product, since choosing x or 0 becomes a masked store, on which AMD processors crawl.
+        store_at(amounts, at, 0, x * where(max(x, 0 - x) < _VANISHED, 0, 1))
 
 
 @inlined
@@ -181,7 +183,7 @@ def _integrate(
     states: Array,
     out: Array,
 ) -> None:
-    block = blocks[0]
+    block, own_screening = blocks[0], len(calendar.screened) > 1
     fixed_rates = b.human_death_rate + max(
         b.human_incubation_rate, b.animal_incubation_rate + b.animal_death_rate, b.recovery_rate
     )
@@ -212,7 +214,7 @@ def _integrate(
                     steady &= block.force[0, lane] * block.state[FLY_I, lane] <= _WEAK_FORCE
                 else:
                     this.too_fast = True
-                this.screened = calendar.screened[this.draw % len(calendar.screened), year]
+                this.screened = calendar.screened[this.draw * own_screening, year]
                 this.rounds, this.coverage = screening_rounds(
                     this.screened / calendar.scale[year], draw.k1 * calendar.population
                 )

@@ -44,19 +44,19 @@ def _once_for_each(make: Callable[[Site], T]) -> Callable[[Site], T]:
 def _screened(site: Site) -> Array:
     """In each year of data: 0 if it is unknown, and its neighbours' mean if it is imputed."""
     years = np.array(site.place.data_years)
-    screened = np.nan_to_num(site.place.column("screened", years))
+    screened = site.place.column("screened", years)
     for year in site.imputed_years:
         screened[years == year] = site.expected_negatives(year)
-    return np.nan_to_num(screened)
+    return np.where(np.isnan(screened), 0.0, screened)
 
 
 @_once_for_each
 def _recent_mean(site: Site) -> float:
     if release := site.place.release:
         return release.mean_screened
-    years, past = np.array(site.place.data_years), site.screening
-    known = ~np.isin(years, list(past.unknown)) & (years >= (past.resumed_in or 0))
-    return float(_screened(site)[known][-RECENT_YEARS:].mean()) if known.any() else 0.0
+    past, years = site.screening, enumerate(site.place.data_years)
+    known = [n for n, year in years if year not in past.unknown and year >= (past.resumed_in or 0)]
+    return float(_screened(site)[known[-RECENT_YEARS:]].mean()) if known else 0.0
 
 
 def carried_on(site: Site, years: Array) -> Array:

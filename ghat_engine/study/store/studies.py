@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -36,6 +36,7 @@ from ghat_engine.study.store.results import (
     Wanted,
     read_columns,
     read_result,
+    reading_ahead,
     write_result,
 )
 from ghat_engine.study.store.settings import Settings
@@ -158,10 +159,17 @@ class Study:
     def path_of(self, key: str) -> Path | None:
         return Path(path) if (path := self._file_of(key)) else None
 
+    def _served(self, recipe: Recipe) -> Path | None:
+        return self.path_of(key) if (key := self.key_of(recipe)) else None
+
     def load_columns(self, recipe: Recipe, wanted: Wanted) -> Arrays | None:
         """As `load`, but only these columns of these tables, and several times as quickly."""
-        path = self.path_of(key) if (key := self.key_of(recipe)) else None
-        return read_columns(path, wanted) if path else None
+        return read_columns(path, wanted) if (path := self._served(recipe)) else None
+
+    def loading_ahead(self, loads: Iterable[tuple[Recipe, Wanted]]) -> AbstractContextManager[None]:
+        """Within it, these calls of `load_columns` find most of their work done."""
+        paths = ((self._served(recipe), wanted) for recipe, wanted in loads)
+        return reading_ahead((path, wanted) for path, wanted in paths if path)
 
     def load(self, recipe: Recipe | None, tables: Sequence[str] | None = None) -> Result | None:
         """The current result, or else an earlier version's from the same inputs of the user."""

@@ -10,7 +10,7 @@ from ghat_engine.planning.levels import COVERAGE_ENDS
 from ghat_engine.study.store.recipes import coverage_recipe, outcome_keys
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.columns import Columns, objects
-from ghat_engine.study.tables.offers import CURVE, Offers, is_costed
+from ghat_engine.study.tables.offers import CURVE, More, Offers, is_costed
 
 DEPENDS = "depends_on_coverage"  # Blank where the place was run without the check.
 FLIPS_TO = {end: f"at_{end}_coverage" for end in COVERAGE_ENDS}
@@ -23,7 +23,7 @@ _BETTER = np.array([-1, -1, 1, 1])
 _STANDARD_ERRORS = 2
 
 
-def coverage_changes(study: Study, site: Site | None, options: Columns) -> Columns:
+def _changes(study: Study, site: Site | None, options: Columns) -> Columns:
     """What each end of the range does to each option, as [end, change or its error, …].
 
     `totals_change` ends in cost and DALYs, and `chances_change` in years. A place is `checked`
@@ -56,6 +56,9 @@ def coverage_changes(study: Study, site: Site | None, options: Columns) -> Colum
         "totals_change": totals,
         "chances_change": objects([chances.get(name, unmoved) for name in names]),
     }
+
+
+COVERAGE_CHANGES = More(_changes, coverage_recipe, _STORED)
 
 
 def flips(offers: Offers, best: Array, objective: Objective) -> Columns:

@@ -16,13 +16,14 @@ from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.summaries import INTERVAL, quantiles
 from ghat_engine.study.store.recipes import usual_costing
+from ghat_engine.study.store.results import Wanted
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.activities import DOING, activities_of, summed
 from ghat_engine.study.tables.columns import Columns, Rows, joined, objects, taken
 from ghat_engine.study.tables.concentration import count_interval, dominant
-from ghat_engine.study.tables.coverage_flips import DEPENDS, FLIPS_TO, coverage_changes, flips
+from ghat_engine.study.tables.coverage_flips import COVERAGE_CHANGES, DEPENDS, FLIPS_TO, flips
 from ghat_engine.study.tables.criteria import EVERYWHERE, Criteria
-from ghat_engine.study.tables.offers import ENDS, Offers, every_option, is_costed, offers
+from ghat_engine.study.tables.offers import ENDS, More, Offers, every_option, is_costed, offers
 from ghat_engine.study.tables.offers import chance_by as chance_by
 
 _FLIPS = (DEPENDS, *FLIPS_TO.values())
@@ -31,6 +32,8 @@ _CHOICE = ("place", "coordination", "objective", "strategy", "status_quo", "fall
 _ABOUT = ("horizon", "discounted", "converged", "source", *_FLIPS, *DOING, *RIVALRY)
 _DECISIONS = (*_CHOICE, *SUMMED, "p_eot", *ENDS, *_ABOUT)
 _OUTLOOK = (*_CHOICE, "year", "p_eot", "eot_year_median", *SUMMED, *_ABOUT)
+_RESOURCES: Wanted = {"resources": None}
+_RUNS: Wanted = {"runs": None}
 _CHANGED = Message("The study changed while it was being read. Try again.")
 
 
@@ -62,7 +65,7 @@ def _advised(study: Study, found: Offers, objective: Objective) -> Columns:
 
 def decisions(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
     """The strategy that each objective picks in each place. `p_eot` is by the objective's year."""
-    found = offers(study, sites, criteria, coverage_changes)
+    found = offers(study, sites, criteria, COVERAGE_CHANGES)
     picks = (_advised(study, found, each) for each in criteria.objectives(study))
     rows = joined([{name: each[name] for name in _DECISIONS} for each in picks])
     types = {"horizon": int, "discounted": bool, "p_eot": np.float32}
@@ -94,7 +97,7 @@ def outlook(
         rows |= {"year": np.full(len(rows["place"]), year), "p_eot": chance_by(rows, year).round(6)}
         return {name: rows[name] for name in _OUTLOOK}
 
-    found = offers(study, sites, criteria, coverage_changes)
+    found = offers(study, sites, criteria, COVERAGE_CHANGES)
     rows = by_year(_advised(study, found, objective))
     if not len(found.uncosted["place"]):
         return rows
@@ -172,7 +175,7 @@ def yearly_use(study: Study, place: str) -> dict[str, dict[str, Array]]:
     """For each of a costed place's strategies, each resource's mean in every year."""
 
     def read() -> dict[str, dict[str, Array]]:
-        costing = study.load_columns(usual_costing(study, study.sites[place]), {"resources": None})
+        costing = study.load_columns(usual_costing(study, study.sites[place]), _RESOURCES)
         if costing is None:
             raise InputError(_CHANGED)
         table = costing.tables["resources"]
@@ -200,11 +203,15 @@ def _kept_runs(study: Study, site: Site | None, options: Columns) -> Columns:
     """Each option's `runs`, as [quantity, run]."""
     if not (site and is_costed(options)):
         return {"runs": np.full(len(options["place"]), None)}
-    if (costing := study.load_columns(usual_costing(study, site), {"runs": None})) is None:
+    if (costing := study.load_columns(usual_costing(study, site), _RUNS)) is None:
         raise InputError(_CHANGED)
     kept = min(study.settings.kept_runs, study.settings.runs)
     runs = np.stack([each.reshape(-1, kept) for each in costing.tables["runs"].values()], axis=1)
     return {"runs": objects(runs)}
+
+
+_WITH_USE = More(_resources, usual_costing, _RESOURCES)
+_WITH_RUNS = More(_kept_runs, usual_costing, _RUNS)
 
 
 def _sum(arrays: Array) -> Array:
@@ -252,7 +259,7 @@ def _by_objective_and_area(
 
 def totals(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
     """Means over every run, and 95% intervals of sums within runs."""
-    found, rows = offers(study, sites, criteria, _kept_runs), []
+    found, rows = offers(study, sites, criteria, _WITH_RUNS), []
     _, today = found.best(_STATUS_QUO)
     areas = _areas(today)
     usual = {area: taken(today, own) for area, own in areas.items()}
@@ -272,7 +279,7 @@ def overall(
     study: Study, sites: Sequence[Site], criteria: Criteria, objective: Objective
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The figures of `totals` for all these places but `actions`, and the status quo's means."""
-    found = offers(study, sites, criteria, _kept_runs)
+    found = offers(study, sites, criteria, _WITH_RUNS)
     _, own = found.best(objective)
     if not len(found):
         return headline(own), headline(own)
@@ -296,7 +303,7 @@ def strategy_counts(study: Study, sites: Sequence[Site], criteria: Criteria) -> 
 
 def programme(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
     """Mean resources, costs and health effects in each year, undiscounted."""
-    found, names, about, sums = offers(study, sites, criteria, _resources), [], [], []
+    found, names, about, sums = offers(study, sites, criteria, _WITH_USE), [], [], []
     for each, own in _by_objective_and_area(study, found, criteria):
         names.append(each)
         about.append(provenance(own))

@@ -1,6 +1,7 @@
 """Each place's strategies with their means, read once and held as arrays to choose from."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.strategy import LATEST_YEAR
 from ghat_engine.study.store.recipes import comparator, outcome_recipes
+from ghat_engine.study.store.results import Recipe, Wanted
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables import goal
 from ghat_engine.study.tables.columns import Columns, Rows, joined, objects, taken
@@ -35,8 +37,14 @@ _PROJECTED = {
 }
 _COSTED = {"totals": ("strategy", *MEANS), "acceptability": ("probability",)}
 
-# Further columns for a place's options, from those that they have. It must cope with no rows.
-More = Callable[[Study, Site | None, Columns], Columns]
+
+@dataclass(frozen=True, eq=False)
+class More:
+    """Further columns for a place's options, and what they load."""
+
+    columns: Callable[[Study, Site | None, Columns], Columns]  # It must cope with no rows.
+    recipe: Callable[[Study, Site], Recipe]
+    wanted: Wanted
 
 
 def _read(study: Study, site: Site) -> Columns:
@@ -83,7 +91,7 @@ def options_of(study: Study, site: Site, more: More | None = None) -> Columns:
         if more is None:
             return _read(study, site)
         options = options_of(study, site)
-        return options | more(study, site, options)
+        return options | more.columns(study, site, options)
 
     return study.read_once(("options", site.place.name, more), read)
 
@@ -93,12 +101,28 @@ def is_costed(options: Columns) -> bool:
     return len(options["cost"]) > 0 and not np.isnan(options["cost"][0])
 
 
+def _first_loads(
+    study: Study, sites: Sequence[Site], more: More | None
+) -> Iterator[tuple[Recipe, Wanted]]:
+    """What `options_of` will load, in places that have never been gathered."""
+    seen = study.remember("gathered", set)
+    for site in sites:
+        plain, further = (site.place.name, None), (site.place.name, more)
+        if further not in seen and (recipes := outcome_recipes(study, site)):
+            if plain not in seen:
+                yield from zip(recipes, (_PROJECTED, _COSTED), strict=True)
+            if more:
+                yield more.recipe(study, site), more.wanted
+        seen |= {plain, further}
+
+
 def every_option(study: Study, sites: Sequence[Site], more: More | None = None) -> Columns:
     def gather() -> Columns:
-        parts = [own for site in sites if len((own := options_of(study, site, more))["place"])]
+        with study.loading_ahead(_first_loads(study, sites, more)):
+            parts = [own for site in sites if len((own := options_of(study, site, more))["place"])]
         if parts:
             return joined(parts)
-        return _NO_OPTIONS | (more(study, None, _NO_OPTIONS) if more else {})
+        return _NO_OPTIONS | (more.columns(study, None, _NO_OPTIONS) if more else {})
 
     return study.of_places(("options", more), sites, gather)
 
