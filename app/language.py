@@ -60,7 +60,8 @@ class Translator:
             ord("."): numbers.get_decimal_symbol(self._locale),
             ord(","): numbers.get_group_symbol(self._locale),
         }
-        self._signs = self._marks | {ord("-"): "−"}
+        # A list of every ASCII character, since `translate` is slow to find a key missing.
+        self._signs = [(self._marks | {ord("-"): "−"}).get(n, chr(n)) for n in range(128)]
 
     def __call__(self, text: str | Message, /, **values: object) -> str:
         if isinstance(text, Message):

@@ -60,26 +60,27 @@ def new_views() -> dict[str, list[str]]:
 
 
 def callbacks(reader: Reader) -> None:
-    empty = milliseconds(reader.empty_callback() for _ in range(300))
-    print(f"An empty callback: {empty:.1f} ms")
-
-    def report(label: str, taken: float) -> None:
-        print(f"{label}: {taken:.1f} ms, {taken / empty:.1f}× that")
+    def ratios(kinds: dict[str, list[str]]) -> dict[str, float]:
+        """The kinds take turns with runs of empty callbacks, since the machine's speed drifts."""
+        empties, turns = [], []
+        for addresses in zip(*kinds.values(), strict=True):
+            empties += [reader.empty_callback() for _ in range(20)]
+            turns.append(list(map(reader.page, addresses)))
+        empty, times = milliseconds(empties), map(milliseconds, zip(*turns, strict=True))
+        found = {kind: taken / empty for kind, taken in zip(kinds, times, strict=True)}
+        for kind, ratio in found.items():
+            print(f"{kind}: {ratio:.1f}× an empty callback of {empty:.1f} ms")
+        return found
 
     maps = [f"/?study=demo&objective={name}" for name in standard_objectives()]
     maps += [f"{each}&{more}" for each in maps for more in ("horizon=2050", "show=chance")]
-    usual = milliseconds(map(reader.page, maps))
-    report("Recolouring the map for a standard objective, horizon or measure", usual)
-    kinds = {kind: milliseconds(map(reader.page, own)) for kind, own in new_views().items()}
-    for kind, taken in kinds.items():
-        report(f"  A new view, by {kind}", taken)
-    report("A new view of the median kind", statistics.median(kinds.values()))
-    report(
-        f"A new view of the worst kind ({max(kinds, key=kinds.__getitem__)})", max(kinds.values())
-    )
+    ratios({"Recolouring the map for a standard objective, horizon or measure": maps})
+    kinds = ratios({f"  A new view, by {kind}": own for kind, own in new_views().items()})
+    print(f"A new view of the median kind: {statistics.median(kinds.values()):.1f}×")
+    print(f"A new view of the worst kind: {max(kinds.values()):.1f}×")
     zones = [f"/zone?study=demo&place={name}" for name in ZONES[::4]]
     for label in ("Opening a zone for the first time", "Opening a cached zone"):
-        report(label, milliseconds(map(reader.page, zones)))
+        ratios({label: zones})
 
 
 def in_a_browser(address: str) -> None:

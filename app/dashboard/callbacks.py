@@ -10,7 +10,6 @@ from typing import Any
 from urllib.parse import urlencode
 
 import dash_mantine_components as dmc
-import orjson
 from dash import (
     ALL,
     ClientsideFunction,
@@ -32,9 +31,11 @@ from app.dashboard.actions import act
 from app.dashboard.controls import Node
 from app.dashboard.grids.script import defer_script
 from app.dashboard.layout import whole_page
+from app.dashboard.pages.national_map.indicators import data_years
 from app.dashboard.pages.national_map.measures import MEASURES, describe_options
 from app.dashboard.view import View
 from app.language import LANGUAGES
+from app.server.access import is_from_this_machine
 from ghat_engine import files
 from ghat_engine.economics.objectives import standard_objectives
 from ghat_engine.errors import InputError, Message
@@ -56,6 +57,7 @@ _THEME = {
         ]
     },
 }
+_PAGE = "(the page)"
 _MOST_PAGES = 3000  # Of one study, whose sources are remembered.
 _LIVE_PAGES = ("/data",)  # They depend on more than one study's stored results.
 # These read nothing but results, so each is good until one of those that it read has changed.
@@ -72,6 +74,7 @@ def _code_version() -> str:
 
 
 def _drawer(cached: Cached) -> Callable[[View], Node]:
+    """It gives a page's components, or their JSON if the page is one that is cached."""
     version = _code_version()
 
     def stored(view: View) -> bytes:
@@ -104,7 +107,7 @@ def _drawer(cached: Cached) -> Callable[[View], Node]:
             or view.study_name not in view.studies
         ):
             return whole_page(view)
-        return orjson.Fragment(stored(view))
+        return stored(view)
 
     return page
 
@@ -117,10 +120,13 @@ def _pages_of(view: View) -> keeping.Keeper | None:
         return None
 
 
-def _quickly_compressed(response: Response) -> Response:
-    """The usual effort, which suits scripts, would add a sixth to the time of a map."""
+def _finished(page: bytes, response: Response) -> Response:
+    """With the page's JSON in its place, which spares Dash from going through it again."""
+    response.set_data(response.get_data().replace(f'"{_PAGE}"'.encode(), page, 1))
     if request.accept_encodings["gzip"]:
-        response.set_data(gzip.compress(response.get_data(), 1, mtime=0))
+        # The usual effort would add a sixth to the time of a map. With no network, any is wasted.
+        effort = 0 if is_from_this_machine(request) else 1
+        response.set_data(gzip.compress(response.get_data(), effort, mtime=0))
         response.content_encoding = "gzip"
     return response
 
@@ -132,6 +138,8 @@ def _first_views(first: View) -> Iterator[dict[str, str]]:
     for change in ({}, *({"lang": each} for each in LANGUAGES), *changes):
         yield from (change | x for x in ({}, *({"objective": each} for each in usual)))
     yield from ({"area": each} for each in first.areas[1:])
+    first.show_area()
+    yield from ({"show": x, "in": year} for x in ("rate", "quiet") for year in data_years(first)[0])
 
 
 def prepare_first_pages(server: Flask) -> None:
@@ -215,8 +223,10 @@ def create_dashboard(server: Flask, cached: Cached) -> Dash:
         Input("redraw", "data"),
     )
     def show(path: str | None, query: str | None, _redraw: object) -> Node:
-        after_this_request(_quickly_compressed)
-        return draw(View.at(path, query))
+        if not isinstance(page := draw(View.at(path, query)), bytes):
+            return page
+        after_this_request(partial(_finished, page))
+        return _PAGE
 
     dash.callback(Output("flash", "children"), Input("pressed", "data"), prevent_initial_call=True)(
         _act

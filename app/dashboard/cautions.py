@@ -46,6 +46,12 @@ def _near_ties(rows: Rows) -> list[str]:
 
 def zone_marks(view: View, rows: Rows, in_full: bool = False) -> dict[str, str]:
     """The same in a few words for each place that needs any, to go beside its name or value."""
+    return view.once(
+        "full marks" if in_full else "marks", rows, partial(_marks, view, rows, in_full)
+    )
+
+
+def _marks(view: View, rows: Rows, in_full: bool) -> dict[str, str]:
     t, study, sites = view.t, view.as_run, view.sites
     marks = defaultdict(list)
     for names, text in (

@@ -1,6 +1,6 @@
 """An address, read as a request for a page. The address holds the whole view."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -82,6 +82,7 @@ class View:
     year_cautions: list[Message] = field(default_factory=list)  # Those that the page shows.
     asked: dict[str, Any] = field(default_factory=dict)  # Options of the analyses shown, by name.
     on_screen: bool = False
+    _once: dict[tuple[str, int], tuple[object, Any]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def at(cls, path: str | None, query: str | None) -> "View":
@@ -96,7 +97,7 @@ class View:
     def t(self) -> Translator:
         language = self.choice("lang", LANGUAGES)
         try:
-            settings = context().study(self.study_name).settings
+            settings = self._stored.settings
         except InputError:  # The page that says what is wrong with the study needs words too.
             return translator_for(language)
         currency = Currency(settings.currency, settings.exchange_rate)
@@ -111,10 +112,14 @@ class View:
         return self.params.get("study") or next(iter(self.studies), "")
 
     @cached_property
+    def _stored(self) -> Study:
+        return context().study(self.study_name)
+
+    @cached_property
     def study(self) -> Study:
         if not self.study_name:
             raise InputError(Message("There is no study yet. Import your data to make one."))
-        study = context().study(self.study_name).conditioned(self.conditioned)
+        study = self._stored.conditioned(self.conditioned)
         return study.as_it_was(self.looks_back)
 
     @property
@@ -135,6 +140,12 @@ class View:
     @property
     def conditioned(self) -> bool:
         return self.params.get("runs") == "conditioned"
+
+    def once(self, label: str, of: object, make: Callable[[], Any]) -> Any:
+        """For what several blocks of a page work out from one and the same object."""
+        if (label, id(of)) not in self._once:
+            self._once[label, id(of)] = of, make()  # Held, so that no other can take its id.
+        return self._once[label, id(of)][1]
 
     def choice(self, name: str, options: Collection[str], default: str | None = None) -> str:
         """The address's value if it is among the options, or else the default or the first."""
@@ -216,15 +227,22 @@ class View:
 
     @cached_property
     def areas(self) -> list[str]:
-        return [
-            EVERYWHERE,
-            *sorted({s.place.coordination for s in self.study.sites.values()} - {""}),
-        ]
+        return list(self._by_area)
+
+    @property
+    def _by_area(self) -> dict[str, list[Site]]:
+        def group() -> dict[str, list[Site]]:
+            sites = self.study.select()
+            names = sorted({site.place.coordination for site in sites} - {"", EVERYWHERE})
+            own = {name: [x for x in sites if x.place.coordination == name] for name in names}
+            return {EVERYWHERE: sites} | own
+
+        return self.study.remember("by area", group)
 
     def show_area(self) -> str:
         """Make the page be about the coordination in the address, or about every place."""
-        area, sites = self.choice("area", self.areas), self.study.sites.values()
-        self.sites = [site for site in sites if area in (EVERYWHERE, site.place.coordination)]
+        area = self.choice("area", self.areas)
+        self.sites = list(self._by_area[area])
         if not self.sites:
             raise InputError(NO_PLACES)
         return area
@@ -237,9 +255,13 @@ class View:
         self.sites = [next((each for each in sites if not each.why_not_fitted("humans")), sites[0])]
         return self.sites[0]
 
+    @cached_property
+    def _base_path(self) -> str:
+        return context().base_path
+
     def located(self, address: str) -> str:
         """One of the server's own addresses, as a browser must ask for it."""
-        return context().base_path + address
+        return self._base_path + address
 
     def link(self, path: str | None = None, **changes: object) -> str:
         """This view with changes, where None removes. Another page keeps the general choices."""
@@ -252,7 +274,7 @@ class View:
 
     @property
     def sources(self) -> list[str]:
-        found = {site.place.source for site in self.sites}
+        found = self.once("sources", self.sites, lambda: {x.place.source for x in self.sites})
         return [source for source in labels.SOURCES if source in found]
 
     @property

@@ -87,8 +87,8 @@ def map_card(
         )
     geometry = view.located(f"/geometry/{shapes.key}.json?{urlencode({'study': view.study_name})}")
     close_up = len(view.sites) < len(view.study.sites) or len(placed) < len(shapes.names) / 10
-    texts = {each.place: each.text for each in (*shades, *rest)}
     found = view.params.get("find", "")
+    texts = {x.place: x.text for x in (*shades, *rest) if x.place == found} if found else {}
     figure = choropleth(
         t,
         shapes,
@@ -105,7 +105,7 @@ def map_card(
 
 
 def _search(view: View, texts: Mapping[str, str], shapes: ZoneMap) -> Node:
-    """`texts` has what the map says of each place."""
+    """`texts` has what the map says of the place that was asked for."""
     t, names = (
         view.t,
         view.study.of_places(

@@ -44,6 +44,10 @@ def _is_proxied(request: Request) -> bool:
     return is_old or any(name in request.headers for name in _PROXY_HEADERS)
 
 
+def is_from_this_machine(request: Request) -> bool:
+    return is_loopback(request.remote_addr or "") and not _is_proxied(request)
+
+
 @dataclass(frozen=True)
 class Access:
     password: str = ""

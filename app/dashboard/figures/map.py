@@ -98,11 +98,11 @@ def choropleth(
     shapes and on which of them are shaded.
     """
     located = [each for each in shades if each.place in shapes.rows]
-    rows = [shapes.rows[each.place] for each in located]
-    groups = [len(key) if each.group is None else each.group for each in located]
-    zones = _layer(geometry, rows, groups, [*(colour for _, colour in key), LEFT_OUT])
-    zones |= base.hover([each.place for each in located], [each.text for each in located])
-    zones["customdata"] = [each.place for each in located]
+    places, groups, texts = zip(*located, strict=True) if located else ((), (), ())
+    rows = list(map(shapes.rows.__getitem__, places))
+    numbers = [len(key) if group is None else group for group in groups]
+    zones = _layer(geometry, rows, numbers, [*(colour for _, colour in key), LEFT_OUT])
+    zones |= base.hover(places, texts) | {"customdata": list(places)}
 
     shaded = frozenset(rows)
     rest, borders = remember(
@@ -110,8 +110,8 @@ def choropleth(
     )
 
     legend = [(label, colour, "box") for label, colour in key]
-    dotted = [each for each in shades if each.place in shapes.dots]
-    if any(each.group is None for each in (*located, *dotted)):
+    dotted = [each for each in shades if each.place in shapes.dots] if shapes.dots else []
+    if None in groups or any(each.group is None for each in dotted):
         legend.append((t("Left out"), LEFT_OUT, "box"))
     traces = [rest, zones, borders]
     # Dots alone have no extent to frame, and need the whole map around them to be placed.
@@ -119,7 +119,7 @@ def choropleth(
     if dotted:
         traces.append(_dots(shapes, dotted, [colour for _, colour in key]))
         bounds = np.vstack([bounds, *(shapes.dots[each.place] * 2 for each in dotted)])
-    named = [each.place for each in (*located, *dotted)]
+    named = [*places, *(each.place for each in dotted)]
     named = named if close_up and len(named) <= _MOST_NAMES else []
     geo = _frame(bounds, _ROOM_FOR_NAMES if named else _ROOM)
     if found:

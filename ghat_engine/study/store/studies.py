@@ -41,7 +41,7 @@ from ghat_engine.study.store.results import (
 )
 from ghat_engine.study.store.settings import Settings
 
-_MOST_KEPT = 128
+_MOST_KEPT = 256
 _LATEST: dict[str, bytes] = {}  # What each study's file last read.
 _WATCHED = (STUDY_FILE, "results", "index", "scenarios")
 
@@ -148,7 +148,9 @@ class Study:
         if len(sites) == 1:
             return make()
         # The sites are kept with it, so that no others can come to have their ids.
-        return self.until_changed((label, *map(id, sites)), lambda: (make(), tuple(sites)))[0]
+        is_whole = len(sites) == len(self.sites) and sites == [*self.sites.values()]
+        ids = None if is_whole else tuple(map(id, sites))
+        return self.until_changed((label, ids), lambda: (make(), tuple(sites)))[0]
 
     def _file_of(self, key: str) -> str | None:
         for folder in self.folders:

@@ -1,6 +1,7 @@
 """How firm a sum over places is: whether a few make up most of it, and how far a count may vary."""
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ghat_engine.model.parameters import Array
 from ghat_engine.planning.summaries import INTERVAL
 
 FEW = 5  # At most this many places, and at most one in this many.
+_IN_A_GROUP = 8
 
 
 def dominant(name: str, places: Sequence[str], values: Array) -> dict[str, Any]:
@@ -28,7 +30,13 @@ def dominant(name: str, places: Sequence[str], values: Array) -> dict[str, Any]:
 
 def count_interval(chances: Array) -> Array:
     """Of the number of independent events that happen: exact, by convolution."""
-    masses = np.ones(1)
-    for either in np.column_stack([chances, 1 - chances]):
-        masses = np.correlate(masses, either, "full")
+    # Groups of events are worked out side by side, which takes far fewer steps.
+    groups = np.append(chances, np.zeros(-len(chances) % _IN_A_GROUP)).reshape(_IN_A_GROUP, -1)
+    each = np.zeros((1 + _IN_A_GROUP, groups.shape[1]))
+    each[0] = 1
+    for chance in groups:
+        moving = each[:-1] * chance
+        each[:-1] -= moving
+        each[1:] += moving
+    masses = reduce(np.convolve, each.T, np.ones(1))
     return np.searchsorted(np.cumsum(masses), INTERVAL)

@@ -38,10 +38,13 @@ def impossible_posteriors(study: Study, sites: Sequence[Site]) -> dict[str, floa
 
 def thin_places(study: Study, sites: Sequence[Site]) -> list[str]:
     """Conditioned runs set out from a stochastic fit, and are as thin as that is."""
-    if study.settings.conditioned:
-        refitted = study.stochastic().sites
-        sites = [refitted[x.place.name] if is_conditioned(study, x) else x for x in sites]
-    return [site.place.name for site in sites if site.is_thin]
+
+    def find() -> list[str]:
+        refitted = study.stochastic().sites if study.settings.conditioned else {}
+        fitted = (refitted[x.place.name] if is_conditioned(study, x) else x for x in sites)
+        return [site.place.name for site in fitted if site.is_thin]
+
+    return list(study.of_places("thin", sites, find))
 
 
 def has_no_local_case(site: Site) -> bool:

@@ -48,35 +48,38 @@ def chosen(
     return pd.DataFrame(offers(study, sites, criteria).best(objective)[1])
 
 
-def _explained(study: Study, found: Offers, objective: Objective) -> tuple[Array, Columns]:
-    """The choices, with how sure each is and what it does."""
+def _explained(found: Offers, objective: Objective) -> tuple[Array, Columns]:
+    """The choices, with how sure each is."""
     best, picks = found.best(objective)
     numbers = {"place": found.places, "acceptability": found.stacked("acceptability")}
     rivals = rivalry(found.under(objective) | numbers, best, objective)
     name = np.full(len(best), objective.name, object)
-    return best, picks | rivals | activities_of(study, picks) | {"objective": name}
+    return best, picks | rivals | {"objective": name}
 
 
-def _advised(study: Study, found: Offers, objective: Objective) -> Columns:
-    """The same, with whether each choice depends on the coverage of targets."""
-    best, picks = _explained(study, found, objective)
+def _with_doing(study: Study, rows: Columns) -> Columns:
+    return rows | activities_of(study, rows)
+
+
+def _advised(found: Offers, objective: Objective) -> Columns:
+    """The choices, with how sure each is and whether it depends on the coverage of targets."""
+    best, picks = _explained(found, objective)
     return picks | flips(found, best, objective)
 
 
 def decisions(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
     """The strategy that each objective picks in each place. `p_eot` is by the objective's year."""
     found = offers(study, sites, criteria, COVERAGE_CHANGES)
-    picks = (_advised(study, found, each) for each in criteria.objectives(study))
+    picks = (_with_doing(study, _advised(found, each)) for each in criteria.objectives(study))
     rows = joined([{name: each[name] for name in _DECISIONS} for each in picks])
     types = {"horizon": int, "discounted": bool, "p_eot": np.float32}
     return pd.DataFrame(rows | {name: rows[name].astype(kind) for name, kind in types.items()})
 
 
-def _unadvised(study: Study, usual: Columns, objective: Objective) -> Columns:
+def _unadvised(usual: Columns, objective: Objective) -> Columns:
     """Places that have no costs, under their status quo."""
     count = len(usual["place"])
     return usual | {
-        **activities_of(study, usual),
         **dict.fromkeys(RIVALRY, np.full(count, np.nan)),
         **dict.fromkeys((*FLIPS_TO.values(), "runner_up"), np.full(count, "", object)),
         **dict.fromkeys(("falls_short", "near_tie"), np.zeros(count, bool)),
@@ -86,22 +89,31 @@ def _unadvised(study: Study, usual: Columns, objective: Objective) -> Columns:
 
 
 def outlook(
-    study: Study, sites: Sequence[Site], criteria: Criteria, objective: Objective, year: int
+    study: Study,
+    sites: Sequence[Site],
+    criteria: Criteria,
+    objective: Objective,
+    year: int,
+    doing: bool = True,
 ) -> Columns:
     """Each projected place under its chosen strategy, or under its status quo if it has no costs.
 
-    `p_eot` is by `year`.
+    `p_eot` is by `year`. The columns of DOING are left out unless `doing`.
     """
 
     def by_year(rows: Columns) -> Columns:
-        rows |= {"year": np.full(len(rows["place"]), year), "p_eot": chance_by(rows, year).round(6)}
-        return {name: rows[name] for name in _OUTLOOK}
+        chances = (
+            rows["p_eot"] if "p_eot" in rows and year == objective.year else chance_by(rows, year)
+        )
+        rows |= {"year": np.full(len(rows["place"]), year), "p_eot": chances.round(6)}
+        rows = _with_doing(study, rows) if doing else rows
+        return {name: rows[name] for name in _OUTLOOK if name in rows}
 
     found = offers(study, sites, criteria, COVERAGE_CHANGES)
-    rows = by_year(_advised(study, found, objective))
+    rows = by_year(_advised(found, objective))
     if not len(found.uncosted["place"]):
         return rows
-    rest = by_year(_unadvised(study, found.uncosted, objective))
+    rest = by_year(_unadvised(found.uncosted, objective))
     return joined([rows, rest]) if len(found) else rest
 
 
@@ -224,7 +236,10 @@ def _compared(study: Study, own: Columns, usual: Columns, usual_sums: Array) -> 
     row = headline(own) | {"goal_year": study.settings.goal_year}
     row["extra_cost"] = row["cost"] - usual["cost"].sum()
     row["dalys_averted"] = usual["dalys"].sum() - row["dalys"]
-    runs, (cost, dalys, *_) = dict(zip(SUMMED, _sum(own["runs"]), strict=True)), usual_sums
+    sums, changed = usual_sums, ~own["status_quo"]
+    if changed.any():  # Mostly they are few.
+        sums = sums - _sum(usual["runs"][changed]) + _sum(own["runs"][changed])
+    runs, (cost, dalys, *_) = dict(zip(SUMMED, sums, strict=True)), usual_sums
     runs |= {"extra_cost": runs["cost"] - cost, "dalys_averted": dalys - runs["dalys"]}
     for name, *ends in zip(runs, *quantiles(np.array([*runs.values()]), INTERVAL), strict=True):
         row[f"{name}_q025"], row[f"{name}_q975"] = ends
@@ -266,7 +281,7 @@ def totals(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFr
     sums = {area: _sum(each["runs"]) for area, each in usual.items()}
     basis = criteria.within(study).model_dump(include={"horizon", "discounted"})
     for objective in criteria.objectives(study):
-        _, picks = _explained(study, found, objective)
+        picks = _with_doing(study, _explained(found, objective)[1])
         for area, positions in areas.items():
             own = taken(picks, positions)
             row = _compared(study, own, usual[area], sums[area])

@@ -1,4 +1,3 @@
-import orjson
 import pytest
 
 import ghat_engine as ghat
@@ -20,7 +19,7 @@ def visit(server, example, monkeypatch):
         drawn.clear()
         with server.app_context():
             page = server.extensions["draw"](View.at(path, f"study={example}&{query}"))
-        return orjson.dumps(page).decode(), bool(drawn)
+        return page.decode(), bool(drawn)
 
     return visit
 

@@ -39,9 +39,7 @@ def test_a_page_cached_under_one_sub_path_is_not_served_under_another(make_serve
         server = make_server(access)
         with server.app_context():
             page = server.extensions["draw"](View.at("/zone", f"study={example}"))
-        assert f"{access.base_path}/?study={example}" in addresses_in(
-            orjson.loads(orjson.dumps(page))
-        )
+        assert f"{access.base_path}/?study={example}" in addresses_in(orjson.loads(page))
 
 
 def test_a_button_leads_to_a_page_under_the_sub_path(make_server, example):

@@ -38,7 +38,7 @@ def _indicators(view: View) -> _Indicators:
     return view.study.of_places("indicators", view.sites, read)
 
 
-def _years(view: View) -> tuple[list[str], str]:
+def data_years(view: View) -> tuple[list[str], str]:
     """Those on offer, the latest first, and the chosen one."""
     found = sorted(_indicators(view).by_year, reverse=True)
     years = list(map(str, found or [view.study.analysis_year - 1]))
@@ -46,7 +46,7 @@ def _years(view: View) -> tuple[list[str], str]:
 
 
 def year_picker(view: View) -> Node:
-    years, year = _years(view)
+    years, year = data_years(view)
     return controls.select(view, "in", view.t("Year"), {each: each for each in years}, year)
 
 
@@ -54,7 +54,7 @@ def _shaded(
     view: View, column: str, shade: Callable[[Any], tuple[int, str]]
 ) -> tuple[int, list[Shade], pd.DataFrame]:
     """Every place has a shade, so that a grey one can say why it is."""
-    t, (every, with_data, by_year), year = view.t, _indicators(view), int(_years(view)[1])
+    t, (every, with_data, by_year), year = view.t, _indicators(view), int(data_years(view)[1])
     rows, own = by_year.get(year, (every, []))
     known = {row.place: row for row in own if pd.notna(getattr(row, column))}
     shades = []

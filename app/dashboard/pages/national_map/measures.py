@@ -13,13 +13,13 @@ import pandas as pd
 from app import advice, labels
 from app.dashboard import pickers
 from app.dashboard.figures.map import Shade
-from app.dashboard.pages.national_map.indicators import quiet_map, rate_map
+from app.dashboard.pages.national_map.indicators import Parts, data_years, quiet_map, rate_map
 from app.dashboard.view import View
 from app.language import marked
 from ghat_engine.inference.ensemble import SUPPORT
 from ghat_engine.inference.site import Site
 from ghat_engine.planning.strategy import GOAL_YEAR
-from ghat_engine.study.tables.activities import DOING, activities_of
+from ghat_engine.study.tables.activities import activities_of
 from ghat_engine.study.tables.columns import Rows
 from ghat_engine.study.tables.fits import EFFECTS, MODELS, two_ways
 from ghat_engine.study.tables.offers import offers
@@ -33,6 +33,7 @@ _TWO_WAYS = (
     *("#dcc6e0", "#ab86bd", "#5e2a6b"),
     *("#f5d9b0", "#e69a52", "#a8431f"),
 )
+_CHOICE = ("place", "strategy", "status_quo")
 
 
 class Shading(NamedTuple):
@@ -70,12 +71,12 @@ def _under(view: View) -> str:
 def _changes(view: View, rows: Rows, positions: Sequence[int]) -> list[str]:
     """What these rows' strategies change. It follows from the study's contents alone."""
     said = view.study.remember(("changes", view.t), dict)
-    keys = list(zip(*(rows[x].tolist() for x in ("place", "strategy", "status_quo")), strict=True))
+    keys = list(zip(*(rows[x].tolist() for x in _CHOICE), strict=True))
     for n in positions:
         if keys[n] not in said:
+            own = {name: np.asarray(rows[name])[n : n + 1] for name in _CHOICE}
             row = {
-                name: rows[name][n : n + 1].tolist()[0]
-                for name in ("strategy", "status_quo", *DOING)
+                name: x.tolist()[0] for name, x in (own | activities_of(view.study, own)).items()
             }
             said[keys[n]] = "\n".join(advice.changes(view.t, row))
     return [said[keys[n]] for n in positions]
@@ -84,7 +85,7 @@ def _changes(view: View, rows: Rows, positions: Sequence[int]) -> list[str]:
 def describe_options(view: View, site: Site) -> None:
     """Ahead of the first view that chooses each."""
     options = offers(view.study, [site], view.criteria).columns
-    _changes(view, options | activities_of(view.study, options), range(len(options["place"])))
+    _changes(view, options, range(len(options["place"])))
 
 
 def _strategy(view: View, zones: Rows) -> Shading:
@@ -109,6 +110,14 @@ def _strategy(view: View, zones: Rows) -> Shading:
 
 def _whatever_the_objective(shade: Callable[[View], Shading]) -> Callable[[View, Rows], Shading]:
     return lambda view, _: view.study.of_places((shade, view.t), view.sites, lambda: shade(view))
+
+
+def _of_a_year(parts: Callable[[View], Parts]) -> Callable[[View, Rows], Shading]:
+    def shading(view: View, _: Rows) -> Shading:
+        label = parts, view.t, data_years(view)[1]
+        return view.study.of_places(label, view.sites, lambda: Shading(*parts(view)))
+
+    return shading
 
 
 def _table(view: View, name: str) -> pd.DataFrame:
@@ -258,14 +267,6 @@ MEASURES: dict[str, tuple[str, str, Callable[[View, Rows], Shading]]] = {
     "animals": (marked("Evidence for animals"), "evidence", _whatever_the_objective(_animals)),
     "effect": (marked("Effect of animals"), "evidence", _whatever_the_objective(_animal_effect)),
     "fit": (marked("Fit to data"), "fit-checks", _whatever_the_objective(_fit)),
-    "rate": (
-        marked("Cases per 10,000 people"),
-        "indicators",
-        lambda view, _: Shading(*rate_map(view)),
-    ),
-    "quiet": (
-        marked("Years without a case"),
-        "indicators",
-        lambda view, _: Shading(*quiet_map(view)),
-    ),
+    "rate": (marked("Cases per 10,000 people"), "indicators", _of_a_year(rate_map)),
+    "quiet": (marked("Years without a case"), "indicators", _of_a_year(quiet_map)),
 }

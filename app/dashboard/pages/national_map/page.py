@@ -16,9 +16,10 @@ from ghat_engine.study.tables.offers import every_option
 def cautions(view: View) -> Node:
     """What a reader must know before adding up these places."""
     t, options = view.t, every_option(view.study, view.sites)
-    texts = [
-        t(zeros_warning(years)) for years in {s.place.doubtful_zeros for s in view.sites} if years
-    ]
+    zeros = view.study.of_places(
+        "zeros", view.sites, lambda: {site.place.doubtful_zeros for site in view.sites}
+    )
+    texts = [t(zeros_warning(years)) for years in zeros if years]
     warning = blocks.notice([html.P(text) for text in texts], "warning") if texts else None
     waiting = len(national.waiting(view.study, view.sites))
     text = t(
@@ -52,7 +53,7 @@ def page(view: View) -> Node:
     chosen, usual = national.overall(study, sites, criteria, view.objective)
     measure = view.choice("show", MEASURES, "strategy" if chosen["zones"] else "chance")
     year = goal_year(view) if measure == "chance" else view.goal_year
-    zones = national.outlook(study, sites, criteria, view.objective, year)
+    zones = national.outlook(study, sites, criteria, view.objective, year, not view.on_screen)
     _, needs, shade = MEASURES[measure]
 
     names = {name: t(label) for name, (label, *_) in MEASURES.items()}
