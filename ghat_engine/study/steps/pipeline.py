@@ -50,17 +50,23 @@ def outcomes(
     deterministic: bool,
     last_year: int,
     only: Array | None = None,
+    histories: dict[int, Array] | None = None,
 ) -> Iterator[Outcome]:
-    """Of every run, or `only` of the stochastic runs at these positions."""
+    """Of every run, or `only` of the stochastic runs at these positions.
+
+    Calls with the same `initial` may share `histories`, so that each is read or made once.
+    """
     latest = max(last_year, study.settings.last_year)
     site, year = initial.site, study.analysis_year
     plans = [plan_for(x, site, year, latest, algorithms_in(study, site, x)) for x in strategies]
     initial = initial.back_to(opening_year(initial, plans))
     if deterministic:
         return deterministic_outcomes(initial, plans, last_year)
-    seed = runs_seed(study, initial.site)
-    history = history_of(study, initial, opening_year(initial, plans), seed)
-    history = history if only is None else history[only]
+    seed, opening = runs_seed(study, initial.site), opening_year(initial, plans)
+    histories = {} if histories is None else histories
+    if opening not in histories:
+        histories[opening] = history_of(study, initial, opening, seed)
+    history = histories[opening] if only is None else histories[opening][only]
     return stochastic_outcomes(initial, plans, history, seed, last_year)
 
 
@@ -91,8 +97,8 @@ def project(
 
     initial, converged = initial_conditions_of(study, site, checkpoint=checkpoint)
     ledger, parts = Ledger(study, site) if costing else None, []
-    last_years = {}
-    for outcome in outcomes(study, initial, strategies, deterministic, last_year):
+    last_years, histories = {}, dict[int, Array]()
+    for outcome in outcomes(study, initial, strategies, deterministic, last_year, None, histories):
         checkpoint()
         parts.append({name: summary(outcome) for name, summary in SUMMARIES.items()})
         if ledger:
@@ -101,7 +107,7 @@ def project(
     if costing and ledger:
         about = {"converged": converged, "comparator": status_quo(site, year)}
         if strategies == strategies_for(study, site):
-            tried = _try_coverages(study, initial, ledger, last_years, checkpoint)
+            tried = _try_coverages(study, initial, ledger, last_years, histories, checkpoint)
             tried.about["costing"] = costing.saved_as
             study.save(coverage_recipe(study, site), tried)
             about["coverages_tried"] = True
@@ -125,6 +131,7 @@ def _try_coverages(
     initial: InitialConditions,
     ledger: Ledger,
     last_years: dict[str, Array],
+    histories: dict[int, Array],
     checkpoint: Checkpoint,
 ) -> Result:
     site, settings = initial.site, study.settings
@@ -132,7 +139,7 @@ def _try_coverages(
     changes = Changes(ledger, last_years, picked)
     if pairs := reruns(site, strategies_for(study, site)):
         ends, moved = zip(*pairs, strict=True)
-        found = outcomes(study, initial, moved, False, settings.last_year, picked)
+        found = outcomes(study, initial, moved, False, settings.last_year, picked, histories)
         for end, outcome in zip(ends, found, strict=True):
             checkpoint()
             changes.add(end, outcome)

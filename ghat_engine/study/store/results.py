@@ -26,7 +26,7 @@ from ghat_engine.study.store.folders import write_in_study
 from ghat_engine.study.store.format_1 import format_1_key
 
 KEY = re.compile(r"[a-z]+-[0-9a-f]+")
-_LARGE = 1_000_000  # Cells, from which writing quickly matters more than the last few kilobytes.
+_LARGE = 500_000  # Cells, from which writing quickly matters more than the last few kilobytes.
 _SEAL = b"ghat-crc32:"
 # Of vector control, among the user's inputs. Earlier versions' projections did not depend on them.
 LENGTHS = "control_lengths"
