@@ -1,31 +1,38 @@
 """The wait for a first result, and for a table of the demonstration, against the last release."""
 
+import shutil
 import statistics
+from itertools import count
+from pathlib import Path
 
 from benchmarks.common import machine, simulated_cases
-from benchmarks.release import versions
+from benchmarks.release import Version, versions
 
-_REPEATS = 5
+_COLD_STARTS, _EXPORTS = 3, 15
 
 
-def compare(label: str, then: float, now: float) -> None:
-    print(f"{label}: {now:.1f} s, against {then:.1f} s; {then / now:.2f}× as fast")
+def compare(label: str, turns: list[list[float]]) -> None:
+    then, now = map(statistics.median, zip(*turns, strict=True))
+    print(f"{label}: {now:.1f} s, against {then:.1f} s; {then / now:.2f}× as fast", flush=True)
+
+
+def cold_start(version: Version, home: Path, cases: Path) -> float:
+    shutil.rmtree(version.kernels, ignore_errors=True)
+    version.make_study(home, cases)
+    return version.ghat(home, "run", "--study", "s").seconds
 
 
 def main() -> None:
+    """The two versions take turns, each time in a new workspace."""
     print(machine())
     with versions() as (*both, scratch):
+        homes = (scratch / f"home {n}" for n in count())
         simulated_cases(["Kikongo"]).to_csv(cases := scratch / "cases.csv", index=False)
-        for each in both:
-            each.make_study(scratch / f"home {each.name}", cases)
-        cold = [x.ghat(scratch / f"home {x.name}", "run", "--study", "s").seconds for x in both]
-        compare("One zone's run, on a cold kernel cache", *cold)
+        turns = [[cold_start(x, next(homes), cases) for x in both] for _ in range(_COLD_STARTS)]
+        compare("One zone's run, on a cold kernel cache", turns)
         export = "export", "decisions", "--study", "demo"
-        turns = [
-            [each.ghat(scratch / f"empty {each.name} {n}", *export).seconds for each in both]
-            for n in range(_REPEATS)
-        ]
-        compare("The demonstration's decisions", *map(statistics.median, zip(*turns, strict=True)))
+        turns = [[x.ghat(next(homes), *export).seconds for x in both] for _ in range(_EXPORTS)]
+        compare("The demonstration's decisions", turns)
 
 
 if __name__ == "__main__":
