@@ -3,6 +3,7 @@
 Needs GHAT_EXTERNAL_DATA. The real Atlas is not public.
 """
 
+import itertools
 from functools import partial
 
 import pandas as pd
@@ -17,17 +18,26 @@ RECORDS = 150_000
 def main() -> None:
     print(machine())
     zones, times = real_zones(external_folder()), []
+    names = (f"study {n}" for n in itertools.count())
     with scratch_home() as home:
-        ghat.import_boundaries(external_folder() / "drc_health_zones.topojson", "s")
-        for count, repeats in ((RECORDS, 3), (10 * RECORDS, 1)):
+        ghat.import_boundaries(external_folder() / "drc_health_zones.topojson", "boundaries")
+
+        def new_study() -> str:
+            ghat.copy("boundaries", name := next(names))
+            return name
+
+        for count, repeats in ((RECORDS, 5), (10 * RECORDS, 2)):
             path = home / f"{count}.csv"
             simulated_records(zones, count).drop(columns="truth").to_csv(path, index=False)
-            times.append(seconds(partial(ghat.import_atlas, path, "s"), repeats))
+            studies = [new_study() for _ in range(repeats)]
+            times.append(min(seconds(partial(ghat.import_atlas, path, each)) for each in studies))
             plain = seconds(partial(pd.read_csv, path), repeats)
             print(f"{count:,}: {times[-1]:.1f} s, {times[-1] / plain:.0f}× pandas's {plain:.2f} s")
         print(f"Ten times as many cost {times[1] / times[0]:.1f} times as much")
-        code = f"import ghat_engine as g; g.import_atlas({str(home / f'{RECORDS}.csv')!r}, 's')"
-        print(f"Peak memory for {RECORDS:,}: {peak_megabytes(code):.0f} MB")
+        fewer = str(home / f"{RECORDS}.csv")
+        for label, study in (("a new study", new_study()), ("one that has the rest", studies[0])):
+            peak = peak_megabytes(f"import ghat_engine as g; g.import_atlas({fewer!r}, {study!r})")
+            print(f"Peak memory for {RECORDS:,}, in {label}: {peak:.0f} MB")
 
 
 if __name__ == "__main__":

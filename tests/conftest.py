@@ -24,6 +24,8 @@ for name in ("GHAT_REDIS_URL", "GHAT_PASSWORD", "GHAT_THREADS"):
 # Nor today's date: a new study plans from 2024, as published. The `clock` fixture moves it.
 os.environ["GHAT_THIS_YEAR"] = "2023"
 
+OBJECTS_PER_COLLECTION = 50_000  # As in most commands.
+
 # Slow folders go first, so that no worker is left to finish a file alone. The files of one turn
 # are mixed, so that those which wait for processes run beside those which can use every core.
 TURNS = (
@@ -45,6 +47,7 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     """All that is loaded by now stays to the end, so the collector need not search it again."""
     gc.freeze()
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -208,6 +211,7 @@ def command(monkeypatch, capsys):
         with pytest.raises(SystemExit) as stop:
             main()
         logging.getLogger("ghat").handlers.clear()  # Its stream ends with this test.
+        gc.set_threshold(OBJECTS_PER_COLLECTION)
         return Finished(stop.value.code or 0, *capsys.readouterr())
 
     return run

@@ -7,6 +7,7 @@ import io
 import logging
 import os
 import sys
+from functools import cache
 
 import typer
 from typer.models import TyperInfo
@@ -58,15 +59,16 @@ for subject in (report, review, studies, assumptions, places, history, archives)
     cli.add_typer(subject.commands)
 
 
-def _start_lightly() -> None:
+def _start_lightly(command: str) -> None:
     # ghat has threads of its own and no plugins. Starting BLAS's and seeking pydantic's take time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Most objects are loaded once and stay. Searching them again and again takes time too.
-    gc.set_threshold(50_000)
+    gc.set_threshold(2_000_000 if command == "export" else 50_000)  # An export is soon over.
     atexit.register(gc.freeze)  # Nor are they searched on the way out.
 
 
+@cache
 def _with_only(word: str) -> typer.Typer:
     """The commands among which this one is. Typer builds all that it has, before it runs any."""
 
@@ -82,7 +84,7 @@ def _with_only(word: str) -> typer.Typer:
 
 
 def main() -> None:
-    _start_lightly()
+    _start_lightly(command := "".join(sys.argv[1:2]))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -92,7 +94,7 @@ def main() -> None:
     log.propagate = False
     try:
         with progress_bars():
-            _with_only("".join(sys.argv[1:2]))(prog_name="ghat")
+            _with_only(command)(prog_name="ghat")
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(BAD_INPUT)

@@ -1,9 +1,6 @@
 """Commands that run the model, and print its results."""
 
-import gc
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -184,17 +181,6 @@ def icer(file: Path) -> None:
     print_table(ghat.icer(file))
 
 
-@contextmanager
-def _no_collections() -> Iterator[None]:
-    """For a short command that keeps what it loads, and so has no garbage to look for."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
 @commands.command()
 def export(
     table: str,
@@ -215,8 +201,7 @@ def export(
 
         places = [site.place.name for site in open_study(study).select(places, coordination)]
         project(study, places, table=table, conditioned=conditioned)
-        return
-    with _no_collections():
+    else:
         print_table(
             ghat.export(
                 table,

@@ -64,13 +64,11 @@ def import_cases(
     saved, imported = save_import(study, partial(case_import, read, options))
     for note in imported.notes + changed_notes(imported.changes):
         log.warning(note)
+    told = {"cases": imported.count, "places": len(imported.places), "study": saved.name}
     log.info(
-        Message(
-            'Read {cases:,} cases in {places} places into the study "{study}".',
-            cases=imported.count,
-            places=len(imported.places),
-            study=saved.name,
-        )
+        Message('Read {cases:,} cases in one place into the study "{study}".', **told)
+        if len(imported.places) == 1
+        else Message('Read {cases:,} cases in {places} places into the study "{study}".', **told)
     )
     log.info(years_summary(imported.changes))
     return catalogue.result_table(saved, "cases", saved.select(x.name for x in imported.places))

@@ -234,6 +234,7 @@ class Site:
     def rules_digest(self) -> str:
         return digest([self._stated_rules, self.place.counts.get("population")])
 
+    @cached_property
     def surveillance(self) -> dict[str, Any]:
         """What a fit takes from the place itself. Editing anything else does not refit it."""
         last_year, planning = self.place.data_years[-1], self.planning
@@ -258,4 +259,4 @@ class Site:
         if self.method == "stochastic":
             inferred |= {"method": self.method, "drift": self.drift}
         reached = {name: value for name, value in inferred.items() if value}
-        return self.surveillance() | {"rules": self._stated_rules} | reached
+        return self.surveillance | {"rules": self._stated_rules} | reached

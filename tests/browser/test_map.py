@@ -67,7 +67,9 @@ def test_a_click_on_a_zone_opens_it_and_every_tab_can_be_read(page):
 def test_a_table_and_a_figure_download_with_their_contents(page):
     page.goto(f"{DEMO}&objective=min-cost")
     fills(page)
-    saved = pd.read_excel(io.BytesIO(download(page, "zones", "XLSX"))).set_index("place")
+    saved = pd.read_excel(io.BytesIO(download(page, "zones", "XLSX")), engine="openpyxl").set_index(
+        "place"
+    )
     expected = ghat.export("decisions", "demo", objective="min-cost").set_index("place")
     assert saved["cost"].to_dict() == pytest.approx(expected["cost"].to_dict())
     assert set(saved["source"]) == {"simulated"}

@@ -284,7 +284,7 @@ def test_every_model_runs_on_the_summed_equateur_workbook(external, command):
     assert medians["staged"].equals(medians["unstaged"])
     assert not medians["shortened"].equals(medians["staged"])
 
-    sheets = pd.concat(pd.read_excel(workbook, sheet_name=None).values())
+    sheets = pd.concat(pd.read_excel(workbook, sheet_name=None, engine="openpyxl").values())
     summed = command("models", "export", "data", *asked).table
     for source, column in (("active", "New Cases (AC)"), ("passive", "New Cases (PC)")):
         assert summed[source].sum() == pd.to_numeric(sheets[column], errors="coerce").sum()

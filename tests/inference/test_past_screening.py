@@ -68,7 +68,7 @@ def test_no_active_case_among_an_unknown_number_adds_no_term_to_the_likelihood()
 
 def test_only_a_place_with_an_unknown_year_gets_new_inputs():
     whole, gap = site_with(), site_with(screened=[9000, 9000, None, 9000, 9000, 9000])
-    assert whole.fit_inputs().keys() == {*whole.surveillance(), "rules"}
+    assert whole.fit_inputs().keys() == {*whole.surveillance, "rules"}
     assert screening_inputs(whole) == {}
     assert gap.fit_inputs()["assumed_screening"] == [(2004, 9000)]
     assert screening_inputs(gap)

@@ -22,6 +22,7 @@ from ghat_engine.planning.interruptions import (
 )
 from ghat_engine.study.analyses.interruptions import INTERRUPTIONS, control_note, over_places
 from ghat_engine.study.store.recipes import fitted
+from ghat_engine.study.tables.doubts import repeat_caution
 
 _LOSSES = {
     "no-as": (marked("No active screening"), "#e69f00"),
@@ -199,11 +200,13 @@ def page(view: View) -> Node:
         "detection "
         "falls to what it was before any activity."
     )
-    if found:
-        summary, note = found["summary"], control_note(found["summary"])
+    if asked and found:
+        summary, windows = found["summary"], asked.windows(view.study.analysis_year).values()
+        first = int(min(each.start for each in windows))
+        notes = control_note(summary), repeat_caution(view.study, sites, first)
         answer: Node = [
             fit_cautions(view, summary),
-            blocks.notice(t(note)) if note else None,
+            [blocks.notice(t(note)) for note in notes if note],
             blocks.cards(*_tables(view, summary), *_charts(view, found["yearly"], found["tsetse"])),
         ]
     else:

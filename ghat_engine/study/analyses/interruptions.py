@@ -171,7 +171,7 @@ def over_places(summary: pd.DataFrame) -> pd.DataFrame:
         "longest_delay": ("delay", "max"),
     }
     marks = {name: (name, "max") for name in ("source", PAPERS_CONTROL, EARLIER) if name in summary}
-    return rows.agg(**counts, **sums, **marks).reset_index()
+    return rows.agg(**counts, **sums, **marks, converged=("converged", "min")).reset_index()
 
 
 INTERRUPTIONS = place_by_place(

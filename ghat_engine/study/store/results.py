@@ -6,10 +6,7 @@ The file has one row. Its column `about` is JSON, and every other column holds a
 import json
 import re
 import zlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -20,7 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ghat_engine.files import digest, read_stored
-from ghat_engine.model.parameters import MODEL_VERSION, Array
+from ghat_engine.model.parameters import MODEL_VERSION
 from ghat_engine.study.store.contents import FORMAT
 from ghat_engine.study.store.folders import write_in_study
 from ghat_engine.study.store.format_1 import format_1_key
@@ -30,11 +27,6 @@ _LARGE = 500_000  # Cells, from which writing quickly matters more than the last
 _SEAL = b"ghat-crc32:"
 # Of vector control, among the user's inputs. Earlier versions' projections did not depend on them.
 LENGTHS = "control_lengths"
-Wanted = Mapping[str, Sequence[str] | None]  # Each table's columns, or None for all.
-_SCHEMAS: dict[int, tuple[pq.ParquetSchema, dict[tuple[str, str], int]]] = {}  # By their size.
-_Decoded = dict[tuple[Path, int], pa.Table]  # By file, and the id of what is wanted.
-_AHEAD: ContextVar[_Decoded | None] = ContextVar("ahead", default=None)
-_MANY_FILES = 20
 
 
 def _without_lengths(stated: Mapping[str, Any]) -> dict[str, Any]:
@@ -94,14 +86,6 @@ class Result:
     tables: dict[str, pd.DataFrame]
 
 
-@dataclass(frozen=True)
-class Arrays:
-    """Part of a result, with an array for each column."""
-
-    about: dict[str, Any]
-    tables: dict[str, dict[str, Array]]
-
-
 def _nested(table: pd.DataFrame) -> pa.Array:
     # Column by column, since converting a whole table starts threads and describes it in JSON.
     arrays = [pa.array(each, from_pandas=True) for _, each in table.items()]
@@ -147,7 +131,8 @@ def write_result(folder: Path, recipe: Recipe, result: Result) -> None:
     write_in_study(folder / f"{recipe.saved_as}.parquet", encode(recipe, result))
 
 
-def _whole(path: Path) -> bytes | None:
+def undamaged(path: Path) -> bytes | None:
+    """The file's bytes, unless it is missing or fails its checksum."""
     try:
         data = read_stored(path)
     except FileNotFoundError:
@@ -157,7 +142,7 @@ def _whole(path: Path) -> bytes | None:
 
 def read_result(path: Path, tables: Sequence[str] | None = None) -> Result | None:
     """The named tables, or all. None if the file is missing or damaged: it is made again."""
-    if (data := _whole(path)) is None:
+    if (data := undamaged(path)) is None:
         return None
     file = pq.ParquetFile(pa.BufferReader(data))
     names = file.schema_arrow.names[1:] if tables is None else tables
@@ -169,61 +154,3 @@ def read_result(path: Path, tables: Sequence[str] | None = None) -> Result | Non
         if name in row.column_names
     }
     return Result(about, found) if about["key"] == path.stem else None
-
-
-def _leaves(file: pq.ParquetReader) -> dict[tuple[str, str], int]:
-    """The position of each table's columns. Files of one kind mostly have the same."""
-    schema = file.metadata.schema
-    known = _SCHEMAS.get(len(schema))
-    if known is None or not known[0].equals(schema):
-        leaves = {(path[0], path[-1]): n for n, path in enumerate(file.column_paths)}
-        known = _SCHEMAS[len(schema)] = schema, leaves
-    return known[1]
-
-
-def _decoded(data: bytes, wanted: Wanted) -> pa.Table:
-    """Arrow does nearly all of this without Python's lock."""
-    file = pq.ParquetReader()
-    file.open(pa.BufferReader(data))
-    found = [
-        position
-        for (table, name), position in _leaves(file).items()
-        if table in wanted and name in (wanted[table] or (name,))
-    ]
-    return file.read_all([0, *found], use_threads=False)
-
-
-@contextmanager
-def reading_ahead(files: Iterable[tuple[Path, Wanted]]) -> Iterator[None]:
-    """Decode these on two cores, for `read_columns` to take.
-
-    Nothing else is done meanwhile, since that would only hand Python's lock to and fro.
-    """
-    whole = [(path, wanted, data) for path, wanted in files if (data := _whole(path))]
-
-    def decode(part: int) -> _Decoded:
-        return {(path, id(x)): _decoded(data, x) for path, x, data in whole[part::2]}
-
-    with ThreadPoolExecutor(1) as pool:
-        other = pool.submit(decode, 1) if len(whole) >= _MANY_FILES else None
-        found = decode(0) | (other.result() if other else decode(1))
-    whole.clear()
-    token = _AHEAD.set(found)
-    try:
-        yield
-    finally:
-        _AHEAD.reset(token)
-
-
-def read_columns(path: Path, wanted: Wanted) -> Arrays | None:
-    """As `read_result`, for some columns of each table. Those that the file lacks are left out."""
-    if (row := (_AHEAD.get() or {}).pop((path, id(wanted)), None)) is None:
-        if (data := _whole(path)) is None:
-            return None
-        row = _decoded(data, wanted)
-    first, *rest = (column.chunk(0) for column in row.columns)
-    about, tables = json.loads(first[0].as_py()), {}
-    for table, rows in zip(row.column_names[1:], (each.values for each in rest), strict=True):
-        columns = (each.to_numpy(zero_copy_only=False) for each in rows.flatten())
-        tables[table] = dict(zip(rows.type.names, columns, strict=True))
-    return Arrays(about, tables) if about["key"] == path.stem else None

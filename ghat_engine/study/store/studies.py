@@ -29,16 +29,8 @@ from ghat_engine.study.store.folders import (
 )
 from ghat_engine.study.store.folders import study_names as study_names
 from ghat_engine.study.store.keeping import Keeper
-from ghat_engine.study.store.results import (
-    Arrays,
-    Recipe,
-    Result,
-    Wanted,
-    read_columns,
-    read_result,
-    reading_ahead,
-    write_result,
-)
+from ghat_engine.study.store.result_columns import Arrays, Wanted, read_columns, reading_ahead
+from ghat_engine.study.store.results import Recipe, Result, read_result, write_result
 from ghat_engine.study.store.settings import Settings
 
 _MOST_KEPT = 256

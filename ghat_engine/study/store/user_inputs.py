@@ -39,7 +39,7 @@ def of_data(study: Study, site: Site) -> Stated:
 
     def gather() -> Stated:
         rules = map(stated, study.contents.rules_over(site.place))
-        data = site.surveillance() | {"rules": [each for each in rules if each]}
+        data = site.surveillance | {"rules": [each for each in rules if each]}
         data |= {"method": site.method, "drift": site.drift} if site.method == "stochastic" else {}
         return data | {"source": site.place.source, "seed": study.settings.seed}
 

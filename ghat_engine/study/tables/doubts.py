@@ -47,6 +47,24 @@ def thin_places(study: Study, sites: Sequence[Site]) -> list[str]:
     return list(study.of_places("thin", sites, find))
 
 
+def repeat_caution(study: Study, sites: Sequence[Site], year: int) -> Message | None:
+    """For runs that set out in `year`."""
+    repeated = [
+        site.place.name
+        for site in sites
+        if year < site.data_end and (site.method == "stochastic" or is_conditioned(study, site))
+    ]
+    if not repeated:
+        return None
+    return Message(
+        "This begins in {year}, inside the years of data, so the fit of {names} is made again. On "
+        "another version of ghat or kind of computer, its draws differ by chance from those "
+        "behind the other pages.",
+        year=year,
+        names=first_few(repeated),
+    )
+
+
 def has_no_local_case(site: Site) -> bool:
     """Whether all that keeps it from a fit is that there has been no transmission to fit."""
     return (

@@ -5,7 +5,8 @@ import pandas as pd
 
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.strategy import GOAL_YEAR
-from ghat_engine.study.store.results import Arrays, Result
+from ghat_engine.study.store.result_columns import Arrays
+from ghat_engine.study.store.results import Result
 from ghat_engine.study.tables.columns import Rows
 
 ENDINGS = ["elimination", "eot-curves"]  # The tables of a projection that `elimination` reads.

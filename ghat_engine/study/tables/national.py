@@ -16,7 +16,7 @@ from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.summaries import INTERVAL, quantiles
 from ghat_engine.study.store.recipes import usual_costing
-from ghat_engine.study.store.results import Wanted
+from ghat_engine.study.store.result_columns import Wanted
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.activities import DOING, activities_of, summed
 from ghat_engine.study.tables.columns import Columns, Rows, joined, objects, taken

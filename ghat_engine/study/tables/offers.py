@@ -14,7 +14,8 @@ from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.strategy import LATEST_YEAR
 from ghat_engine.study.store.recipes import comparator, outcome_recipes
-from ghat_engine.study.store.results import Recipe, Wanted
+from ghat_engine.study.store.result_columns import Wanted
+from ghat_engine.study.store.results import Recipe
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables import goal
 from ghat_engine.study.tables.columns import Columns, Rows, joined, objects, taken

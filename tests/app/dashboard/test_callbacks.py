@@ -1,3 +1,5 @@
+import gzip
+
 import pytest
 
 import ghat_engine as ghat
@@ -72,3 +74,28 @@ def test_a_change_to_the_study_is_on_the_next_page(visit, example):
     assert "not been run" not in visit("/zone", f"place={OWN}")[0]
     ghat.set_planning(example, OWN, clinics=77)
     assert "not been run" in visit("/zone", f"place={OWN}")[0]
+
+
+def test_a_page_is_compressed_for_a_network_and_reads_the_same_everywhere(client, example):
+    inputs = {"address.pathname": "/", "address.search": f"?study={example}", "redraw.data": None}
+    call = {
+        "output": "page.children",
+        "outputs": {"id": "page", "property": "children"},
+        "changedPropIds": [],
+        "inputs": [
+            dict(zip(("id", "property"), name.split("."), strict=True), value=value)
+            for name, value in inputs.items()
+        ],
+    }
+    plain, near, far = (
+        client.post(
+            "/_dash-update-component",
+            json=call,
+            headers={"Accept-Encoding": encoding},
+            environ_base={"REMOTE_ADDR": address},
+        )
+        for encoding, address in (("", "127.0.0.1"), ("gzip", "127.0.0.1"), ("gzip", "192.0.2.1"))
+    )
+    assert plain.json["response"]["page"]["children"][-1]["type"] == "Store"
+    assert gzip.decompress(near.data) == gzip.decompress(far.data) == plain.data
+    assert len(far.data) < len(plain.data) / 3

@@ -22,7 +22,9 @@ def test_source_lines_and_workbooks_name_the_method(server, client, example, sto
     ):
         assert line in said(server, "/zone", study)
         book = client.get(f"/download/map/zones.xlsx?study={study}").data
-        about = pd.read_excel(io.BytesIO(book), "about").set_index("setting")["value"]
+        about = pd.read_excel(io.BytesIO(book), "about", engine="openpyxl").set_index("setting")[
+            "value"
+        ]
         assert about["method"] == method
 
 
@@ -79,3 +81,15 @@ def test_the_version_and_its_check_are_shown_unless_the_server_is_read_only(serv
     assert f"ghat {ghat.__version__}" in said(server, "/methods", "demo")
     assert "run.py doctor --lang fr" in said(server, "/methods?lang=fr", "demo")
     assert "doctor" not in said(create_server(Access(public=("demo",))), "/methods", "demo")
+
+
+def test_a_start_inside_the_data_says_that_a_stochastic_fit_is_made_again(
+    server, example, stochastic
+):
+    address = "/interruptions?kind=published&place="
+    ghat.interruptions(stochastic, "Bagata")
+    assert "so the fit of Bagata is made again" in said(server, address + "Bagata", stochastic)
+    ghat.interruptions(example, "Kikongo")
+    page = said(server, address + "Kikongo", example)
+    assert "Extra deaths" in page
+    assert "made again" not in page

@@ -115,7 +115,9 @@ def test_the_page_the_download_the_route_and_the_command_give_the_same_numbers(
     downloaded = client.get(f"/download/zone/plane.csv?{query}")
     pd.testing.assert_frame_equal(pd.read_csv(io.BytesIO(downloaded.data)), printed)
     assert "simulated" in downloaded.headers["Content-Disposition"]
-    book = pd.read_excel(io.BytesIO(client.get(f"/download/zone/plane.xlsx?{query}").data), None)
+    book = pd.read_excel(
+        io.BytesIO(client.get(f"/download/zone/plane.xlsx?{query}").data), None, engine="openpyxl"
+    )
     assert book["table"]["cost"].tolist() == pytest.approx(printed["cost"].tolist())
     assert "SIMULATED" in book["about"].set_index("setting")["value"]["source"]
     route = (

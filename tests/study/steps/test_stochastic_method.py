@@ -104,6 +104,8 @@ def test_an_interruption_may_start_inside_the_years_of_data(stochastic):
     assert (rows.loc[["none"]].filter(like="extra") == 0).all(axis=None)
     assert rows["extra_deaths"].max() > 0
     assert rows["thin"].all()
+    totals = ghat.interruptions(stochastic, "Bagata", table="totals")
+    assert totals["converged"].tolist() == rows["converged"].tolist()
 
 
 def test_a_fit_from_another_computer_is_made_again_to_start_inside_the_data(

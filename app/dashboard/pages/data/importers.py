@@ -235,10 +235,11 @@ def understood_places(view: View, importing: Importing, study: str) -> Understoo
         *(t("New years"), t("Changed years"), t("Kept years")),
         *(t("People screened"), t("Active cases"), t("Passive cases"), t("Enough to fit")),
     ]
-    read = t(
-        "Understood: {cases} cases in {places} places.",
-        cases=t.fixed(imported.count),
-        places=len(body),
+    cases = t.fixed(imported.count)
+    read = (
+        t("Understood: {cases} cases in one place.", cases=cases)
+        if len(body) == 1
+        else t("Understood: {cases} cases in {places} places.", cases=cases, places=len(body))
     )
     notes = list(imported.notes)
     if any(place.source == "simulated" for place in imported.places):

@@ -31,6 +31,7 @@ from ghat_engine.study.analyses.what_if import (
 from ghat_engine.study.importing.scenarios import saved_scenarios
 from ghat_engine.study.store.recipes import fitted
 from ghat_engine.study.tables.catalogue import why_missing
+from ghat_engine.study.tables.doubts import repeat_caution
 from ghat_engine.study.tables.versions import has_earlier
 
 _SCOPE = ("scope", "compare")
@@ -210,14 +211,20 @@ def _answer(view: View, scenario: Strategy | None, sweep: SweepOptions | None) -
     if scenario is None or (sweep is None and is_sweeping(view)):
         return [blocks.notice(t("Correct the marked fields to go on."), "warning")]
     study, scenarios = view.study, scenarios_of(view, scenario)
+    starts = [each.start or study.analysis_year for each in scenarios]
+    starts += [int(window.start) for each in scenarios for window in each.interruptions]
+    repeats = [*filter(None, [repeat_caution(study, sites, min(starts))])]
     if sweep:
         view.asked[SWEEP.name] = sweep
         on_basis = sweep.model_copy(update=view.criteria.given())
         if (rows := SWEEP.table(study, sites, on_basis, "totals")) is not None:
-            return [*_cautions(view, rows, sweep_cautions(study, sweep)), sweep_results(view, rows)]
+            texts = [*sweep_cautions(study, sweep), *repeats]
+            return [*_cautions(view, rows, texts), sweep_results(view, rows)]
     elif found := best_so_far(study, sites, scenarios, view.criteria):
         view.asked[WHAT_IF.name] = WhatIfOptions.model_construct(strategies=tuple(scenarios))
-        cautions = _cautions(view, found["totals"], scenario_cautions(study, scenarios))
+        cautions = _cautions(
+            view, found["totals"], [*scenario_cautions(study, scenarios), *repeats]
+        )
         return [*cautions, *_results(view, found)]
     if progress.is_working(view):
         return []
