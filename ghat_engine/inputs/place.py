@@ -111,6 +111,8 @@ class Place(Form):
         Where it cannot be told which stage those were in, their source's stages are unknown.
         """
         counts, (source, _, stage) = self.column(name, years), name.partition("_")
+        if "imported" not in self.counts:
+            return counts
         imported = self.imported(source, years)
         if not stage:
             return counts - imported

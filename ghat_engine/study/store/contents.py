@@ -48,9 +48,14 @@ class Contents(Form):
         known_as = place.model_copy(update={"name": "", "aliases": ()}) if abroad else place
         return [profile, *(x for x in profile.groups if x.includes(known_as)), self.assumptions]
 
-    def site_of(self, place: Place) -> Site:
-        """An imported posterior was made by the published method, whatever the study's is."""
-        rules = Rules.merged(self.rules_over(place))
+    def site_of(self, place: Place, merged: dict[object, Rules] | None = None) -> Site:
+        """An imported posterior was made by the published method, whatever the study's is.
+
+        Calls may share `merged`, since most places have the same rules as others.
+        """
+        layers, merged = self.rules_over(place), {} if merged is None else merged
+        if (rules := merged.get(key := tuple(map(id, layers)))) is None:
+            rules = merged[key] = Rules.merged(layers)
         if place.release or self.settings.method == "published":
             return Site(place, rules)
         return Site(place, rules, "stochastic", self.settings.drift)

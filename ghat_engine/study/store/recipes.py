@@ -1,8 +1,7 @@
 """What each result depends on. A result is current exactly when its key is on disk."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property, partial
-from typing import Any
 
 from ghat_engine.economics.parameters import is_of_tools, published_costs
 from ghat_engine.files import digest
@@ -19,7 +18,7 @@ from ghat_engine.planning.levels import (
 )
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.store import user_inputs
-from ghat_engine.study.store.results import LENGTHS, Recipe
+from ghat_engine.study.store.results import LENGTHS, Recipe, Stated
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.store.tools_in_use import algorithms_in, uses_tools
 
@@ -33,27 +32,23 @@ class _InOwnYears(Recipe):
     def format_1_key(self) -> str | None:
         return None
 
-    def leading_to(self, kind: str, inputs: Mapping[str, Any], **stated: object) -> Recipe:
-        return _InOwnYears(kind, inputs, {**(self.stated or {}), **stated}, self.earlier_fits)
-
 
 def in_years(study: Study, recipe: Recipe, *names: str) -> Recipe:
     """Of a result that also depends on these of the study's years."""
     if not (years := study.settings.unpublished(*names)):
         return recipe
-    inputs, stated = {**recipe.inputs, **years}, {**(recipe.stated or {}), **years}
+    inputs, stated = {**recipe.inputs, **years}, lambda: {**(recipe.stated or {}), **years}
     return _InOwnYears(recipe.kind, inputs, stated, recipe.earlier_fits)
 
 
 def fit_recipe(study: Study, site: Site, variant: Variant) -> Recipe:
+    def stated() -> Stated:
+        data = user_inputs.of_data(study, site)
+        return {"data": data, "variant": variant, "draws": study.settings.draws}
+
     def make() -> Recipe:
-        settings = study.settings.model_dump(include={"seed", "draws"})
+        settings = {"seed": study.settings.seed, "draws": study.settings.draws}
         source = {"source": site.place.source, "variant": variant}
-        stated = {
-            "data": user_inputs.of_data(study, site),
-            "variant": variant,
-            "draws": settings["draws"],
-        }
         inputs = study.remember(("fit inputs", site.place.name), site.fit_inputs)
         return Recipe("fit", inputs | settings | source, stated)
 
@@ -107,7 +102,10 @@ def history_recipe(study: Study, site: Site, until: int) -> Recipe:
         **study.settings.model_dump(include={"seed", "runs"}),
         **({"conditioned": {"drift": study.settings.drift}} if conditioned else {}),
     }
-    stated = {"history": user_inputs.of_history(study, site, served, conditioned)}
+
+    def stated() -> Stated:
+        return {"history": user_inputs.of_history(study, site, served, conditioned)}
+
     return Recipe("history", inputs, stated, () if served == current else tuple(served.values()))
 
 
@@ -152,10 +150,12 @@ def projection_recipe(
             **({"measured": True} if is_measured_in_part(site) else {}),
             **({"algorithms": algorithms} if any(algorithms) else {}),
         },
-        plans=user_inputs.of_plans(study, site, None if strategies == usual else strategies),
+        lambda: {
+            "plans": user_inputs.of_plans(study, site, None if strategies == usual else strategies),
+            LENGTHS: site.planning.model_dump(include=_SIZES, exclude_none=True),
+        },
         deterministic=deterministic,
         last_year=last_year,
-        **{LENGTHS: site.planning.model_dump(include=_SIZES, exclude_none=True)},
     )
 
 
@@ -190,7 +190,7 @@ def _costing_of(
             **({"areas": areas} if areas else {}),
             "kept_runs": study.settings.kept_runs,
         },
-        **user_inputs.of_costs(study, site, strategies or None),
+        partial(user_inputs.of_costs, study, site, strategies or None),
     )
     return in_years(study, recipe, "horizons")
 

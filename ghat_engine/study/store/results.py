@@ -6,8 +6,8 @@ The file has one row. Its column `about` is JSON, and every other column holds a
 import json
 import re
 import zlib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -27,6 +27,7 @@ _LARGE = 500_000  # Cells, from which writing quickly matters more than the last
 _SEAL = b"ghat-crc32:"
 # Of vector control, among the user's inputs. Earlier versions' projections did not depend on them.
 LENGTHS = "control_lengths"
+Stated = Mapping[str, Any]
 
 
 def _without_lengths(stated: Mapping[str, Any]) -> dict[str, Any]:
@@ -43,10 +44,15 @@ class Recipe:
 
     kind: str
     inputs: Mapping[str, Any]
-    # The user's part of the inputs, by which another version's result is found.
-    stated: Mapping[str, Any] | None = None
+    # What is `stated`, or how to work that out. Reading a current result never needs it.
+    given: Stated | Callable[[], Stated] | None = field(default=None, compare=False)
     # The keys of an earlier version's fits, where it would have to be made from those.
     earlier_fits: tuple[str, ...] = ()
+
+    @cached_property
+    def stated(self) -> Stated | None:
+        """The user's part of the inputs, by which another version's result is found."""
+        return self.given() if callable(self.given) else self.given
 
     @cached_property
     def key(self) -> str:
@@ -75,9 +81,19 @@ class Recipe:
     def format_1_key(self) -> str | None:
         return None if self.stated is None else format_1_key(self.kind, self.stated)
 
-    def leading_to(self, kind: str, inputs: Mapping[str, Any], **stated: object) -> "Recipe":
+    def leading_to(
+        self,
+        kind: str,
+        inputs: Mapping[str, Any],
+        more: Callable[[], Stated] = dict,
+        **stated: object,
+    ) -> "Recipe":
         """Of something that is made from this result, and from these further inputs of the user."""
-        return Recipe(kind, inputs, {**(self.stated or {}), **stated}, self.earlier_fits)
+
+        def given() -> Stated:
+            return {**(self.stated or {}), **more(), **stated}
+
+        return type(self)(kind, inputs, given, self.earlier_fits)
 
 
 @dataclass(frozen=True)

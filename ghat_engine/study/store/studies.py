@@ -55,7 +55,8 @@ class Study:
 
     @cached_property
     def sites(self) -> dict[str, Site]:
-        return {place.name: self.contents.site_of(place) for place in self.contents.places}
+        merged: dict[object, Any] = {}
+        return {place.name: self.contents.site_of(place, merged) for place in self.contents.places}
 
     @property
     def settings(self) -> Settings:
