@@ -42,9 +42,8 @@ def _changes(study: Study, site: Site | None, options: Columns) -> Columns:
         rows = {each: n for n, each in enumerate(bases)}
         labels = list(zip(*(changes[x].tolist() for x in _LABELS), strict=True))
         values = np.transpose([changes[x] for x in _TOTALS]).reshape(-1, 2, 2)
-        for label, own in zip(labels, values, strict=True):
-            if (row := rows.get(label[1:])) is not None:
-                totals[row, _ENDS.index(label[0])] = own
+        row, side = np.array([(rows.get(x[1:], -1), _ENDS.index(x[0])) for x in labels]).T
+        totals[row[row >= 0], side[row >= 0]] = values[row >= 0]
         reruns = dict.fromkeys(label[:2] for label in labels)
         gained, lost = (endings[x].reshape(len(reruns), -1) for x in ("gained", "lost"))
         moved = np.stack([gained - lost, np.sqrt(gained + lost)], axis=1) / stored.about["runs"]
