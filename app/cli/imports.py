@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import ghat_engine as ghat
+from app.cli import shape_imports
 from app.cli.options import StudyName, print_table
 from ghat_engine.errors import InputError, Message
 
@@ -113,3 +114,6 @@ def populations(file: Path, study: StudyName, replace: Replace = False) -> None:
 def traps(file: Path, study: StudyName) -> None:
     """Tsetse catches, to which target efficacy and tsetse birth rate are fitted."""
     print_table(ghat.import_traps(file, study))
+
+
+commands.add_typer(shape_imports.commands)

@@ -17,8 +17,8 @@ from ghat_engine.study.store.results import undamaged
 
 Wanted = Mapping[str, Sequence[str] | None]  # Each table's columns, or None for all.
 _SCHEMAS: dict[int, tuple[pq.ParquetSchema, dict[tuple[str, str], int]]] = {}  # By their size.
-_Decoded = dict[tuple[Path, int], pa.Table]  # By file, and the id of what is wanted.
-_AHEAD: ContextVar[_Decoded | None] = ContextVar("ahead", default=None)
+_Read = dict[tuple[Path, int], "Arrays | None"]  # By file, and the id of what is wanted.
+_AHEAD: ContextVar[_Read | None] = ContextVar("ahead", default=None)
 _MANY_FILES = 20
 
 
@@ -32,7 +32,7 @@ class Arrays:
 
 def _leaves(file: pq.ParquetReader) -> dict[tuple[str, str], int]:
     """The position of each table's columns. Files of one kind mostly have the same."""
-    schema = file.metadata.schema
+    schema = pq.ParquetSchema(file.metadata)  # `metadata.schema` makes a cycle that keeps the file.
     known = _SCHEMAS.get(len(schema))
     if known is None or not known[0].equals(schema):
         leaves = {(path[0], path[-1]): n for n, path in enumerate(file.column_paths)}
@@ -40,8 +40,9 @@ def _leaves(file: pq.ParquetReader) -> dict[tuple[str, str], int]:
     return known[1]
 
 
-def _decoded(data: bytes, wanted: Wanted) -> pa.Table:
-    """Arrow does nearly all of this without Python's lock."""
+def _read(path: Path, wanted: Wanted) -> Arrays | None:
+    if (data := undamaged(path)) is None:
+        return None
     file = pq.ParquetReader()
     file.open(pa.BufferReader(data))
     found = [
@@ -49,25 +50,30 @@ def _decoded(data: bytes, wanted: Wanted) -> pa.Table:
         for (table, name), position in _leaves(file).items()
         if table in wanted and name in (wanted[table] or (name,))
     ]
-    return file.read_all([0, *found], use_threads=False)
+    row = file.read_all([0, *found], use_threads=False)
+    first, *rest = (column.chunk(0) for column in row.columns)
+    about, tables = json.loads(first[0].as_py()), {}
+    for table, rows in zip(row.column_names[1:], (each.values for each in rest), strict=True):
+        # Copies, since a view would keep a buffer many times its size.
+        columns = (each.to_numpy(zero_copy_only=False, writable=True) for each in rows.flatten())
+        tables[table] = dict(zip(rows.type.names, columns, strict=True))
+    return Arrays(about, tables) if about["key"] == path.stem else None
 
 
 @contextmanager
 def reading_ahead(files: Iterable[tuple[Path, Wanted]]) -> Iterator[None]:
-    """Decode these on two cores, for `read_columns` to take.
+    """Read these on two cores, for `read_columns` to take. Arrow does most without Python's lock.
 
-    Nothing else is done meanwhile, since that would only hand Python's lock to and fro.
+    Nothing else is done meanwhile, since that would only hand the lock to and fro.
     """
-    whole = [(path, wanted, data) for path, wanted in files if (data := undamaged(path))]
+    files = list(files)
 
-    def decode(part: int) -> _Decoded:
-        return {(path, id(x)): _decoded(data, x) for path, x, data in whole[part::2]}
+    def read(part: int) -> _Read:
+        return {(path, id(wanted)): _read(path, wanted) for path, wanted in files[part::2]}
 
     with ThreadPoolExecutor(1) as pool:
-        other = pool.submit(decode, 1) if len(whole) >= _MANY_FILES else None
-        found = decode(0) | (other.result() if other else decode(1))
-    whole.clear()
-    token = _AHEAD.set(found)
+        other = pool.submit(read, 1) if len(files) >= _MANY_FILES else None
+        token = _AHEAD.set(read(0) | (other.result() if other else read(1)))
     try:
         yield
     finally:
@@ -76,13 +82,4 @@ def reading_ahead(files: Iterable[tuple[Path, Wanted]]) -> Iterator[None]:
 
 def read_columns(path: Path, wanted: Wanted) -> Arrays | None:
     """As `read_result`, for some columns of each table. Those that the file lacks are left out."""
-    if (row := (_AHEAD.get() or {}).pop((path, id(wanted)), None)) is None:
-        if (data := undamaged(path)) is None:
-            return None
-        row = _decoded(data, wanted)
-    first, *rest = (column.chunk(0) for column in row.columns)
-    about, tables = json.loads(first[0].as_py()), {}
-    for table, rows in zip(row.column_names[1:], (each.values for each in rest), strict=True):
-        columns = (each.to_numpy(zero_copy_only=False) for each in rows.flatten())
-        tables[table] = dict(zip(rows.type.names, columns, strict=True))
-    return Arrays(about, tables) if about["key"] == path.stem else None
+    return (_AHEAD.get() or {}).pop((path, id(wanted)), None) or _read(path, wanted)
