@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -146,15 +147,15 @@ def prepare_first_pages(server: Flask) -> None:
     """Draw the map's usual views, likeliest first, and put in words all that others may choose."""
     with server.app_context(), suppress(InputError):  # There may be no study that can be shown.
         first, draw = View.at("/", ""), server.extensions["draw"]
-        tasks = [partial(draw, View.at("/", urlencode(each))) for each in _first_views(first)]
-        tasks += [
+        views = (partial(draw, View.at("/", urlencode(each))) for each in _first_views(first))
+        words = (
             partial(describe_options, view, site)
             for view in (View.at("/", f"lang={each}") for each in LANGUAGES)
             for site in view.study.select()
-        ]
-        while tasks:
+        )
+        for task in chain(views, words):
             start = time.monotonic()
-            tasks.pop(0)()
+            task()
             time.sleep(time.monotonic() - start)  # Readers come first.
 
 

@@ -55,8 +55,8 @@ def _read(study: Study, site: Site) -> Columns:
     place, year = site.place, study.settings.goal_year
     ends, curves = (projection.tables[each] for each in goal.ENDINGS)
     names = ends["strategy"].tolist()
-    chances = curves["p_eot"].reshape(len(names), -1)
-    years = curves["year"][: chances.shape[1]]
+    chances = curves["p_eot"].reshape(len(names), -1).astype(float)
+    since = CURVE - curves["year"][0]  # Each stored curve has every year from that one on.
     same = {"place": place.name, "coordination": place.coordination, "source": place.source}
     strategies = ends | {
         **{name: np.full(len(names), text, object) for name, text in same.items()},
@@ -64,11 +64,7 @@ def _read(study: Study, site: Site) -> Columns:
         "goal_year": np.full(len(names), year),
         "p_eot_goal": goal.goal_chances(projection, "p_eot", year),
         "converged": np.full(len(names), projection.about["converged"]),
-        "curve": objects(
-            np.where(years[0] > CURVE, 0.0, chances.take(CURVE - years[0], 1, mode="clip")).astype(
-                float
-            )
-        ),
+        "curve": objects(np.where(since < 0, 0.0, chances.take(since, 1, mode="clip"))),
     }
     costing = study.load_columns(recipes[-1], _COSTED)
     # An earlier version's costs may be of other strategies than today's projection.
