@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.common import machine, simulated_cases
 from benchmarks.release import Version, versions
 
-_COLD_STARTS, _EXPORTS = 3, 15
+_COLD_STARTS, _EXPORTS = 3, 30
 
 
 def compare(label: str, turns: list[list[float]]) -> None:
