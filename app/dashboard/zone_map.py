@@ -88,7 +88,7 @@ def map_card(
     geometry = view.located(f"/geometry/{shapes.key}.json?{urlencode({'study': view.study_name})}")
     close_up = len(view.sites) < len(view.study.sites) or len(placed) < len(shapes.names) / 10
     found = view.params.get("find", "")
-    texts = {x.place: x.text for x in (*shades, *rest) if x.place == found} if found else {}
+    text = {x.place: x.text for x in (*shades, *rest)}.get(found) if found else None
     figure = choropleth(
         t,
         shapes,
@@ -96,16 +96,16 @@ def map_card(
         [*shades, *rest],
         key,
         close_up,
-        found if found in texts and shapes.shows(found) else None,
+        found if text is not None and shapes.shows(found) else None,
         view.study.remember,
     )
-    search = None if view.path == "/brief" else _search(view, texts, shapes)
+    search = None if view.path == "/brief" else _search(view, text, shapes)
     above = html.Div([search, blocks.legend(figure["key"])])
     return blocks.chart(view, "map", title, note, rows, figure, kind="wide map", key=above)
 
 
-def _search(view: View, texts: Mapping[str, str], shapes: ZoneMap) -> Node:
-    """`texts` has what the map says of the place that was asked for."""
+def _search(view: View, text: str | None, shapes: ZoneMap) -> Node:
+    """`text` is what the map says of the place that was asked for."""
     t, names = (
         view.t,
         view.study.of_places(
@@ -127,7 +127,7 @@ def _search(view: View, texts: Mapping[str, str], shapes: ZoneMap) -> Node:
     said: list[Node] = []
     if found:
         link = dcc.Link(t("Open {place}", place=found), href=view.link("/zone", place=found))
-        text = texts.get(found, "") if shapes.shows(found) else t("It is not on the map.")
+        text = text if shapes.shows(found) else t("It is not on the map.")
         said = [html.Strong(link), f" · {text}" if text else ""]
     answer = html.P(said, className="found", role="status")
     return html.Div([field, answer], className="toolbar zone-search")

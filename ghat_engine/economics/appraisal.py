@@ -96,14 +96,15 @@ def appraise(
     horizons: Sequence[int] = HORIZONS,
 ) -> Appraisal:
     deaths = ("deaths", "deaths_treated")
-    wanted = ("cases", "deaths", *RESOURCES, *ACTIVITIES, "yld")
-    rates = {name: tariff[name] for name in (*wanted, *TOOL_RESOURCES) if name in tariff}
+    usual = ("cases", "deaths", *RESOURCES, *ACTIVITIES)
+    tools = [name for name in TOOL_RESOURCES if name in tariff]
+    rates = {name: tariff[name] for name in (*usual, *tools, "yld")}
     for name in deaths:
         rates[f"lost {name}"] = {k: each * draws.years_lost for k, each in tariff[name].items()}
     found = _yearly_means(units, rates)
-    yearly = {name: found[name] for name in wanted[:-1]}
+    yearly = {name: found[name] for name in usual}
     yearly["dalys"] = found["yld"] + _added(found[f"lost {name}"] for name in deaths)
-    yearly |= {name: found[name] for name in TOOL_RESOURCES if name in tariff}
+    yearly |= {name: found[name] for name in tools}
     means = {name: values.astype(np.float32) for name, values in yearly.items()}
     totals = totals_of(units, tariff, draws, span, rate, horizons)
     return Appraisal(totals, {"year": np.array(span), **means})

@@ -61,6 +61,9 @@ class Interruptions(Form):
             for lost, (passive, targets) in _LOSSES.items()
         }
 
+    def first_year(self, planning_year: int) -> int:
+        return int(min(each.start for each in self.windows(planning_year).values()))
+
     def compared(self, planning_year: int) -> dict[str, tuple[Interruption, ...]]:
         """What each row of the results loses, beginning with the status quo."""
         windows = self.windows(planning_year)

@@ -1,6 +1,5 @@
 """A strategy's plan in one place, and the runs that follow from it."""
 
-import math
 from dataclasses import dataclass
 
 from ghat_engine.model.parameters import Array
@@ -21,8 +20,7 @@ class Plan:
 
     @property
     def fork(self) -> int:
-        """The first year that differs from carrying on as before."""
-        return min([self.start, *(math.floor(each.start) for each in self.strategy.interruptions)])
+        return self.strategy.fork(self.start)
 
 
 @dataclass(frozen=True)

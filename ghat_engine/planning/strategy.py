@@ -162,6 +162,10 @@ class Strategy(Form):
             raise InputError(early_targets(targets.start, self.start))
         return self
 
+    def fork(self, start: int) -> int:
+        """The first year that differs from carrying on as before, if its plan has this start."""
+        return min([start, *(int(x.start) for x in self.interruptions)])
+
 
 def early_targets(targets: float, start: int) -> Message:
     return Message(

@@ -201,8 +201,7 @@ def page(view: View) -> Node:
         "falls to what it was before any activity."
     )
     if asked and found:
-        summary, windows = found["summary"], asked.windows(view.study.analysis_year).values()
-        first = int(min(each.start for each in windows))
+        summary, first = found["summary"], asked.first_year(view.study.analysis_year)
         notes = control_note(summary), repeat_caution(view.study, sites, first)
         answer: Node = [
             fit_cautions(view, summary),

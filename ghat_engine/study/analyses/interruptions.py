@@ -1,6 +1,5 @@
 """What interruptions would do in a place: the delay, the extra harm, and the return of tsetse."""
 
-import math
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -105,7 +104,7 @@ def _compute(study: Study, site: Site, asked: Interruptions, checkpoint: Checkpo
 
     year = study.analysis_year
     windows = asked.windows(year).values()
-    first = math.floor(min(each.start for each in windows))
+    first = asked.first_year(year)
     settings, horizons = study.settings, study.settings.horizons
     if first > horizons[-1]:
         raise InputError(Message("Expected at most {limit}.", limit=horizons[-1]).at("start"))

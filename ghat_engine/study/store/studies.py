@@ -140,9 +140,9 @@ class Study:
         """The same for what is gathered from places. One alone is quicker made than kept."""
         if len(sites) == 1:
             return make()
-        # The sites are kept with it, so that no others can come to have their ids.
         is_whole = len(sites) == len(self.sites) and sites == [*self.sites.values()]
         ids = None if is_whole else tuple(map(id, sites))
+        # The sites are kept with it, so that no others can come to have their ids.
         return self.until_changed((label, ids), lambda: (make(), tuple(sites)))[0]
 
     def _file_of(self, key: str) -> str | None:

@@ -86,7 +86,7 @@ def test_the_version_and_its_check_are_shown_unless_the_server_is_read_only(serv
 def test_a_start_inside_the_data_says_that_a_stochastic_fit_is_made_again(
     server, example, stochastic
 ):
-    address = "/interruptions?kind=published&place="
+    address = "/interruptions?kind=presets&place="
     ghat.interruptions(stochastic, "Bagata")
     assert "so the fit of Bagata is made again" in said(server, address + "Bagata", stochastic)
     ghat.interruptions(example, "Kikongo")

@@ -211,9 +211,9 @@ def _answer(view: View, scenario: Strategy | None, sweep: SweepOptions | None) -
     if scenario is None or (sweep is None and is_sweeping(view)):
         return [blocks.notice(t("Correct the marked fields to go on."), "warning")]
     study, scenarios = view.study, scenarios_of(view, scenario)
-    starts = [each.start or study.analysis_year for each in scenarios]
-    starts += [int(window.start) for each in scenarios for window in each.interruptions]
-    repeats = [*filter(None, [repeat_caution(study, sites, min(starts))])]
+    first = min(each.fork(each.start or study.analysis_year) for each in scenarios)
+    repeat = repeat_caution(study, sites, first)
+    repeats = [repeat] if repeat else []
     if sweep:
         view.asked[SWEEP.name] = sweep
         on_basis = sweep.model_copy(update=view.criteria.given())
