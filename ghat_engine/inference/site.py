@@ -1,8 +1,9 @@
 """A place under its profile's rules: its population, and what its data say happened when."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Literal
+from functools import cached_property, wraps
+from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from ghat_engine.inputs.usual_figures import assumed_figures, is_complete, with_
 from ghat_engine.model.parameters import ANIMAL_PARAMETERS, Array, Biology, make_biology
 from ghat_engine.model.timeline import EARLY, NEVER, PERFECT, USUAL, Calendar
 
+T = TypeVar("T")
+P = ParamSpec("P")
 Variant = Literal["humans", "animals"]
 VARIANTS: tuple[Variant, ...] = ("humans", "animals")
 Method = Literal["stochastic", "published"]
@@ -37,6 +40,10 @@ class Site:
     rules: Rules
     method: Method = "published"  # Of fitting it.
     drift: bool = False  # Whether, under the stochastic method, its transmission may drift.
+
+    @cached_property
+    def _worked_out(self) -> dict[object, Any]:
+        return {}
 
     @cached_property
     def biology(self) -> Biology:
@@ -260,3 +267,15 @@ class Site:
             inferred |= {"method": self.method, "drift": self.drift}
         reached = {name: value for name, value in inferred.items() if value}
         return self.surveillance | {"rules": self._stated_rules} | reached
+
+
+def once_for_each(make: Callable[Concatenate[Site, P], T]) -> Callable[Concatenate[Site, P], T]:
+    """Kept on the site, as its cached properties are. Callers must not change what they get."""
+
+    @wraps(make)
+    def kept(site: Site, *args: P.args, **named: P.kwargs) -> T:
+        if (key := (make, *args, *named.items())) not in site._worked_out:
+            site._worked_out[key] = make(site, *args, **named)
+        return site._worked_out[key]
+
+    return kept

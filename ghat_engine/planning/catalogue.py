@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any
 
-from ghat_engine.inference.site import Site
+from ghat_engine.inference.site import Site, once_for_each
 from ghat_engine.inputs.planning import NO_ACTIVITY
 from ghat_engine.planning.levels import empty_levels
 from ghat_engine.planning.strategy import Strategy, VectorControl
@@ -49,12 +49,14 @@ def _family(site: Site) -> tuple[str, ...]:
     return REOPENING if closed else GENERAL
 
 
+@once_for_each
 def standard_names(site: Site) -> list[str]:
     """A level of vector control is left out where it has no river to treat."""
     empty = tuple(f"+{level}-vc" for level in empty_levels(site))
     return [name for name in _family(site) if not name.endswith(empty)]
 
 
+@once_for_each
 def standard_strategies(site: Site) -> list[Strategy]:
     return [standard_strategy(name, _has_stopped(site)) for name in standard_names(site)]
 

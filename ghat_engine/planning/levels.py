@@ -1,23 +1,18 @@
 """What a strategy's named levels mean in one place."""
 
-from collections.abc import Callable
-from functools import wraps
 from itertools import product
-from typing import TypeVar
 
 import numpy as np
 
 from ghat_engine.errors import InputError
 from ghat_engine.inference.past_screening import RECENT_YEARS
-from ghat_engine.inference.site import Site
+from ghat_engine.inference.site import Site, once_for_each
 from ghat_engine.inputs.planning import Planning
 from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
 from ghat_engine.inputs.zones import PUBLISHED_UNTIL
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.coverage import added_by_extra_bank, extra_bank
 from ghat_engine.planning.strategy import Screening, Strategy, VectorControl
-
-T = TypeVar("T")
 
 # Intensified screening is the most ever done, or this share of this year's population if more.
 _INTENSIFIED_SHARE, _INTENSIFIED_YEAR = 0.3, 2018
@@ -28,19 +23,7 @@ _TARGETED_COVERAGE, _FULL_COVERAGE = 0.3, 0.7
 COVERAGE_ENDS, _HIGHEST_COVERAGE = {"low": 0.5, "high": 2.0}, 0.9
 
 
-def _once_for_each(make: Callable[[Site], T]) -> Callable[[Site], T]:
-    """Kept on the site, as its cached properties are. Callers must not change what they get."""
-
-    @wraps(make)
-    def kept(site: Site) -> T:
-        if make.__name__ not in vars(site):
-            vars(site)[make.__name__] = make(site)
-        return vars(site)[make.__name__]
-
-    return kept
-
-
-@_once_for_each
+@once_for_each
 def _screened(site: Site) -> Array:
     """In each year of data: 0 if it is unknown, and its neighbours' mean if it is imputed."""
     years = np.array(site.place.data_years)
@@ -50,7 +33,7 @@ def _screened(site: Site) -> Array:
     return np.where(np.isnan(screened), 0.0, screened)
 
 
-@_once_for_each
+@once_for_each
 def _recent_mean(site: Site) -> float:
     if release := site.place.release:
         return release.mean_screened
@@ -64,12 +47,13 @@ def carried_on(site: Site, years: Array) -> Array:
     return np.where(site.screening.idle(years), 0.0, _recent_mean(site))
 
 
-@_once_for_each
+@once_for_each
 def recent_screening(site: Site) -> float:
     """The mean of the last five known years, or of those since screening resumed."""
     return float(carried_on(site, np.array([site.data_end]))[0])
 
 
+@once_for_each
 def screening_inputs(site: Site) -> dict[str, object]:
     """For a result's key: nothing, wherever the plain mean of the last five years carries on."""
     if site.place.release:
@@ -80,7 +64,7 @@ def screening_inputs(site: Site) -> dict[str, object]:
     return {} if plain else {"carried_on": [mean, stops]}
 
 
-@_once_for_each
+@once_for_each
 def _own_levels(site: Site) -> Planning:
     release = site.place.release
     most = release.most_screened if release else float(_screened(site).max())
@@ -91,6 +75,7 @@ def _own_levels(site: Site) -> Planning:
     )
 
 
+@once_for_each
 def screening_levels(site: Site, start: int) -> dict[str, float]:
     """The user's figures come first. Published ones come next, if the data are no newer."""
     own = _own_levels(site)
@@ -121,7 +106,7 @@ def given_full_coverage(site: Site) -> float | None:
     return None if is_void else site.planning.vc_full_coverage
 
 
-@_once_for_each
+@once_for_each
 def control_coverages(site: Site) -> dict[str, float]:
     """The share of cases that each level of vector control covers."""
     planning, empty = site.planning, empty_levels(site)
@@ -135,6 +120,7 @@ def control_coverages(site: Site) -> dict[str, float]:
     return {"targeted": targeted, "full": max(targeted, full)}
 
 
+@once_for_each
 def strategy_coverages(site: Site) -> dict[str, float]:
     """The same, for a strategy. Where a level has no river, one may bring a length of its own."""
     flat = _flat_coverages(site.planning)
@@ -171,7 +157,7 @@ def control_areas(planning: Planning) -> dict[str, float]:
     return {level: area for level, area in areas.items() if area}
 
 
-@_once_for_each
+@once_for_each
 def empty_levels(site: Site) -> list[str]:
     """Those with nothing to treat."""
     lengths, areas = control_lengths(site.figures), control_areas(site.figures)

@@ -98,7 +98,7 @@ def history_recipe(study: Study, site: Site, until: int) -> Recipe:
         "rules": site.rules_digest,
         "planning": site.planning.model_dump(include=user_inputs.PAST, exclude_none=True),
         "until": until,
-        **study.remember(("carried on", site.place.name), partial(screening_inputs, site)),
+        **screening_inputs(site),
         **study.settings.model_dump(include={"seed", "runs"}),
         **({"conditioned": {"drift": study.settings.drift}} if conditioned else {}),
     }
@@ -137,13 +137,8 @@ def projection_recipe(
             "strategies": [
                 each.model_dump(mode="json", exclude_defaults=True) for each in strategies
             ],
-            "levels": [
-                study.remember((site.place.name, start), partial(screening_levels, site, start))
-                for start in starts
-            ],
-            "coverages": study.remember(
-                ("coverages", site.place.name), partial(strategy_coverages, site)
-            ),
+            "levels": [screening_levels(site, start) for start in starts],
+            "coverages": strategy_coverages(site),
             "riverless": empty_levels(site),
             "analysis_year": study.analysis_year,
             "deterministic": deterministic,
@@ -204,13 +199,14 @@ def coverage_recipe(study: Study, site: Site) -> Recipe:
 
 def outcome_recipes(study: Study, site: Site) -> list[Recipe]:
     """Of the projection and costing of the study's strategies."""
-    posteriors = list(posterior_keys(study, site).values())
 
     def make() -> list[Recipe]:
+        if not posterior_keys(study, site):
+            return []
         projection = projection_recipe(study, site)
         return [projection, _costing_of(projection, study, site)]
 
-    return study.remember(("outcomes", site.place.name, *posteriors), make) if posteriors else []
+    return study.read_once(("outcomes", site.place.name), make)
 
 
 def usual_costing(study: Study, site: Site) -> Recipe:

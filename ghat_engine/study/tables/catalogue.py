@@ -189,7 +189,7 @@ def missing_from(
         return []
     if name == WHO_CASES:
         return [] if country_of(study) else [NO_COUNTRY]
-    if name in _NATIONAL:
+    if name in _NATIONAL and "place" not in rows:
         options = every_option(study, sites)
         rows = {"place": options["place"][~np.isnan(options["cost"])]}
     if name == "detection":

@@ -14,8 +14,8 @@ _MOST_SHEET_ROWS = 1_048_575
 def to_csv(table: pd.DataFrame, header: bool = True) -> str:
     text = table.select_dtypes(["str", "object"])
     safe = {
-        name: column.replace(_FORMULA_START, "'", regex=True)
-        for name, column in text.astype(object).items()
+        name: column.astype(object).replace(_FORMULA_START, "'", regex=True)
+        for name, column in text.items()
         if any(isinstance(cell, str) and cell[:1] in "=+-@\t\r" for cell in column.unique())
     }
     return table.assign(**safe).to_csv(index=False, header=header, lineterminator="\n")

@@ -7,7 +7,7 @@ from ghat_engine.study.store.results import Recipe, Result, write_result
 WANTED = {"table": ["value"]}
 
 
-@pytest.mark.parametrize("count", [3, 41])
+@pytest.mark.parametrize("count", [3, 141])
 def test_reading_ahead_gives_each_file_its_own_columns_and_skips_the_damaged(tmp_path, count):
     recipes = [Recipe("test", {"seed": n}) for n in range(count)]
     for n, recipe in enumerate(recipes):
