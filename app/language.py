@@ -12,12 +12,14 @@ from babel import Locale, lists, numbers
 from babel.messages.pofile import read_po
 
 from app.place_words import reworded
-from ghat_engine.errors import Message
+from ghat_engine.errors import SINGULARS, Message, in_the_singular, ones_among
 from ghat_engine.inputs.countries import COUNTRIES, Unit
 
 LANGUAGES = {"en": "English", "fr": "Français"}
 CATALOGUES = Path(__file__).parent / "translations"
 UNKNOWN = "–"
+_COUNTED = ("an", "fichier", "habitant", "village", "zone")
+_SINGULARS = {"en": SINGULARS, "fr": {f"{noun}s": noun for noun in _COUNTED}}
 
 
 def marked(text: str) -> str:
@@ -67,16 +69,19 @@ class Translator:
         if isinstance(text, Message):
             return self(text.template, **text.values)
         parts = []
-        for literal, name, spec in self._parsed(text):
+        for literal, name, spec in self._parsed(text, ones_among(values)):
             parts += [literal, self.field(values[name], spec)] if name else [literal]
         return "".join(parts)
 
-    def _parse(self, english: str) -> list[tuple[str, str | None, str]]:
-        found = string.Formatter().parse(self.template(english))
+    def _parse(self, english: str, ones: tuple[str, ...]) -> list[tuple[str, str | None, str]]:
+        found = string.Formatter().parse(self.template(english, ones))
         return [(literal, name, spec or "") for literal, name, spec, _ in found]
 
-    def template(self, english: str) -> str:
-        return reworded(english, self._catalogue.get(english) or english, self.language, self._unit)
+    def template(self, english: str, ones: tuple[str, ...] = ()) -> str:
+        """`ones` are the fields whose value is 1."""
+        text = self._catalogue.get(english) or english
+        text = in_the_singular(text, ones, _SINGULARS.get(self.language, {}))
+        return reworded(english, text, self.language, self._unit)
 
     def country(self, code: str) -> str:
         return COUNTRIES[code].french if self._french else COUNTRIES[code].name

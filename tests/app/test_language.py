@@ -1,4 +1,5 @@
 import ast
+import re
 import string
 from pathlib import Path
 
@@ -34,6 +35,8 @@ def test_french_has_every_text_of_the_source_with_the_same_fields_and_no_other()
     french = {each.id: each.string for lines in files for each in read_po(lines) if each.id}
     assert french.keys() == texts_in_the_source()
     assert [text for text, said in french.items() if not said or fields(said) != fields(text)] == []
+    # A plain space would let a line begin with the mark.
+    assert [said for said in french.values() if re.search("« | [:;»]", said)] == []
 
 
 @pytest.mark.parametrize(
@@ -61,3 +64,20 @@ def test_a_stored_message_is_translated_with_its_parts_and_a_name_is_not():
     message = Message("Expected at least {limit}.", limit=2.5).at("Status quo {x}")
     again = Message.from_json(message.to_json())
     assert translator_for("fr")(again) == "Status quo {x}\u00a0: Il faut au moins 2,5."
+
+
+@pytest.mark.parametrize(
+    ("count", "english", "french", "in_chad"),
+    [
+        (1, "1 zone:", "1 zone\u00a0:", "1 district\u00a0:"),
+        ("1", "1 zone:", "1 zone\u00a0:", "1 district\u00a0:"),
+        (21, "21 zones:", "21 zones\u00a0:", "21 districts\u00a0:"),
+    ],
+)
+def test_one_takes_the_singular_and_a_name_is_left_as_it_is(count, english, french, in_chad):
+    template = "This plan closes every clinic in {count} zones: {names}."
+    message = Message(template, count=count, names="1 zones")
+    assert str(message) == translator_for("en")(message)
+    assert str(message).endswith(f"{english} 1 zones.")
+    assert translator_for("fr")(message).endswith(f"{french} 1 zones.")
+    assert translator_for("fr", "TCD")(message).endswith(f"{in_chad} 1 zones.")

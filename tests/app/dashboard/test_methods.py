@@ -8,6 +8,7 @@ import ghat_engine as ghat
 from app.server.access import Access
 from app.server.main import create_server
 from ghat_engine.study.tables.fits import poor_fit_warning
+from tests.app.dashboard.test_commands import press
 from tests.app.dashboard.test_pages import draw, figures_in, text_of
 
 
@@ -93,3 +94,9 @@ def test_a_start_inside_the_data_says_that_a_stochastic_fit_is_made_again(
     page = said(server, address + "Kikongo", example)
     assert "Extra deaths" in page
     assert "made again" not in page
+
+
+def test_a_what_if_that_starts_inside_the_data_says_so_too(server, stochastic):
+    address = f"/what-if?study={stochastic}&place=Bagata&passive.level=50&start=2019"
+    press(server, address, "what-if")
+    assert "so the fit of Bagata is made again" in text_of(draw(server, address)[1])

@@ -34,7 +34,7 @@ def test_a_new_year_joins_the_twelve_before_it(alto, cases, command):
     rows = command("export", "cases", "--study", "s").table
     assert (len(rows), rows["active"].sum() + rows["passive"].sum()) == (13, 103)
     assert place().coordination == "Bandundu Sud"
-    assert "Read 1 cases" in done.err and "1 new, 0 changed, 12 kept." in done.err
+    assert "Read 1 case in" in done.err and "1 new, 0 changed, 12 kept." in done.err
     assert "Too few data points" not in done.err
 
 

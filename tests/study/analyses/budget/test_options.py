@@ -105,7 +105,7 @@ def test_options_are_run_once_when_a_budget_needs_them_and_again_when_costs_chan
     first = command(*asked)
     assert first.table["strategy"].tolist() == ["no-activity"]
     assert "This is done once" in first.err
-    assert "closes every clinic in 1 zones: Kikongo" in first.err
+    assert "closes every clinic in 1 zone: Kikongo" in first.err
     before = snapshot()
     assert command(*asked).out == first.out
     assert snapshot() == before
