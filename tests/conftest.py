@@ -97,6 +97,12 @@ def clock(monkeypatch):
     return lambda year: monkeypatch.setenv("GHAT_THIS_YEAR", str(year))
 
 
+@pytest.fixture
+def brief_fits(monkeypatch):
+    """Stochastic fits stop after two batches, for tests that rest on no figure of theirs."""
+    monkeypatch.setattr("ghat_engine.inference.stochastic_fit.MOST_YEARS", 0)
+
+
 @pytest.fixture(scope="session")
 def case_file(tmp_path_factory):
     """Simulated cases for a known zone, an unknown place, and one with too few data to fit."""

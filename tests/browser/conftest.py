@@ -16,6 +16,8 @@ expect.set_options(timeout=60_000)
 
 # Tabs share one process, which keeps what it has compiled. That halves the cost of a first page.
 WARM = ["--process-per-site", "--js-flags=--no-flush-bytecode --min-semi-space-size=32"]
+# Not a route of Playwright's, which would turn off the cache of scripts and their compiled code.
+LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE *.localhost"
 VIEWPORT = {"width": 1360, "height": 900}
 
 
@@ -25,7 +27,9 @@ def browser():
         path = next(filter(None, map(shutil.which, BROWSERS)), None)  # Or else Playwright's own.
         if not (path or Path(playwright.chromium.executable_path).exists()):
             pytest.skip("Chromium is not installed")
-        yield playwright.chromium.launch(executable_path=path, args=[*CHROMIUM_FLAGS, *WARM])
+        yield playwright.chromium.launch(
+            executable_path=path, args=[*CHROMIUM_FLAGS, *WARM, LOOPBACK_ONLY]
+        )
 
 
 @pytest.fixture(scope="package")
@@ -71,18 +75,18 @@ def address(shared_server, served_home):
 
 @pytest.fixture(scope="package")
 def window(browser, shared_server):
-    """The tabs' context, and what has gone wrong in them. Its route turns off the HTTP cache."""
+    """The tabs' context, and what has gone wrong in them."""
     context = browser.new_context(
         base_url=shared_server[1], viewport=VIEWPORT, reduced_motion="reduce"
     )
     context.set_default_timeout(60_000)
     faults = []
 
-    def refuse(route):
-        faults.append(f"Asked for {route.request.url}")
-        route.abort()
+    def note_if_outside(request):
+        if not request.url.startswith(("http://127.0.0.1:", "blob:", "data:")):
+            faults.append(f"Asked for {request.url}")
 
-    context.route(lambda url: not url.startswith(("http://127.0.0.1:", "blob:")), refuse)
+    context.on("request", note_if_outside)
     context.on("console", lambda message: message.type == "error" and faults.append(message.text))
     context.on("weberror", lambda error: faults.append(str(error.error)))
     context.new_page().goto("/healthz")  # It stays open, so that the tabs' process does.

@@ -20,6 +20,10 @@ ADDRESSES = [
     "/?study=example&objective=wtp&wtp=wrong",
     "/zone?study=example&place=Nowhere",
 ]
+UNFINISHED = (
+    "html.busy, .drawing:visible, .long:has(> .toolbar):not(:has(.ag-cell)), "
+    ".ag-header-row:not(:has(.ag-header-cell))"
+)
 GO = """address => {
     const [pathname, search] = address.split("?");
     window.before = window.ghat.shown;
@@ -48,9 +52,7 @@ def test_no_page_has_a_serious_or_critical_violation(page):
     for address in ADDRESSES:
         page.evaluate(GO, address)
         page.wait_for_function("() => window.ghat.shown !== window.before")
-        expect(
-            page.locator("html.busy, .drawing:visible, .long:has(> .toolbar):not(:has(.ag-cell))")
-        ).to_have_count(0)
+        expect(page.locator(UNFINISHED)).to_have_count(0)
         found[address] = page.evaluate(CHECK)
     faults = [f"{address}: {fault}" for address, each in found.items() for fault in each]
     assert not faults, "\n".join(faults)

@@ -124,6 +124,7 @@ def test_every_kind_of_result_is_looked_for_under_the_key_that_format_1_gave_it(
         assert [recipe.format_1_key for recipe in found] == keys
 
 
+@pytest.mark.usefixtures("brief_fits")
 def test_an_old_answer_about_stopping_stands_until_it_is_asked_for_again(home, command, snapshot):
     shutil.copytree(HERE / "format-1" / "study", home / "studies" / "old")
     asked = ("stopping", "--study", "old", "--place", "Kikongo")

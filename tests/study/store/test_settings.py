@@ -82,6 +82,7 @@ def test_horizons_are_put_in_order():
     assert Settings.check({"horizons": "2045, 2035 2045"}).horizons == (2035, 2045)
 
 
+@pytest.mark.usefixtures("brief_fits")
 def test_a_new_goal_year_is_read_from_stored_results_and_2030_keeps_its_meaning(old):
     before = ghat.export("elimination", old)
     ghat.settings(old, goal_year=2038)
@@ -106,6 +107,7 @@ def test_costs_to_other_horizons_are_never_served_from_a_study_in_format_1(old):
     assert set(ghat.run(old, "Kikongo")["horizon"]) == {2035}
 
 
+@pytest.mark.usefixtures("brief_fits")
 @pytest.mark.parametrize(("now", "goal"), [(2031, 2040), (2045, 2050)])
 def test_everything_works_in_a_study_made_after_2030(now, goal, example, clock, case_file, home):
     clock(now)
