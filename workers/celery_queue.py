@@ -30,10 +30,15 @@ def create_celery(url: str) -> Celery:
         task_acks_late=True,
         task_publish_retry=False,
         worker_prefetch_multiplier=1,
+        worker_enable_prefetch_count_reduction=False,  # It idles threads after Redis returns.
+        worker_enable_remote_control=False,  # Its queue logs tracebacks when Redis is full.
+        broker_channel_error_retry=True,  # Or a Redis that is full or read-only ends the worker.
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         **parse_address(url).celery_settings(),
     )
+    # What is lost is announced again from the board, so Redis need not track what was taken.
+    celery.conf.broker_transport_options["ack_emulation"] = False
     celery.task(name=_TASK)(_perform)
     return celery
 

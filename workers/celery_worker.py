@@ -3,11 +3,13 @@
 import logging
 import threading
 import time
+import warnings
 from contextlib import suppress
 from typing import Any
 
 from celery import Celery
 from celery.apps.worker import Worker
+from celery.exceptions import CPendingDeprecationWarning
 from celery.worker.consumer import Consumer
 
 from ghat_engine.errors import InputError
@@ -98,8 +100,12 @@ def run_worker(url: str, threads: int) -> None:
         def ensure_connected(self, conn: Any) -> Any:
             """Celery's own pauses grow to half a minute, while the worker would seem present."""
             while True:
-                with suppress(*UNREACHABLE):
-                    return conn.ensure_connection(max_retries=0)
+                with suppress(*UNREACHABLE, *FAULTS), address.client(patience=3) as client:
+                    probe(client)
+                    conn.ensure_connection(max_retries=0)
+                    # Handing messages back over a lost connection would end the worker.
+                    conn.default_channel.do_restore = False
+                    return conn
                 time.sleep(presence.HEARTBEAT_SECONDS)
 
     class PromptWorker(Worker):
@@ -108,8 +114,9 @@ def run_worker(url: str, threads: int) -> None:
 
     on_stop(stop)
     celery = create_celery(url)
-    # It logs a traceback whenever Redis goes away, which the watch says in words.
+    # It logs a traceback and a warning whenever Redis goes away, which the watch says in words.
     logging.getLogger("celery.worker.consumer.consumer").setLevel(logging.ERROR)
+    warnings.filterwarnings("ignore", category=CPendingDeprecationWarning)
     threading.Thread(target=warm_up, daemon=True).start()
     threading.Thread(target=_keep_watch, args=(celery, address, name), daemon=True).start()
     worker = PromptWorker(
@@ -121,6 +128,7 @@ def run_worker(url: str, threads: int) -> None:
         loglevel="WARNING",
         quiet=True,
         without_gossip=True,
+        without_heartbeat=True,
         without_mingle=True,
     )
     try:
