@@ -22,7 +22,7 @@ ADDRESSES = [
 ]
 UNFINISHED = (
     "html.busy, .drawing:visible, .long:has(> .toolbar):not(:has(.ag-cell)), "
-    ".ag-header-row:not(:has(.ag-header-cell))"
+    ".ag-delay-render"  # A grid hides its cells until it has sized its columns.
 )
 GO = """address => {
     const [pathname, search] = address.split("?");
