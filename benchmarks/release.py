@@ -1,15 +1,17 @@
 """The last release beside this checkout, so that both are measured in one run. Needs git."""
 
 import io
+import math
 import os
 import subprocess
 import sys
 import tempfile
 import time
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,8 +25,61 @@ _ROOT = Path(__file__).parents[1]
 
 class Used(NamedTuple):
     seconds: float  # On the clock.
-    busy: float  # Seconds of processor time, over all threads.
+    busy: float  # Seconds of processor time, over all threads, known at its end.
     megabytes: float  # At the peak.
+
+
+class Run:
+    """A process that works only during its turns."""
+
+    def __init__(self, command: list[str], folder: Path, environment: dict[str, str]) -> None:
+        self._said = tempfile.TemporaryFile()  # noqa: SIM115 (it lasts as long as the process)
+        self._start = partial(
+            psutil.Popen,
+            command,
+            cwd=folder,
+            env=environment,
+            stdout=subprocess.DEVNULL,
+            stderr=self._said,
+        )
+        self._child: psutil.Popen | None = None
+        self.used, self.finished = Used(0, 0, 0), False
+
+    def take_turn(self, seconds: float = math.inf) -> Used:
+        start, before, peak = time.perf_counter(), sum(os.times()[2:4]), self.used.megabytes
+        if self._child:
+            self._child.resume()
+        child = self._child = self._child or self._start()
+        while child.poll() is None and time.perf_counter() - start < seconds:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, child.memory_info().rss / 1e6)
+            time.sleep(0.02)
+        if child.returncode is None:
+            child.suspend()
+        elif child.returncode:
+            self._said.seek(0)
+            raise SystemExit(self._said.read().decode())
+        else:
+            self._said.close()
+            self.finished = True
+        spent = self.used.seconds + time.perf_counter() - start
+        self.used = Used(spent, sum(os.times()[2:4]) - before, peak)
+        return self.used
+
+    def abandon(self) -> None:
+        if self._child and self._child.poll() is None:
+            self._child.kill()
+
+
+def in_turns(turns: Mapping[Run, float]) -> None:
+    """Each for its number of seconds at a time, so that a machine's drift reaches all alike."""
+    try:
+        while unfinished := [run for run in turns if not run.finished]:
+            for run in unfinished:
+                run.take_turn(turns[run])
+    finally:
+        for run in turns:
+            run.abandon()  # A suspended process would stay for ever.
 
 
 @dataclass(frozen=True)
@@ -33,28 +88,13 @@ class Version:
     folder: Path
     kernels: Path  # Its own cache.
 
-    def python(self, home: Path, *arguments: object, threads: int = 2) -> Used:
+    def python(self, home: Path, *arguments: object, threads: int = 2) -> Run:
         own = {"GHAT_HOME": home, "NUMBA_CACHE_DIR": self.kernels, "GHAT_THREADS": threads}
         own |= {"PYTHONPATH": self.folder, "PYTHONDONTWRITEBYTECODE": ""}
-        start, before, peak = time.perf_counter(), sum(os.times()[2:4]), 0
-        with tempfile.TemporaryFile() as said:
-            child = psutil.Popen(
-                [sys.executable, *map(str, arguments)],
-                cwd=self.folder,
-                env=os.environ | {name: str(value) for name, value in own.items()},
-                stdout=subprocess.DEVNULL,
-                stderr=said,
-            )
-            while child.poll() is None:
-                with suppress(psutil.NoSuchProcess):
-                    peak = max(peak, child.memory_info().rss)
-                time.sleep(0.02)
-            if child.returncode:
-                said.seek(0)
-                raise SystemExit(said.read().decode())
-        return Used(time.perf_counter() - start, sum(os.times()[2:4]) - before, peak / 1e6)
+        environment = os.environ | {name: str(value) for name, value in own.items()}
+        return Run([sys.executable, *map(str, arguments)], self.folder, environment)
 
-    def ghat(self, home: Path, *arguments: object, threads: int = 2) -> Used:
+    def ghat(self, home: Path, *arguments: object, threads: int = 2) -> Run:
         return self.python(home, "-m", "app", *arguments, threads=threads)
 
     def make_study(self, home: Path, cases: Path) -> None:
@@ -62,7 +102,7 @@ class Version:
         code = f"import ghat_engine as g; g.import_cases({str(cases)!r}, 's')"
         if self.folder == _ROOT:
             code += f"; g.settings('s', method='published', **{PUBLISHED_YEARS})"
-        self.python(home, "-c", code)
+        self.python(home, "-c", code).take_turn()
 
 
 @contextmanager

@@ -19,7 +19,7 @@ def compare(label: str, turns: list[list[float]]) -> None:
 def cold_start(version: Version, home: Path, cases: Path) -> float:
     shutil.rmtree(version.kernels, ignore_errors=True)
     version.make_study(home, cases)
-    return version.ghat(home, "run", "--study", "s").seconds
+    return version.ghat(home, "run", "--study", "s").take_turn().seconds
 
 
 def main() -> None:
@@ -31,7 +31,10 @@ def main() -> None:
         turns = [[cold_start(x, next(homes), cases) for x in both] for _ in range(_COLD_STARTS)]
         compare("One zone's run, on a cold kernel cache", turns)
         export = "export", "decisions", "--study", "demo"
-        turns = [[x.ghat(next(homes), *export).seconds for x in both] for _ in range(_EXPORTS)]
+        turns = [
+            [x.ghat(next(homes), *export).take_turn().seconds for x in both]
+            for _ in range(_EXPORTS)
+        ]
         compare("The demonstration's decisions", turns)
 
 
