@@ -1,8 +1,8 @@
 """Fifty simulated users browse the demonstration for a minute, without and with a national job.
 
 The harder case is measured too: browsing the very study that the job is filling, whose pages go
-out of date with every finished zone. That study has the demonstration's cases, and the published
-method. An argument sets the seconds of each visit, for a shorter trial.
+out of date with every finished zone, and cost more as it fills. That study has the
+demonstration's cases, and the published method. An argument sets the seconds of each visit.
 """
 
 import random
@@ -49,26 +49,26 @@ def browse(address: str, study: str, seed: int, seconds: float, user: int) -> li
     return answers
 
 
-def crowd(address: str, study: str, label: str, seconds: float, seed: int = 0) -> float:
-    """The 95th percentile of the response time."""
+def crowd(address: str, study: str, seconds: float, seed: int = 0) -> list[Answer]:
     with ThreadPoolExecutor(USERS) as pool:
         visits = pool.map(partial(browse, address, study, seed, seconds), range(USERS))
-        answers = [each for visit in visits for each in visit]
+        return [each for visit in visits for each in visit]
+
+
+def summed_up(label: str, answers: list[Answer], quiet: float | None = None) -> float:
+    """The 95th percentile of the response time."""
     errors = sum(each.status != 200 or "cannot be shown" in each.text for each in answers)
     middle, slow = 1000 * np.quantile([each.seconds for each in answers], [0.5, 0.95])
-    print(
-        f"{label}: {len(answers)} pages, {errors} errors; median {middle:.0f} ms, 95% {slow:.0f} ms"
-    )
+    said = f"{label}: {len(answers)} pages, {errors} errors; median {middle:.0f} ms"
+    print(f"{said}, 95% {slow:.0f} ms" + (f", {slow / quiet:.2f}×" if quiet else ""), flush=True)
     return slow
 
 
-def with_job(address: str, job: str, study: str, seconds: float, quiet: float) -> None:
-    before = ask(f"{address}/api/jobs/{job}")["done"]
-    busy = crowd(address, study, f"With a job, browsing {study}", seconds)
-    after = ask(f"{address}/api/jobs/{job}")
-    print(f"{busy / quiet:.1f}× as slow; zones {before} to {after['done']} were done meanwhile")
-    if after["state"] != "running":
-        print(f"The job is {after['state']}: it did not last, so that figure is too kind.")
+def national_job(address: str, seed: int) -> str:
+    """Its address. With a new seed, every zone is run again."""
+    ghat.settings("national", method="published", seed=seed)
+    job = ask(f"{address}/api/jobs", {"kind": "run", "study": "national"})
+    return f"{address}/api/jobs/{job['id']}"
 
 
 def main(seconds: float = SECONDS) -> None:
@@ -78,17 +78,27 @@ def main(seconds: float = SECONDS) -> None:
         with serving(home, lazy=False) as address:
             (server,) = psutil.Process().children()
             until_idle([server, *server.children()])
-            crowd(address, "demo", "With few pages cached", seconds, seed=1)
-            # Both then ask for the same pages, and find the same ones cached.
+            summed_up("With few pages cached", crowd(address, "demo", seconds, seed=1))
             cached = set(page_folder().iterdir())
-            quiet = crowd(address, "demo", "Without a job", seconds)
-            for path in set(page_folder().iterdir()) - cached:
-                path.unlink()
-            ghat.settings("national", method="published", seed=1)
-            job = ask(f"{address}/api/jobs", {"kind": "run", "study": "national"})["id"]
-            for study in ("demo", "national"):
-                with_job(address, job, study, seconds, quiet)
+
+            def visit(study: str) -> list[Answer]:
+                """Each asks for the same pages, and finds the same ones cached."""
+                for path in set(page_folder().iterdir()) - cached:
+                    path.unlink()
+                return crowd(address, study, seconds)
+
+            quiet = summed_up("Without a job", visit("demo"))
+            job, done, filling = national_job(address, 1), 0, []
+            while ask(job)["state"] in ("waiting", "running"):
+                filling += (answers := visit("national"))
+                before, done = done, ask(job)["done"]
+                summed_up(f"  Zones {before} to {done}", answers, quiet)
+            summed_up("The study that a job is filling, from start to end", filling, quiet)
             print(f"The server's memory: {server.memory_info().rss / 1e6:.0f} MB")
+            job = national_job(address, 2)
+            summed_up("With a job on another study", visit("demo"), quiet)
+            if (state := ask(job)["state"]) != "running":
+                print(f"The job is {state}: it did not last, so that figure is too kind.")
 
 
 if __name__ == "__main__":
