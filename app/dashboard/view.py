@@ -221,9 +221,10 @@ class View:
             {"horizon": horizon, "discounted": discounted, "objective": self.objective.name}
         )
 
-    def table(self, name: str, **changes: object) -> pd.DataFrame:
+    def table(self, name: str, area: str | None = None, **changes: object) -> pd.DataFrame:
         """A result table of the page's places, under the reader's criteria."""
-        return result_table(self.study, name, self.sites, self.criteria.model_copy(update=changes))
+        criteria = self.criteria.model_copy(update=changes)
+        return result_table(self.study, name, self.sites, criteria, area)
 
     @cached_property
     def areas(self) -> list[str]:

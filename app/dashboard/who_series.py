@@ -30,13 +30,14 @@ def _findings(t: Translator, rows: pd.DataFrame) -> list[str]:
 
 def who_chart(view: View) -> Node:
     """From the study's first year of cases. None if it has no country."""
-    t, rows = view.t, who_cases(view.study, view.sites)
+    t, study, sites = view.t, view.study, view.sites
+    rows = study.of_places("who cases", sites, lambda: who_cases(study, sites))
     if rows.empty:
         return None
     rows = rows[rows["year"] >= rows["year"][rows["study_cases"].notna().idxmax()]]
     country = t.country(rows["country"].iloc[0])
     own = t("This study (simulated)") if view.simulated else t("This study")
-    if len(view.sites) < len(view.study.sites):
+    if len(sites) < len(study.sites):
         own += f", {view.params['area']}"
     styles = {
         "who_cases": Style(

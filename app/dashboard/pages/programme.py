@@ -47,16 +47,11 @@ _NEEDS = {
 
 def for_every_objective(view: View, table: str, area: str) -> pd.DataFrame:
     """The area's rows for the standard objectives, and for the reader's own."""
-
-    def of_area(objective: str | None) -> pd.DataFrame:
-        rows = view.table(table, objective=objective)
-        return rows[rows["area"] == area] if len(rows) else rows
-
     label = (table, area, view.criteria.horizon, view.criteria.discounted)
-    rows = view.study.until_changed(label, lambda: of_area(None))
+    rows = view.study.until_changed(label, lambda: view.table(table, area, objective=None))
     if view.objective.name in standard_objectives(view.goal_year, view.last_year):
         return rows.copy(deep=False)
-    return pd.concat([rows, of_area(view.objective.name)], ignore_index=True)
+    return pd.concat([rows, view.table(table, area)], ignore_index=True)
 
 
 def _names(view: View, rows: pd.DataFrame) -> dict[str, str]:

@@ -90,13 +90,13 @@ _ECONOMIC: dict[str, Callable[[Study, Site, Criteria], pd.DataFrame | None]] = {
     "net-benefit": economics.net_benefit,
     "acceptability": economics.acceptability,
 }
-# All places together, for objectives too.
-_NATIONAL: dict[str, Callable[[Study, Sequence[Site], Criteria], pd.DataFrame]] = {
-    "decisions": national.decisions,
+# Over each area's places, for each objective.
+_SUMS = {
     "totals": national.totals,
     "strategy-counts": national.strategy_counts,
     "programme": national.programme,
 }
+_NATIONAL = ("decisions", *_SUMS)
 RECORDS = ("records", "unplaced", "placement")
 WHO_CASES = "who-cases"
 TABLES = (*_PLAIN, *_SINGLE, *_ECONOMIC, *_NATIONAL, *RECORDS, WHO_CASES, "detection")
@@ -133,10 +133,17 @@ def stacked(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def result_table(
-    study: Study, name: str, sites: Sequence[Site], criteria: Criteria | None = None
+    study: Study,
+    name: str,
+    sites: Sequence[Site],
+    criteria: Criteria | None = None,
+    area: str | None = None,
 ) -> pd.DataFrame:
-    """A place that has no result for its present inputs has no rows."""
-    rows = _rows_of(study, name, sites, criteria)
+    """A place that has no result for its present inputs has no rows.
+
+    A table of sums has every area's, unless one `area` is named.
+    """
+    rows = _rows_of(study, name, sites, criteria, area)
     if name == "indicators":  # It needs no fit, but thin data are thin here too.
         return marked_doubts(study, sites, rows)
     if name not in _REACH or rows.empty:
@@ -148,7 +155,7 @@ def result_table(
 
 
 def _rows_of(
-    study: Study, name: str, sites: Sequence[Site], criteria: Criteria | None
+    study: Study, name: str, sites: Sequence[Site], criteria: Criteria | None, area: str | None
 ) -> pd.DataFrame:
     if name not in TABLES:
         raise InputError(
@@ -174,8 +181,10 @@ def _rows_of(
     criteria.objectives(study)  # A wrong one is refused, even by a table that has no use for it.
     if name not in _PLAIN:
         criteria = criteria.within(study)
-    if name in _NATIONAL:
-        return _NATIONAL[name](study, sites, criteria)
+    if name == "decisions":
+        return national.decisions(study, sites, criteria)
+    if name in _SUMS:
+        return _SUMS[name](study, sites, criteria, area)
     make = _PLAIN.get(name) or (lambda study, site: _ECONOMIC[name](study, site, criteria))
     found = ((site, make(study, site)) for site in sites)
     return stacked(labelled(site, rows) for site, rows in found if rows is not None)

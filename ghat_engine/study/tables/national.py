@@ -148,12 +148,15 @@ def by_area(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
             yield str(name), own
 
 
-def _areas(picks: Columns) -> dict[str, Array]:
+def _areas(picks: Columns, only: str | None) -> dict[str, Array]:
     """The same, as the positions of the rows."""
     areas = picks["coordination"]
-    found = {EVERYWHERE: np.arange(len(areas))} if len(areas) else {}
-    names = sorted(set(areas.tolist()) - {"", EVERYWHERE})
-    return found | {name: np.flatnonzero(areas == name) for name in names}
+    names = [EVERYWHERE, *sorted(set(areas.tolist()) - {"", EVERYWHERE})] if len(areas) else []
+    return {
+        name: np.arange(len(areas)) if name == EVERYWHERE else np.flatnonzero(areas == name)
+        for name in names
+        if only in (None, name)
+    }
 
 
 def provenance(rows: Rows) -> dict[str, Any]:
@@ -264,19 +267,21 @@ def actions(picks: Rows) -> dict[str, Any]:
 
 
 def _by_objective_and_area(
-    study: Study, found: Offers, criteria: Criteria
+    study: Study, found: Offers, criteria: Criteria, only: str | None
 ) -> Iterator[tuple[dict[str, str], Columns]]:
     for objective in criteria.objectives(study):
         _, picks = found.best(objective)
-        for area, rows in _areas(picks).items():
+        for area, rows in _areas(picks, only).items():
             yield {"area": area, "objective": objective.name}, taken(picks, rows)
 
 
-def totals(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
+def totals(
+    study: Study, sites: Sequence[Site], criteria: Criteria, only: str | None = None
+) -> pd.DataFrame:
     """Means over every run, and 95% intervals of sums within runs."""
     found, rows = offers(study, sites, criteria, _WITH_RUNS), []
     _, today = found.best(_STATUS_QUO)
-    areas = _areas(today)
+    areas = _areas(today, only)
     usual = {area: taken(today, own) for area, own in areas.items()}
     sums = {area: _sum(each["runs"]) for area, each in usual.items()}
     basis = criteria.within(study).model_dump(include={"horizon", "discounted"})
@@ -307,19 +312,23 @@ def overall(
     return _compared(study, own, usual, sums) | _firmness(own, usual), dict(means)
 
 
-def strategy_counts(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
+def strategy_counts(
+    study: Study, sites: Sequence[Site], criteria: Criteria, only: str | None = None
+) -> pd.DataFrame:
     rows = []
-    for names, own in _by_objective_and_area(study, offers(study, sites, criteria), criteria):
+    for names, own in _by_objective_and_area(study, offers(study, sites, criteria), criteria, only):
         for name, count in sorted(Counter(own["strategy"].tolist()).items()):
             same = taken({x: own[x] for x in ("converged", "source")}, own["strategy"] == name)
             rows.append(names | {"strategy": name, "zones": count} | provenance(same))
     return pd.DataFrame(rows)
 
 
-def programme(study: Study, sites: Sequence[Site], criteria: Criteria) -> pd.DataFrame:
+def programme(
+    study: Study, sites: Sequence[Site], criteria: Criteria, only: str | None = None
+) -> pd.DataFrame:
     """Mean resources, costs and health effects in each year, undiscounted."""
     found, names, about, sums = offers(study, sites, criteria, _WITH_USE), [], [], []
-    for each, own in _by_objective_and_area(study, found, criteria):
+    for each, own in _by_objective_and_area(study, found, criteria, only):
         names.append(each)
         about.append(provenance(own))
         sums.append(_sum(own["use"]))
