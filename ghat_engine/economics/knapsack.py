@@ -8,7 +8,6 @@ For a few places the answer is exact. For more, the search ends once the answer 
 within a tolerance of the best: far closer than the losses themselves are known.
 """
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +22,6 @@ _FIRST_IN_DOUBT = 16
 _ROUNDING = 1e-12  # Relative, in a sum of floats.
 _MOST_SECONDS = 60
 _OPTIMAL, _INFEASIBLE = 0, 2
-# On problems this small, these two cost more than they save.
-_SEARCH = {"presolve": False, "mip_heuristic_run_feasibility_jump": False}
-# SciPy hands the second to HiGHS, but warns that it does not know it.
-warnings.filterwarnings("ignore", "Unrecognized options.*feasibility_jump")
 
 
 class Knapsack(NamedTuple):
@@ -91,7 +86,7 @@ def _by_milp(k: Knapsack, bound: float, allowed: float) -> Array | None:
             integrality=1,
             bounds=(0, 1),
             constraints=rules,
-            options={"mip_rel_gap": share, "time_limit": _MOST_SECONDS} | _SEARCH,
+            options={"mip_rel_gap": share, "time_limit": _MOST_SECONDS, "presolve": False},
         )
         if found.status == _INFEASIBLE:
             return None
