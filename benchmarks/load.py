@@ -1,15 +1,19 @@
-"""Fifty simulated users browse the demonstration for a minute, without and with a national job.
+"""Fifty simulated users browse the demonstration, and a study that a national job is filling.
 
-The harder case is measured too: browsing the very study that the job is filling, whose pages go
-out of date with every finished zone, and cost more as it fills. That study has the
-demonstration's cases, and the published method. An argument sets the seconds of each visit.
+That study's pages go out of date with every finished zone, and cost more as it fills, so it is
+browsed until the job ends. It has the demonstration's cases, and the published method. Each visit
+follows one to the demonstration with the job paused, so that a machine's drift reaches both alike.
+An argument sets the seconds of a visit.
 """
 
 import random
 import sys
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from functools import partial
+from itertools import count, islice
 
 import numpy as np
 import psutil
@@ -23,9 +27,10 @@ from ghat_engine.economics.objectives import standard_objectives
 from ghat_engine.inputs.zones import known_zones
 from tests.processes import ask, serving
 
-USERS, SECONDS = 50, 60
+USERS, SECONDS = 50, 20
 MEAN_PAUSE = 5.0  # Seconds, between one user's pages.
 ZONES = [zone.name for zone in known_zones()]
+_SEEDS = count(1)
 
 
 def some_page(rng: random.Random) -> str:
@@ -49,7 +54,7 @@ def browse(address: str, study: str, seed: int, seconds: float, user: int) -> li
     return answers
 
 
-def crowd(address: str, study: str, seconds: float, seed: int = 0) -> list[Answer]:
+def crowd(address: str, study: str, seconds: float, seed: int) -> list[Answer]:
     with ThreadPoolExecutor(USERS) as pool:
         visits = pool.map(partial(browse, address, study, seed, seconds), range(USERS))
         return [each for visit in visits for each in visit]
@@ -71,6 +76,15 @@ def national_job(address: str, seed: int) -> str:
     return f"{address}/api/jobs/{job['id']}"
 
 
+@contextmanager
+def paused(processes: list[psutil.Process]) -> Iterator[None]:
+    with ExitStack() as stack:
+        for each in processes:
+            each.suspend()
+            stack.callback(each.resume)
+        yield
+
+
 def main(seconds: float = SECONDS) -> None:
     print(machine())
     with scratch_home() as home:
@@ -78,27 +92,29 @@ def main(seconds: float = SECONDS) -> None:
         with serving(home, lazy=False) as address:
             (server,) = psutil.Process().children()
             until_idle([server, *server.children()])
-            summed_up("With few pages cached", crowd(address, "demo", seconds, seed=1))
+            summed_up("With few pages cached", crowd(address, "demo", 3 * seconds, next(_SEEDS)))
             cached = set(page_folder().iterdir())
 
-            def visit(study: str) -> list[Answer]:
-                """Each asks for the same pages, and finds the same ones cached."""
+            def visit(study: str, seed: int) -> list[Answer]:
                 for path in set(page_folder().iterdir()) - cached:
                     path.unlink()
-                return crowd(address, study, seconds)
+                return crowd(address, study, seconds, seed)
 
-            quiet = summed_up("Without a job", visit("demo"))
-            job, done, filling = national_job(address, 1), 0, []
-            while ask(job)["state"] in ("waiting", "running"):
-                filling += (answers := visit("national"))
-                before, done = done, ask(job)["done"]
-                summed_up(f"  Zones {before} to {done}", answers, quiet)
-            summed_up("The study that a job is filling, from start to end", filling, quiet)
+            def compare(label: str, study: str, job: str, most: int | None = None) -> None:
+                """The visits of a pair ask for the same pages, and find the same ones cached."""
+                quiet, busy = [], []
+                for seed in islice(_SEEDS, most):
+                    if ask(job)["state"] not in ("waiting", "running"):
+                        break
+                    with paused(server.children()):
+                        quiet += visit("demo", seed)
+                    busy += visit(study, seed)
+                at_rest = summed_up("At rest", quiet)
+                summed_up(f"{label}, up to its zone {ask(job)['done']}", busy, at_rest)
+
+            compare("The study that a job is filling", "national", national_job(address, 1))
             print(f"The server's memory: {server.memory_info().rss / 1e6:.0f} MB")
-            job = national_job(address, 2)
-            summed_up("With a job on another study", visit("demo"), quiet)
-            if (state := ask(job)["state"]) != "running":
-                print(f"The job is {state}: it did not last, so that figure is too kind.")
+            compare("With a job on another study", "demo", national_job(address, 2), 3)
 
 
 if __name__ == "__main__":
