@@ -101,7 +101,10 @@ def main(seconds: float = SECONDS) -> None:
                 return crowd(address, study, seconds, seed)
 
             def compare(label: str, study: str, job: str, most: int | None = None) -> None:
-                """The visits of a pair ask for the same pages, and find the same ones cached."""
+                """The visits of a pair ask for the same pages, and find the same ones drawn.
+
+                If both are to one study, the second also finds its budgets solved.
+                """
                 quiet, busy = [], []
                 for seed in islice(_SEEDS, most):
                     if ask(job)["state"] not in ("waiting", "running"):
