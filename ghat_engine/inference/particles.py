@@ -49,7 +49,7 @@ def effective(weights: Array) -> float:
     return float(weights.sum() ** 2 / (weights**2).sum()) if weights.any() else 0.0
 
 
-def _weights(logs: Array, year: int) -> tuple[Array, float]:
+def scaled_weights(logs: Array, year: int) -> tuple[Array, float]:
     """With the log of their mean."""
     logs = np.where(np.isnan(logs), -np.inf, logs)
     if not np.isfinite(top := logs.max()):
@@ -99,7 +99,7 @@ class Filter:
         which suit all the data, and yet uses the data once.
         """
         years, seed = self.years, int(rng.integers(2**62))
-        weights, evidence = _weights(proposed.log_weights + proposed.guide.sum(axis=1), years[0])
+        weights, evidence = scaled_weights(proposed.log_weights + proposed.guide.sum(axis=1), years[0])
         used, own = np.unique(resampled(weights, count, rng), return_inverse=True)
         (draws, screened), guide = decode(self._target, proposed.scores[used]), proposed.guide[used]
         calendar = self._target.calendar._replace(screened=screened)
@@ -107,7 +107,7 @@ class Filter:
         states, parents, kept, health = runs.copy(), [], [], []
         for n, year in enumerate(years):
             out = self._live_through(runs, calendar, draws, n, seed)
-            weights, gain = _weights(out[conditioned.LOG_WEIGHT] - guide[runs["draw"], n], year)
+            weights, gain = scaled_weights(out[conditioned.LOG_WEIGHT] - guide[runs["draw"], n], year)
             parents.append(resampled(weights, count, rng))
             runs, evidence = runs.take(parents[-1]), evidence + gain
             runs["number"] = np.arange(count)  # Copies of a run go on with their own streams.

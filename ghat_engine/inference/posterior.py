@@ -13,6 +13,7 @@ from ghat_engine.inputs.distributions import Distribution
 from ghat_engine.model.jit import kernel
 from ghat_engine.model.parameters import (
     ANIMAL_PARAMETERS,
+    DRIFTS,
     FITTED,
     NOISE_PARAMETERS,
     OVERDISPERSIONS,
@@ -22,15 +23,18 @@ from ghat_engine.model.parameters import (
 from ghat_engine.model.reports import REPORT
 from ghat_engine.model.tsetse import track_of
 
-# At 0.2, the log of cases strays by 0.6 in eight years, as real forecasts' errors do. It is bounded
-# because a rare epidemic would otherwise decide every mean.
+# docs/validation.md has the evidence for these.
+_FALL_PRIOR = Distribution(distribution="exponential", mean=0.4)
+OUTBREAK_CHANCE = 0.01
+# For a profile that gives the drift a correlation but no size.
 _DRIFT_PRIOR = Distribution(distribution="beta", a=2, b=2, low=0, high=0.4)
 _OVERDISPERSION_SHAPE = 0.4
 
 
-def _with_noise_priors(site: Site) -> Rules:
+def _with_stochastic_defaults(site: Site) -> Rules:
     """Unless the profile has its own. An overdispersion's mean is the value that it would fix."""
-    priors = {
+    rules = site.rules
+    overdispersions = {
         name: Distribution(
             distribution="gamma",
             shape=_OVERDISPERSION_SHAPE,
@@ -38,8 +42,12 @@ def _with_noise_priors(site: Site) -> Rules:
         )
         for name in OVERDISPERSIONS
     }
-    priors |= {} if "drift_sd" in site.rules.fixed else {"drift_sd": _DRIFT_PRIOR}
-    return site.rules.changed_by(Rules(priors=priors | site.rules.priors))
+    drift = {"drift_sd": _DRIFT_PRIOR} if "drift_correlation" in rules.fixed else {}
+    defaults = Rules(
+        priors={"early_fall": _FALL_PRIOR} | drift,
+        fixed={"fall_year": float(site.first_year), "outbreak_chance": OUTBREAK_CHANCE},
+    )
+    return Rules.merged([defaults, rules, Rules(priors=overdispersions | rules.priors)])
 
 
 @kernel
@@ -62,8 +70,8 @@ class Posterior:
         left_out = [*(ANIMAL_PARAMETERS if variant == "humans" else ())]
         rules, years = site.rules, self.timeline.years
         if site.method == "stochastic":
-            rules = _with_noise_priors(site)
-            left_out += [] if site.drift else ["drift_sd"]
+            rules = _with_stochastic_defaults(site)
+            left_out += [] if site.drift else DRIFTS
         else:
             left_out += NOISE_PARAMETERS
         fitted = [name for name in FITTED if name in rules.priors and name not in left_out]
@@ -76,7 +84,7 @@ class Posterior:
 
         self.size = len(tables)
         # They go with the draws, since they are what sets one fit apart from another.
-        apart = (*ANIMAL_PARAMETERS, "drift_sd")
+        apart = (*ANIMAL_PARAMETERS, *DRIFTS, "outbreak_chance")
         self.own_fixed = {name: fixed[name] for name in apart if name in fixed}
         self._parameters = fitted + (["gamma_pre"] if "b" in fitted else [])
         self.names = self._parameters + [screened_name(year) for year in site.imputed_years]

@@ -17,8 +17,9 @@ from scipy import special
 from ghat_engine.inference import approximation
 from ghat_engine.inference.evidence import Evidence, defensive_sample
 from ghat_engine.inference.fit import Fit, summary_table
+from ghat_engine.inference.mixture import Mixture, fit_mixture
 from ghat_engine.inference.moves import Chains, Moves, Tuning
-from ghat_engine.inference.particles import PATH, Filter, NoRunSurvives, Proposed, resampled
+from ghat_engine.inference.particles import PATH, Filter, NoRunSurvives, Proposed, resampled, effective, scaled_weights
 from ghat_engine.inference.posterior import Posterior
 from ghat_engine.inference.predictive import predictive_table, replicated
 from ghat_engine.inference.sampler import rough_mixture
@@ -62,6 +63,27 @@ class _Batch(NamedTuple):
     effective: Array
 
 
+def _proposed(
+    posterior: Approximate, mixture: Mixture, rng: np.random.Generator
+) -> tuple[Proposed, Mixture]:
+    """Parameter sets for a batch, and the mixture for the next.
+
+    Where a few would take all the weight, they are spread out by moves that keep the guide's
+    posterior as it is, and the mixture is fitted again.
+    """
+    scores, log_weights = defensive_sample(mixture, _PROPOSED, rng)
+    guide = approximation.yearly_terms(posterior.target, scores)
+    weights, log_mean = scaled_weights(log_weights + guide.sum(axis=1), posterior.site.first_year)
+    if effective(weights) >= _PROPOSED / 4:
+        return Proposed(scores, log_weights, guide), mixture
+    kept = resampled(weights, _PROPOSED // 2, rng)
+    cloud = Chains(scores[kept], guide[kept].sum(axis=1))
+    posterior.move(cloud, Tuning(mixture, 1.0, 0.3, 0.4), 1, 5, rng)
+    guide = approximation.yearly_terms(posterior.target, cloud.scores)
+    mixture = fit_mixture(cloud.scores, _PROPOSED / 4, rng, posterior.floor)
+    return Proposed(cloud.scores, log_mean - guide.sum(axis=1), guide), mixture
+
+
 def _pooled(batches: list[_Batch]) -> tuple[Array, Array, Array]:
     """Each batch's share, the effective numbers over all of them, and each parameter's R-hat."""
     shares = special.softmax([each.log_evidence for each in batches])
@@ -101,12 +123,10 @@ def fit_stochastic(
     while tried < most_batches and not _passes(batches, least_draws):
         checkpoint()
         tried += 1
-        scores, log_weights = defensive_sample(mixture, _PROPOSED, rng)
-        guide = approximation.yearly_terms(posterior.target, scores)
+        proposed, mixture = _proposed(posterior, mixture, rng)
+        scores = proposed.scores
         try:
-            found = particles.run(
-                Proposed(scores, log_weights, guide), _PARTICLES, states_at or site.data_end, rng
-            )
+            found = particles.run(proposed, _PARTICLES, states_at or site.data_end, rng)
         except NoRunSurvives:
             if tried == most_batches and not batches:
                 raise

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from ghat_engine.model import lanes
+from ghat_engine.model import lanes, outbreaks
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.conditioned_screening import NEGLIGIBLE, screen_as_reported
 from ghat_engine.model.hosts import BLOCK, add
@@ -180,7 +180,9 @@ def _live_through(
         with_animals |= runs[n].animals.hosts > 0
         scale = s.calendar.scale[year - s.calendar.first_year]
         excess = excess_variance(draw.active_overdispersion, out[rows.SCREENED, n])
+        tried = outbreaks.as_reported(block, lane, draw, s, excess, reports) if infected else 0.0
         weight, out[EXPECTED_ACTIVE, n] = screen_as_reported(block, lane, scale, excess, active)
+        weight += tried
         out[EXPECTED_ACTIVE, n] -= lanes.expected_unconfirmed(block, lane, s, year)
         out[LOG_WEIGHT, n] = -math.inf if passive.total > 0 and not infected else weight + shared
     lanes.screen_all(block)

@@ -1,5 +1,7 @@
 """The deterministic solver: the differential equations, with pulses of active screening."""
 
+import math
+
 import numpy as np
 
 from ghat_engine.model import timeline as rows
@@ -19,6 +21,7 @@ from ghat_engine.model.parameters import DAYS_PER_YEAR, Array, Biology, Record
 from ghat_engine.model.rates import (
     algorithm_in,
     bites_per_host,
+    fallen,
     false_positive_chance,
     hosts_per_person,
     passive_rates,
@@ -62,6 +65,7 @@ _VANISHED = 1e-30  # Far below this, single precision runs out, and may round to
 _LANE = np.dtype(
     [
         ("draw", np.int64),
+        ("force", np.float64, (3,)),  # Before any fall.
         ("fastest_force", np.float64),
         ("too_fast", np.bool_),
         # This year's:
@@ -81,16 +85,18 @@ _LANE = np.dtype(
 
 
 @helper
-def _load(block: Record, lane: int, draw: Record, b: Biology, population: float) -> float:
-    """Set a lane's constants. Returns a bound on its force of infection."""
+def _load(
+    block: Record, lane: int, this: Record, draw: Record, b: Biology, population: float
+) -> None:
+    """Set a lane's constants, and a bound on its force of infection."""
     size, bites = hosts_per_person(draw), bites_per_host(draw, b)
     attack = b.bite_rate * effective_density(draw, b)
     for g in range(3):
         block.hosts[g, lane] = size[g] * population
-        block.force[g, lane] = attack * bites[g]
+        this.force[g] = attack * bites[g]
         block.reach[g, lane] = bites[g] / population
     flies = most_infectious_flies(b) * (b.human_bite_share + draw.f_A)
-    return attack * max(bites.low, bites.high, bites.animals) * flies
+    this.fastest_force = attack * max(bites.low, bites.high, bites.animals) * flies
 
 
 @inlined
@@ -193,7 +199,7 @@ def _integrate(
         for lane in range(LANES):
             this = lanes[lane]
             this.draw = min(first + lane, len(draws) - 1)  # Spare lanes repeat the last draw.
-            this.fastest_force = _load(block, lane, draws[this.draw], b, calendar.population)
+            _load(block, lane, this, draws[this.draw], b, calendar.population)
             this.too_fast = False
             block.with_animals |= draws[this.draw].f_A > 0
             for row in range(STATE_SIZE):
@@ -207,10 +213,14 @@ def _integrate(
                 draw = draws[this.draw]
                 eta, gamma, this.death = passive_rates(draw, calendar, year)
                 block.eta[lane], block.gamma[lane] = eta, gamma
-                rate = max(fixed_rates, gamma, eta + b.progression_rate, this.fastest_force)
+                left = math.exp(-fallen(draw, calendar.first_year + year))
+                for g in range(3):
+                    block.force[g, lane] = left * this.force[g]
+                force = left * this.fastest_force
+                rate = max(fixed_rates, gamma, eta + b.progression_rate, force)
                 if max(rate, fly_rate) <= FASTEST_RATE:
                     fastest = max(fastest, rate)
-                    steady &= this.fastest_force <= _WEAK_BOUND
+                    steady &= force <= _WEAK_BOUND
                     steady &= block.force[0, lane] * block.state[FLY_I, lane] <= _WEAK_FORCE
                 else:
                     this.too_fast = True

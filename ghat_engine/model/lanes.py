@@ -24,6 +24,7 @@ from ghat_engine.model.random_streams import LANES, TINY, Keys, keys_for, normal
 from ghat_engine.model.rates import (
     algorithm_in,
     bites_per_host,
+    fallen,
     false_positive_chance,
     passive_rates,
     rounds_before,
@@ -85,7 +86,7 @@ def load(block: Record, lane: int, run: Record, s: Setting, year: int, screened:
     b, calendar, n = s.biology, s.calendar, run.draw
     draw, y = s.draws[n], year - calendar.first_year
     block.streams.keys[0, lane], block.streams.keys[1, lane] = keys_for(s.seed, run.number, year)
-    drift = math.exp(draw.drift_sd * run.drift) if draw.drift_sd > 0 else 1.0
+    drift = math.exp(draw.drift_sd * run.drift - fallen(draw, year))
     _load_group(block.low, lane, run.low, drift * s.force[n, 0], s.reach[n, 0])
     _load_group(block.high, lane, run.high, drift * s.force[n, 1], s.reach[n, 1])
     _load_group(block.animals, lane, run.animals, drift * s.force[n, 2], s.reach[n, 2])

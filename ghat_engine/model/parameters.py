@@ -90,9 +90,13 @@ FITTED = {
     "active_overdispersion": Limits(0, 0.5, low_allowed=False, default=0),
     "passive_overdispersion": Limits(0, 0.5, low_allowed=False, default=0),
     "drift_sd": Limits(0, 2, default=0),  # Of the log of the force of infection.
+    "early_fall": Limits(0, 10, default=0),  # In that log, in the year in which activities begin.
+    "fall_year": Limits(1900, 2200, default=1900),  # That year.
+    "outbreak_chance": Limits(0, 0.5, default=0),  # In each year.
 }
 OVERDISPERSIONS = ("active_overdispersion", "passive_overdispersion")
-NOISE_PARAMETERS = (*OVERDISPERSIONS, "drift_sd")
+DRIFTS = ("drift_sd", "early_fall", "fall_year")
+NOISE_PARAMETERS = (*OVERDISPERSIONS, *DRIFTS, "outbreak_chance")
 ANIMAL_PARAMETERS = ("f_A", "k_A")
 DRAW = np.dtype([(name, np.float64) for name in FITTED], align=True)
 

@@ -7,6 +7,8 @@ from ghat_engine.model.jit import inlined
 from ghat_engine.model.parameters import Biology, Record
 from ghat_engine.model.timeline import EARLY, STEPS_PER_YEAR, USUAL, Algorithm, Calendar
 
+FADING = 0.1  # The yearly rate at which the early fall in transmission dies away.
+
 
 class Groups(NamedTuple):
     """A number for each group of hosts."""
@@ -27,6 +29,14 @@ def bites_per_host(draw: Record, biology: Biology) -> Groups:
     """f_g/k_g: a group's share of all bites, over its size."""
     low = biology.human_bite_share / (draw.k1 + draw.r * (1 - draw.k1))
     return Groups(low, draw.r * low, draw.f_A / draw.k_A)
+
+
+@inlined
+def fallen(draw: Record, year: int) -> float:
+    """How far the early fall holds down the log of the force of infection."""
+    if draw.early_fall == 0 or year < draw.fall_year:
+        return 0.0
+    return draw.early_fall * math.exp(-FADING * (year - draw.fall_year))
 
 
 @inlined

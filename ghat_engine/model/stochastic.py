@@ -5,7 +5,7 @@ Each year, the runs that still have infection are packed into blocks and advance
 
 import numpy as np
 
-from ghat_engine.model import lanes
+from ghat_engine.model import lanes, outbreaks
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.cessation import screening_phase, screens, targets_stop
 from ghat_engine.model.hosts import BLOCK
@@ -26,14 +26,15 @@ def _live_through(
 ) -> None:
     """One year of up to a block of runs. With a schedule of -1 they are only screened."""
     most_rounds, with_animals = 0, False
+    lanes.clear_tally(block)
     for lane in range(LANES):
         n = members[min(lane, len(members) - 1)]  # Spare lanes repeat the last run.
         lanes.load(block, lane, runs[n], s, year, out[rows.SCREENED, n])
         if schedule >= 0:
             lanes.set_course(block, lane, s.draws[runs[n].draw], s, year, 1.0)
+            outbreaks.by_chance(block, lane, s.draws[runs[n].draw], s.biology)
         most_rounds = max(most_rounds, block.rounds[lane])
         with_animals |= runs[n].animals.hosts > 0
-    lanes.clear_tally(block)
     for step in range(STEPS_PER_YEAR):
         if step == 0 or most_rounds > 1:
             lanes.screen_in(block, step, most_rounds)
