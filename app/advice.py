@@ -5,7 +5,7 @@ columns that `actions` needs. A sentence whose columns a row lacks is left out.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, Literal, NamedTuple
 
 from app import labels
@@ -206,6 +206,19 @@ def ending(t: Translator, totals: Row, year: int) -> str:
         interval=t.between(*(t.fixed(totals[f"zones_eot_goal_{x}"]) for x in ("q025", "q975"))),
         **given,
     )
+
+
+def sharing(t: Translator, correlations: Collection[float]) -> str:
+    """What the intervals of a total assume, given the correlations of its zones."""
+    if not any(correlations):
+        return t("Zones are added up as if each one's epidemic were independent of the others.")
+    said = t(
+        "Zones share part of their uncertainty, with the correlation of {value} that real zones "
+        "show about their trends.",
+        value=t.number(max(correlations)),
+    )
+    rest = t("Results of the published method or of an earlier version stay independent.")
+    return said if all(correlations) else f"{said} {rest}"
 
 
 def consequences(t: Translator, totals: Row) -> list[str]:

@@ -10,6 +10,7 @@ import pandas as pd
 import ghat_engine as ghat
 from benchmarks.common import COORDINATION, external_folder, machine, scratch_home
 from ghat_engine.inference.holding_out import scores_of
+from ghat_engine.study.analyses.hindcast_totals import total_scores
 
 REAL_YEARS = range(2000, 2007)
 METHODS: dict[str, dict[str, object]] = {
@@ -19,8 +20,9 @@ METHODS: dict[str, dict[str, object]] = {
 }
 
 
-def forecasts() -> pd.DataFrame:
-    parts = []
+def hindcasts() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The forecasts of each zone's counts, and those of the province's totals."""
+    zones, totals = [], []
     with scratch_home() as home:
         ghat.import_cases(external_folder() / "equateur_2000_2012.xlsx", "all")
         ghat.export("cases", "all").query(f"year <= {REAL_YEARS[-1]}").to_csv(home / "real.csv")
@@ -32,8 +34,10 @@ def forecasts() -> pd.DataFrame:
                     rows = ghat.hindcast("real", until, variant="humans", table="forecasts")
                 except ghat.InputError:  # No zone has enough years for this method yet.
                     continue
-                parts.append(rows[rows["forecast"]].assign(method=name, until=until))
-    return pd.concat(parts).dropna(subset=["crps", "crps_trend"])
+                zones.append(rows[rows["forecast"]].assign(method=name, until=until))
+                rows = ghat.hindcast("real", until, variant="humans", table="totals")
+                totals.append(rows.assign(method=name, until=until))
+    return pd.concat(zones).dropna(subset=["crps", "crps_trend"]), pd.concat(totals)
 
 
 def summary(rows: pd.DataFrame, *by: str) -> str:
@@ -43,14 +47,28 @@ def summary(rows: pd.DataFrame, *by: str) -> str:
     return str(table.round(3).to_string())
 
 
+def mean_over_observed(rows: pd.DataFrame) -> str:
+    ahead = rows.assign(years_ahead=rows["year"] - rows["until"]).groupby(["method", "years_ahead"])
+    return str((ahead["mean"].sum() / ahead["observed"].sum()).unstack().round(2).to_string())
+
+
+def summary_of_totals(rows: pd.DataFrame, *by: str) -> str:
+    table = rows.groupby(list(by)).apply(total_scores).droplevel(-1).drop(columns="source")
+    return str(table.set_index("correlation", append=True).round(3).to_string())
+
+
 def main() -> None:
     logging.getLogger("ghat").setLevel(logging.ERROR)
     print(machine())
-    rows = forecasts()
+    rows, totals = hindcasts()
     print("Every forecast that each method can make:", summary(rows, "method"), sep="\n")
     print(summary(rows, "until", "method"))
     count = rows.groupby(["place", "quantity", "year", "until"])["method"].transform("size")
-    print("Those that all three can:", summary(rows[count == len(METHODS)], "method"), sep="\n")
+    print("Those that every method can:", summary(rows[count == len(METHODS)], "method"), sep="\n")
+    print("The zones' mean forecasts over what was observed:", mean_over_observed(rows), sep="\n")
+    print("The province's yearly total. At a correlation of 0, its zones are independent:")
+    print(summary_of_totals(totals, "method"))
+    print(summary_of_totals(totals, "until", "method"))
 
 
 if __name__ == "__main__":

@@ -43,7 +43,9 @@ def hindcast(
     places: Places = None,
     coordination: Coordination = None,
     variant: Annotated[str, typer.Option(help="humans, animals or both.")] = "both",
-    table: Annotated[str, typer.Option(help="scores or forecasts.")] = "scores",
+    table: Annotated[
+        str, typer.Option(help="scores, forecasts, total-scores or totals.")
+    ] = "scores",
 ) -> None:
     """Fit the earlier years, and score the forecast of the later ones."""
     print_table(

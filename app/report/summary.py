@@ -8,6 +8,7 @@ from app import advice
 from app.report.background import cautions
 from app.report.outline import Amount, Cell, Kind, Part, Section, Table, Text
 from app.report.subject import Subject
+from ghat_engine.study.analyses.work_plan import correlations_in
 
 Totals = Mapping[str, Any]
 _MOST_CAUTIONS = 4  # So that the summary keeps to one page.
@@ -70,6 +71,8 @@ def _figures(subject: Subject, totals: Totals, usual: Totals) -> Table:
     notes = [t("Means. Low and high are the ends of the plan's 95% interval, where it is known.")]
     if plan.terms and plan.zones["fresh_dalys"].notna().any():
         notes.append(t("Health is judged on fresh runs, which took no part in choosing the plan."))
+    if not alone:
+        notes.append(advice.sharing(t, correlations_in(plan.zones)))
     note = " ".join([*notes, subject.basis])
     return Table(t("Beside the status quo"), note, head, rows, [3, 1, 1, 1, 1])
 

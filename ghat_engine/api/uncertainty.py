@@ -46,7 +46,10 @@ def hindcast(
     variant: str = "both",
     table: str = "scores",
 ) -> pd.DataFrame:
-    """Fit up to the year `until`, and predict the rest. `table` is scores or forecasts."""
+    """Fit up to the year `until`, and predict the rest.
+
+    `table` is scores or forecasts for each place, and total-scores or totals for their sum.
+    """
     asked, opened = HindcastOptions.check({"until": until, "variant": variant}), open_study(study)
     return analysed(HINDCAST, opened, opened.select(places, coordination), asked, table)
 

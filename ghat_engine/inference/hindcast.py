@@ -84,6 +84,7 @@ def forecast_table(
             "crps_previous_year": (seen.ffill().shift() - seen).abs(),
             "crps_trend": crps(trend, observed),
         }
+        scores["mean"] = np.append(observed[~later], draws.mean(axis=1))
         rows = {"quantity": source, "year": years, "forecast": later, "observed": observed}
         rows |= dict(zip(QUANTILES, ends.T, strict=True))
         parts.append(

@@ -40,15 +40,20 @@ def crps(draws: Array, observed: Array) -> Array:
     return np.abs(draws - observed[..., np.newaxis]).mean(axis=-1) - spread
 
 
+def share_inside(forecasts: pd.DataFrame) -> dict[str, float]:
+    """How many counts there are, and the shares of them that their intervals held."""
+    seen = forecasts["observed"]
+    return {
+        "counts": len(forecasts),
+        "inside_50": seen.between(forecasts["q25"], forecasts["q75"]).mean(),
+        "inside_95": seen.between(forecasts["q025"], forecasts["q975"]).mean(),
+    }
+
+
 def scores_of(forecasts: pd.DataFrame) -> dict[str, float]:
     """Over the counts that the model and the baselines forecast, so that they compare fairly."""
     names = ["crps", *(f"crps_{name}" for name in BASELINES)]
     rows = forecasts.reindex(columns=forecasts.columns.union(names))
     # An earlier version's forecasts have no trend.
     rows = rows.dropna(subset=names if rows["crps_trend"].notna().any() else names[:-1])
-    return {
-        "counts": len(rows),
-        "inside_50": rows["observed"].between(rows["q25"], rows["q75"]).mean(),
-        "inside_95": rows["observed"].between(rows["q025"], rows["q975"]).mean(),
-        **{name: rows[name].mean() for name in names},
-    }
+    return share_inside(rows) | {name: rows[name].mean() for name in names}

@@ -12,6 +12,7 @@ from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.strategy import GOAL_YEAR
 
 INTERVAL = (0.025, 0.975)
+LEVELS = {"q025": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q975": 0.975}
 LEAST_RUNS = 100  # That stay without a case, if anything is to be said of them.
 
 

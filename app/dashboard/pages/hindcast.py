@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from app import labels
+from app import advice, labels
 from app.dashboard import blocks, controls, progress
 from app.dashboard.cautions import fit_cautions, imported_notice
 from app.dashboard.controls import Node
@@ -86,6 +86,30 @@ def _scores(view: View, rows: pd.DataFrame) -> Node:
     return blocks.table(view, "scores", t("How good the forecasts were"), note, rows, shown)
 
 
+def _total(view: View, scores: pd.DataFrame, totals: pd.DataFrame) -> list[Node]:
+    """The first of the `scores` is that of the zones as the advice adds them up."""
+    t, used = view.t, scores["correlation"].iat[0]
+    head = [t("How zones are added up"), t("Years"), t("Inside 50%"), t("Inside 95%")]
+    body = [
+        [
+            t("Sharing uncertainty") if r.correlation else t("As independent"),
+            t.fixed(r.counts),
+            *map(t.percent, (r.inside_50, r.inside_95)),
+            t.fixed(r.crps, 1),
+        ]
+        for r in scores.itertuples()
+    ]
+    shown = blocks.grid([*head, t("Error: model")], body)
+    note = t("The first row adds up the zones as the advice does.")
+    note += " " + advice.sharing(t, [used])
+    boxes = t("Per year. Boxes are the model's 50% and 95% prediction intervals.")
+    figure = model_and_data(t, rows := totals[totals["correlation"] == used], always=True)
+    return [
+        blocks.table(view, "total-scores", t("How good the total was"), note, scores, shown, ""),
+        blocks.chart(view, "totals", t("Cases in all zones together"), boxes, rows, figure),
+    ]
+
+
 def _charts(view: View, forecasts: pd.DataFrame, until: int) -> list[Node]:
     t, charts = view.t, []
     titles = {
@@ -119,6 +143,8 @@ def page(view: View) -> Node:
             view, with_imported(view.study.sites[scores["place"].iat[0]], forecasts), asked.until
         )
     else:
+        if len(found["totals"]):  # An earlier version kept no runs to add up.
+            cards[:0] = _total(view, found["total-scores"], found["totals"])
         cards.append(
             blocks.table(view, "forecasts", t("Every forecast"), t("Per year."), forecasts, None)
         )

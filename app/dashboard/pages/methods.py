@@ -42,6 +42,14 @@ _STEPS = (
             "price per DALY, or the cheapest that ends transmission in time."
         ),
     ),
+    (
+        marked("Add up."),
+        marked(
+            "Real zones stray from their trends together. Under the stochastic method, zones "
+            "therefore share part of their uncertainty, which widens the intervals of totals and "
+            "changes no mean. The published method takes zones as independent."
+        ),
+    ),
 )
 _LIMITS = (
     marked(

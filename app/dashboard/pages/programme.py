@@ -20,6 +20,7 @@ from app.language import marked
 from ghat_engine.economics.objectives import standard_objectives
 from ghat_engine.economics.tariff import TOOL_RESOURCES
 from ghat_engine.planning.catalogue import STATUS_QUO
+from ghat_engine.study.tables import national
 from ghat_engine.study.tables.criteria import objective_in
 
 _HEALTH = {
@@ -79,6 +80,8 @@ def objectives_table(view: View, totals: pd.DataFrame) -> Node:
         t("Cost"): ranged(view, totals, "cost", t.money),
     }
     note = f"{t('Means, with 95% prediction intervals.')} {pickers.basis(view)}"
+    if len(view.sites) > 1:
+        note += " " + advice.sharing(t, national.correlations_used(view.study, view.sites))
     shown = blocks.grid(list(columns), zip(*columns.values(), strict=True))
     return blocks.table(view, "totals", t("The objectives compared"), note, totals, shown)
 

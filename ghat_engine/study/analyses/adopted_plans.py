@@ -58,6 +58,12 @@ class AdoptedPlan:
     def posteriors(self, place: str) -> Mapping[str, str]:
         return self.stored.about["places"][place]["posteriors"]
 
+    @cached_property
+    def correlations(self) -> dict[str, float]:
+        """Each place's correlation with the others, as it was when the plan was adopted."""
+        zones = self.stored.tables.get("zones", self.stored.tables["choices"])
+        return dict(zip(zones["place"], work_plan.correlations_in(zones), strict=True))
+
     def site_then(self, now: Site) -> Site | None:
         """The place as it was, under whatever name it had. None if the plan does not cover it."""
         covered, place = self.stored.about["places"], now.place

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ghat_engine.economics.shared_uncertainty import chance_of_all
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.forms import Form
@@ -22,6 +23,7 @@ from ghat_engine.study.analyses.analysis import (
 )
 from ghat_engine.study.analyses.run import why_not_run
 from ghat_engine.study.analyses.table_h import published_fall
+from ghat_engine.study.store.correlations import correlations_of
 from ghat_engine.study.store.recipes import comparator, fitted, posterior_keys, projection_recipe
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.studies import Study
@@ -144,14 +146,11 @@ def _joint_elimination(study: Study, sites: Sequence[Site]) -> pd.DataFrame | No
     if not curves:
         return None
     every = pd.DataFrame(curves).sort_index().fillna(0)
-    parts = (
-        every[[s.place.name for s in own]]
-        .prod(axis=1)
-        .rename("p_eot")
-        .reset_index()
-        .assign(**about)
-        for about, own in _groups(study, sites)
-    )
+    parts = []
+    for about, own in _groups(study, sites):
+        names = [site.place.name for site in own]
+        chances = chance_of_all(every[names].to_numpy().T, correlations_of(study, names))
+        parts.append(pd.DataFrame({"year": every.index, "p_eot": chances}).assign(**about))
     rows, first = pd.concat(parts, ignore_index=True), ["level", "area", "year", "p_eot"]
     return rows[[*first, *rows.columns.drop(first)]]
 

@@ -1,20 +1,26 @@
 """Would the model have predicted a place's last few years?"""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from ghat_engine.economics.shared_uncertainty import correlation_under
 from ghat_engine.errors import Message
 from ghat_engine.inference.holding_out import BASELINES, known_until, scores_of, why_no_hindcast
 from ghat_engine.inference.site import VARIANTS, Site
 from ghat_engine.inputs.forms import Form, Year
 from ghat_engine.study.analyses.analysis import Checkpoint, place_by_place
+from ghat_engine.study.analyses.hindcast_totals import kept_for_totals, total_scores, totals
 from ghat_engine.study.store import user_inputs
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.criteria import EVERYWHERE
+from ghat_engine.study.tables.doubts import marked_doubts
 from ghat_engine.study.tables.national import provenance
+from ghat_engine.study.tables.versions import marked_earlier
 
 _DRAWS = 2000
 
@@ -26,8 +32,9 @@ class HindcastOptions(Form):
 
 def _recipe(study: Study, site: Site, asked: HindcastOptions) -> Recipe:
     own = {"source": site.place.source, "seed": study.settings.seed, "baselines": BASELINES}
+    sums = {"correlation": correlation_under(site.method)}
     stated = {"data": user_inputs.of_data(study, site), "options": asked.model_dump()}
-    return Recipe("hindcast", site.fit_inputs() | own | asked.model_dump(), stated)
+    return Recipe("hindcast", site.fit_inputs() | own | sums | asked.model_dump(), stated)
 
 
 def _obstacle(study: Study, site: Site, asked: HindcastOptions) -> Message | None:
@@ -67,9 +74,10 @@ def _compute(study: Study, site: Site, asked: HindcastOptions, checkpoint: Check
         forecast = hindcast.deterministic_forecast(site, until, mixed("draws"), rng)
     best = max(fits.values(), key=lambda each: each.about["log_evidence"])
     rows = hindcast.forecast_table(site, until, best.tables["predicted"], forecast, rng)
-    return Result(
-        {"converged": all(x.about["converged"] for x in fits.values())}, {"forecasts": rows}
+    tables = {"forecasts": rows} | kept_for_totals(
+        rows, forecast, correlation_under(site.method), rng
     )
+    return Result({"converged": all(x.about["converged"] for x in fits.values())}, tables)
 
 
 def _scores(forecasts: pd.DataFrame) -> pd.DataFrame:
@@ -81,7 +89,7 @@ def _scores(forecasts: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-HINDCAST = place_by_place(
+_EACH_PLACE = place_by_place(
     "hindcast",
     "Fit the earlier years, and score the forecast of the later ones.",
     HindcastOptions,
@@ -91,3 +99,24 @@ HINDCAST = place_by_place(
     derived={"scores": ("forecasts", _scores)},
     obstacle=_obstacle,
 )
+
+
+def _read(
+    study: Study, sites: Sequence[Site], asked: HindcastOptions, name: str
+) -> pd.DataFrame | None:
+    if name in _EACH_PLACE.tables:
+        rows = _EACH_PLACE.read(study, sites, asked, name)
+        if rows is None or "mean" not in rows:
+            return rows
+        rows = marked_doubts(study, sites, rows)  # The newest column goes after these marks too.
+        return rows[[*rows.columns.drop("mean"), "mean"]]
+    recipes = [_recipe(study, site, asked) for site in sites]
+    results = [result for each in recipes if (result := study.load(each))]
+    if not sites or len(results) < len(sites):
+        return None
+    rows = totals(sites, results, study.settings.seed)
+    earlier = [x.place.name for x, y in zip(sites, recipes, strict=True) if study.is_earlier(y)]
+    return marked_earlier(rows if name == "totals" else total_scores(rows), earlier)
+
+
+HINDCAST = replace(_EACH_PLACE, tables=(*_EACH_PLACE.tables, "totals", "total-scores"), read=_read)

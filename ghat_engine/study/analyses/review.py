@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ghat_engine.economics.shared_uncertainty import shared_order
 from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.forms import Form
@@ -90,13 +91,29 @@ def _zones(study: Study, plan: AdoptedPlan, results: dict[str, Result]) -> pd.Da
     return rows[["place", *_FIRST, "compared", "converged", "source"]]
 
 
-def _areas(study: Study, zones: pd.DataFrame, results: dict[str, Result]) -> pd.DataFrame:
+def _for_sums(site: Site, plan: AdoptedPlan, simulated: pd.DataFrame) -> pd.DataFrame:
+    """Each year's simulated counts, in an order that shares uncertainty as the plan did."""
+    name, seed = (plan.site_then(site) or site).place.name, plan.then.settings.seed
+    if not (correlation := plan.correlations[name]):
+        return simulated
+    counts = simulated.to_numpy().T
+    ordered = [each[shared_order(each, correlation, seed, name)] for each in counts]
+    return pd.DataFrame(np.transpose(ordered), columns=simulated.columns)
+
+
+def _areas(
+    study: Study, plan: AdoptedPlan, zones: pd.DataFrame, results: dict[str, Result]
+) -> pd.DataFrame:
     """A rise that is spread over many zones may show only in their sum."""
+    simulated = {
+        name: _for_sums(study.sites[name], plan, each.tables["simulated"])
+        for name, each in results.items()
+    }
     coordinations = {name: site.place.coordination for name, site in study.sites.items()}
     rows = []
     for area, own in by_area(zones.assign(coordination=zones["place"].map(coordinations))):
         for year, same in own.groupby("year"):
-            total = np.sum([results[x].tables["simulated"][str(year)] for x in same["place"]], 0)
+            total = np.sum([simulated[x][str(year)] for x in same["place"]], 0)
             seen, (low, high) = same["observed"].sum(), quantiles(total, INTERVAL)
             row = {"area": area, "year": year, "observed": seen, "expected": same["expected"].sum()}
             row |= {"q025": low, "q975": high, "chance": float(chance_of_so_many([total], [seen]))}
@@ -119,7 +136,7 @@ def _read(
     if not results:
         return pd.DataFrame(columns=["place" if name == "zones" else "area", *_FIRST])
     zones = _zones(study, plan, results)
-    return zones if name == "zones" else _areas(study, zones, results)
+    return zones if name == "zones" else _areas(study, plan, zones, results)
 
 
 REVIEW = Analysis(

@@ -9,15 +9,18 @@ import pandas as pd
 from pydantic import Field, field_validator
 
 from ghat_engine.economics.comparison import SUMMED
+from ghat_engine.economics.shared_uncertainty import chance_of_all
 from ghat_engine.economics.tariff import ACTIVITIES
 from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
+from ghat_engine.model.parameters import Array
 from ghat_engine.planning.catalogue import STATUS_QUO, beside_status_quo
 from ghat_engine.planning.parameter_changes import in_words, meaning
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.planning.summaries import INTERVAL, quantiles
 from ghat_engine.study.analyses.analysis import PREVIEW, Analysis, Checkpoint, Task
 from ghat_engine.study.importing.own_strategies import check_costable
+from ghat_engine.study.store.correlations import SHARING, correlation_in
 from ghat_engine.study.store.recipes import costing_recipe, projection_recipe
 from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
@@ -80,9 +83,9 @@ def quick(study: Study) -> Study:
     return study.remember("quick", lambda: study.with_settings(runs=runs))
 
 
-def _ending(ends: list[pd.DataFrame], name: str) -> dict[str, Any]:
+def _ending(ends: list[pd.DataFrame], name: str, correlations: Array) -> dict[str, Any]:
     chances = np.array([each[f"p_{name}"] for each in ends])
-    return {f"zones_{name}": chances.sum(axis=0), f"p_{name}": chances.prod(axis=0)}
+    return {f"zones_{name}": chances.sum(axis=0), f"p_{name}": chance_of_all(chances, correlations)}
 
 
 def compare(
@@ -98,7 +101,7 @@ def compare(
         if projection is None:
             return None
         projections.append(projection)
-        costings.append(study.load(recipes[1], ["totals", "runs"]))
+        costings.append(study.load(recipes[1], ["totals", "runs", SHARING]))
         earlier += [site.place.name] * any(map(study.is_earlier, recipes))
     if not projections:
         return None
@@ -109,13 +112,14 @@ def compare(
         pd.DataFrame({"converged": converged, "source": [s.place.source for s in sites]})
     )
     ends = [elimination(each, goal) for each in projections]
+    correlations = np.array([*map(correlation_in, costings)])
     totals: dict[str, Any] = {"strategy": names, "zones": len(sites), "runs": study.settings.runs}
-    totals |= _ending(ends, "eot_2030")
+    totals |= _ending(ends, "eot_2030", correlations)
     if len(sites) == 1:
         totals |= dict(ends[0].filter(like="eot_year").items())
     if all(costings):
         totals |= _costs([each for each in costings if each], criteria)
-    totals |= {"goal_year": goal} | _ending(ends, "eot_goal")
+    totals |= {"goal_year": goal} | _ending(ends, "eot_goal", correlations)
     zones = [
         _difference(site, scenario.name, end, costing, criteria)
         | {"converged": sound, "source": site.place.source}
@@ -124,7 +128,9 @@ def compare(
     return {
         "zones": marked_earlier(pd.DataFrame(zones).assign(runs=study.settings.runs), earlier),
         "totals": marked_earlier(pd.DataFrame(totals).assign(**about), earlier),
-        "yearly": marked_earlier(_yearly(projections, names).assign(**about), earlier),
+        "yearly": marked_earlier(
+            _yearly(projections, names, correlations).assign(**about), earlier
+        ),
     }
 
 
@@ -165,7 +171,7 @@ def best_so_far(
     return None
 
 
-def _yearly(projections: list[Result], names: list[str]) -> pd.DataFrame:
+def _yearly(projections: list[Result], names: list[str], correlations: Array) -> pd.DataFrame:
     """`p_eot` is the chance that transmission has ended in every place."""
     tables = [each.tables["yearly"] for each in projections]
     first = max(each["year"].min() for each in tables)
@@ -173,7 +179,7 @@ def _yearly(projections: list[Result], names: list[str]) -> pd.DataFrame:
     rows = tables[0][["year"]].join(sum(each[_YEARLY] for each in tables))
     rows.insert(0, "strategy", np.repeat(names, len(rows) // len(names)))
     chances = np.array([each["p_eot"] for each in tables])
-    rows = rows.assign(zones_eot=chances.sum(axis=0), p_eot=chances.prod(axis=0))
+    rows = rows.assign(zones_eot=chances.sum(axis=0), p_eot=chance_of_all(chances, correlations))
     return rows.join(tables[0].filter(regex="_q")) if len(tables) == 1 else rows
 
 

@@ -18,6 +18,7 @@ from ghat_engine.study.analyses.budget.menu import Menu
 from ghat_engine.study.analyses.budget.options import YEARLY, further_plan
 from ghat_engine.study.analyses.budget.terms import Terms
 from ghat_engine.study.steps.batch import for_each
+from ghat_engine.study.store.correlations import correlations_of
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables import national
 from ghat_engine.study.tables.activities import summed, with_activities
@@ -70,9 +71,19 @@ def _expected(zones: pd.DataFrame, name: str) -> Array:
     return zones.get(f"fresh_{name}", zones[name]).fillna(zones[name]).to_numpy(float)
 
 
+def correlations_in(zones: pd.DataFrame) -> Array:
+    """A plan keeps those that it was made with. An earlier version's zones are independent."""
+    return zones.reindex(columns=["correlation"], fill_value=0.0).to_numpy(float).ravel()
+
+
+def _with_correlations(study: Study, zones: pd.DataFrame) -> pd.DataFrame:
+    found = correlations_of(study, zones["place"])
+    return zones.assign(correlation=found) if found.any() else zones
+
+
 def _sums(zones: pd.DataFrame, usual: pd.DataFrame) -> dict[str, Any]:
     chances, dalys = _expected(zones, "p_eot"), _expected(zones, "dalys").sum()
-    low, high = count_interval(chances)
+    low, high = count_interval(chances, correlations_in(zones))
     return {
         "zones": len(zones),
         "zones_changed": int((~zones["status_quo"]).sum()),
@@ -138,6 +149,7 @@ def for_objective(study: Study, sites: Sequence[Site], criteria: Criteria) -> Wo
     usual = result_table(study, "decisions", sites, today)
     picks = national.chosen(study, sites, today, today.objectives(study)[0])
     usual["p_eot"] = national.chance_by(picks, criteria.objectives(study)[0].year)
+    zones, usual = (_with_correlations(study, x) for x in (zones, usual))
     chosen = dict(zip(zones["place"], zones["strategy"], strict=True))
     totals = [_sums(usual, usual), _sums(zones, usual) | _intervals(study, sites, criteria, zones)]
     yearly = _yearly(study, criteria, usual, chosen, {})
@@ -168,6 +180,7 @@ def for_budget(study: Study, sites: Sequence[Site], criteria: Criteria, terms: T
         raise _nothing_costed(study, sites)
     answer = Budget(study, sites, criteria, terms)
     zones, usual = (with_activities(study, x) for x in (answer.plan(), answer.status_quo()))
+    zones, usual = (_with_correlations(study, x) for x in (zones, usual))
     chosen = dict(zip(zones["place"], zones["strategy"], strict=True))
     done = for_each(
         [study.sites[x] for x in chosen if chosen[x] not in national.yearly_use(study, x)],

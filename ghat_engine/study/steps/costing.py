@@ -16,6 +16,7 @@ from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.strategy import Strategy
+from ghat_engine.study.steps.kept_runs import KeptRuns
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.store.tools_in_use import tools_in, uses_tools
 
@@ -49,6 +50,7 @@ class Ledger:
             settings.seed,
         )
         self.appraisals: dict[str, Appraisal] = {}
+        self._kept = KeptRuns(study, site, self.draws, self._span, self.costs.discount_rate)
 
     def units(self, outcome: Outcome) -> dict[str, Array]:
         tools = tools_in(self._study, outcome.plan.strategy)
@@ -65,15 +67,13 @@ class Ledger:
 
     def add(self, outcome: Outcome) -> None:
         strategy, rate = outcome.plan.strategy, self.costs.discount_rate
+        units, prices = self.units(outcome), self.tariff_of(strategy)
+        self._kept.add(strategy.name, units, prices)
         self.appraisals[strategy.name] = appraise(
-            self.units(outcome),
-            self.tariff_of(strategy),
-            self.draws,
-            self._span,
-            rate,
-            self._horizons,
+            units, prices, self.draws, self._span, rate, self._horizons
         )
 
     def tables(self, comparator: str) -> dict[str, pd.DataFrame]:
         kept = self._study.settings.kept_runs
-        return comparison_tables(self.appraisals, comparator, self.bases, kept)
+        tables = comparison_tables(self.appraisals, comparator, self.bases, kept)
+        return tables | self._kept.tables(comparator)

@@ -1,16 +1,15 @@
 """How firm a sum over places is: whether a few make up most of it, and how far a count may vary."""
 
 from collections.abc import Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
+from ghat_engine.economics.shared_uncertainty import conditional_chances
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.summaries import INTERVAL
 
 FEW = 5  # At most this many places, and at most one in this many.
-_IN_A_GROUP = 8
 
 
 def dominant(name: str, places: Sequence[str], values: Array) -> dict[str, Any]:
@@ -28,15 +27,17 @@ def dominant(name: str, places: Sequence[str], values: Array) -> dict[str, Any]:
     }
 
 
-def count_interval(chances: Array) -> Array:
-    """Of the number of independent events that happen: exact, by convolution."""
-    # Groups of events are worked out side by side, which takes far fewer steps.
-    groups = np.append(chances, np.zeros(-len(chances) % _IN_A_GROUP)).reshape(_IN_A_GROUP, -1)
-    each = np.zeros((1 + _IN_A_GROUP, groups.shape[1]))
-    each[0] = 1
-    for chance in groups:
-        moving = each[:-1] * chance
-        each[:-1] -= moving
-        each[1:] += moving
-    masses = reduce(np.convolve, each.T, np.ones(1))
-    return np.searchsorted(np.cumsum(masses), INTERVAL)
+def count_interval(chances: Array, correlations: Array | None = None) -> Array:
+    """The 95% interval of the number of places in which an event happens, by convolution.
+
+    Without `correlations`, the places are independent.
+    """
+    shared = np.zeros(len(chances)) if correlations is None else correlations
+    given, weights = conditional_chances(chances, shared)
+    masses = np.zeros((1 + len(chances), len(weights)))
+    masses[0] = weights
+    for count, chance in enumerate(given.T, 1):
+        moving = masses[:count] * chance
+        masses[:count] -= moving
+        masses[1 : count + 1] += moving
+    return np.searchsorted(np.cumsum(masses.sum(axis=1)), INTERVAL)

@@ -16,6 +16,7 @@ from ghat_engine.inference.detection import DETECTION, HISTORIES_KEPT
 from ghat_engine.inference.ensemble import animal_weight
 from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
+from ghat_engine.planning.summaries import LEVELS
 from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.criteria import EVERYWHERE
@@ -26,7 +27,6 @@ ALL, CLOSED, OPEN = "all", "clinics-closed", "clinics-open"
 NOT_KEPT = Message(
     "Its fit did not keep its histories. Change the study's seed, and run it again to have them."
 )
-_LEVELS = {"q025": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q975": 0.975}
 
 
 class _History(NamedTuple):
@@ -63,7 +63,7 @@ def history_of(study: Study, site: Site) -> _History | None:
             humans, animals = (each.about["log_evidence"] for each in fits.values())
             count = round(HISTORIES_KEPT * animal_weight(animals - humans))
             first = np.concatenate([first[..., count:], rest[0][..., :count]], axis=-1)
-        # Places are independent, so no draw of one may always go with the same variant of another.
+        # Each past is fitted to its own counts, so none may go with the same variant of another.
         rng = stream(study.settings.seed, site.place.name)
         years = range(max(site.first_year, site.place.data_years[0]), site.data_end)
         values = first[:, years.start - site.first_year :, rng.permutation(HISTORIES_KEPT)]
@@ -90,9 +90,9 @@ def _rows(members: Sequence[tuple[Site, _History]]) -> pd.DataFrame:
     parts = []
     for name, each in values.items():
         draws = pd.DataFrame(each.T)  # Whose summaries pass over a year in which nobody was ill.
-        levels = draws.quantile(list(_LEVELS.values())).to_numpy(np.float32)
+        levels = draws.quantile(list(LEVELS.values())).to_numpy(np.float32)
         columns = {"year": years, "quantity": name, "mean": draws.mean().to_numpy(np.float32)}
-        columns |= dict(zip(_LEVELS, levels, strict=True))
+        columns |= dict(zip(LEVELS, levels, strict=True))
         parts.append(
             pd.DataFrame(columns | dict(zip(("zones", "reported", "screened"), data, strict=True)))
         )

@@ -10,11 +10,13 @@ import pandas as pd
 from ghat_engine.economics.comparison import SUMMED
 from ghat_engine.economics.near_ties import RIVALRY, rivalry
 from ghat_engine.economics.objectives import Objective
+from ghat_engine.economics.shared_uncertainty import chance_of_all
 from ghat_engine.economics.tariff import ACTIVITIES
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.summaries import INTERVAL, quantiles
+from ghat_engine.study.store.correlations import SHARING, correlation_in
 from ghat_engine.study.store.recipes import usual_costing
 from ghat_engine.study.store.result_columns import Wanted
 from ghat_engine.study.store.studies import Study
@@ -33,7 +35,7 @@ _ABOUT = ("horizon", "discounted", "converged", "source", *_FLIPS, *DOING, *RIVA
 _DECISIONS = (*_CHOICE, *SUMMED, "p_eot", *ENDS, *_ABOUT)
 _OUTLOOK = (*_CHOICE, "year", "p_eot", "eot_year_median", *SUMMED, *_ABOUT)
 _RESOURCES: Wanted = {"resources": None}
-_RUNS: Wanted = {"runs": None}
+_RUNS: Wanted = {"runs": None, SHARING: None}
 _CHANGED = Message("The study changed while it was being read. Try again.")
 
 
@@ -170,7 +172,7 @@ def _ending(picks: Columns, name: str) -> dict[str, Any]:
         f"zones_{name}": chances.sum(),  # The expected number.
         f"zones_{name}_likely": np.count_nonzero(chances >= 0.5),
         f"zones_{name}_certain": np.count_nonzero(chances >= 0.9 - 1e-6),
-        f"p_all_{name}": chances.prod(),  # Places are modelled as independent.
+        f"p_all_{name}": chance_of_all(chances, picks.get("correlation", np.zeros(len(chances)))),
     }
 
 
@@ -215,18 +217,25 @@ def _resources(study: Study, site: Site | None, options: Columns) -> Columns:
 
 
 def _kept_runs(study: Study, site: Site | None, options: Columns) -> Columns:
-    """Each option's `runs`, as [quantity, run]."""
+    """Each option's `runs`, as [quantity, run], and their `correlation` with other places'."""
+    count = len(options["place"])
     if not (site and is_costed(options)):
-        return {"runs": np.full(len(options["place"]), None)}
+        return {"runs": np.full(count, None), "correlation": np.zeros(count)}
     if (costing := study.load_columns(usual_costing(study, site), _RUNS)) is None:
         raise InputError(_CHANGED)
     kept = min(study.settings.kept_runs, study.settings.runs)
     runs = np.stack([each.reshape(-1, kept) for each in costing.tables["runs"].values()], axis=1)
-    return {"runs": objects(runs)}
+    return {"runs": objects(runs), "correlation": np.full(count, correlation_in(costing))}
 
 
 _WITH_USE = More(_resources, usual_costing, _RESOURCES)
 _WITH_RUNS = More(_kept_runs, usual_costing, _RUNS)
+
+
+def correlations_used(study: Study, sites: Sequence[Site]) -> set[float]:
+    """The correlations with which `totals` adds up these places."""
+    options = every_option(study, sites, _WITH_RUNS)
+    return set(options["correlation"][~np.isnan(options["cost"])].tolist())
 
 
 def _sum(arrays: Array) -> Array:
@@ -250,7 +259,7 @@ def _compared(study: Study, own: Columns, usual: Columns, usual_sums: Array) -> 
 
 
 def _firmness(own: Columns, usual: Columns) -> dict[str, Any]:
-    low, high = count_interval(own["p_eot_goal"].astype(float))
+    low, high = count_interval(own["p_eot_goal"].astype(float), own["correlation"])
     places = own["place"].tolist()
     return {
         "zones_eot_goal_q025": low,

@@ -74,6 +74,14 @@ def test_the_hindcast_page_gives_the_verdict_on_the_trend(server, example):
     assert f"It {verdict} than a plain trend" in said(server, "/hindcast?place=Kikongo", example)
 
 
+def test_the_published_method_adds_up_a_hindcast_as_independent(server, example):
+    scores = ghat.hindcast(example, 2016, table="total-scores")
+    assert (scores["correlation"].tolist(), scores["counts"].tolist()) == ([0], [4])
+    text = said(server, "/hindcast?scope=area", example)
+    assert "How good the total was" in text
+    assert "independent of the others" in text
+
+
 def test_a_caution_names_five_zones_at_most():
     assert "A, B, C, D, E and 2 more." in str(poor_fit_warning("ABCDEFG"))
 

@@ -23,6 +23,7 @@ from ghat_engine.study.analyses.budget.options import (
     options_recipe,
     own_means,
 )
+from ghat_engine.study.store.correlations import correlations_of
 from ghat_engine.study.store.recipes import (
     strategies_for,
     usual_costing,
@@ -105,6 +106,7 @@ class Menu:
     curve_years: Array
     prices: Array | None  # [place, activity, run], if every place's range has been run.
     discounts: Array  # Each year's weight in a total.
+    correlations: Array | None = None  # Of each place with the others.
 
     def p_eot(self, by: int, fresh: bool = False) -> Array:
         return self.chances[:, int(fresh), by - self.curve_years[0]]
@@ -154,6 +156,7 @@ def _gathered(study: Study, sites: Sequence[Site], criteria: Criteria) -> Menu:
         curve_years(study),
         np.array(prices) if len(prices) == len(places) else None,
         discounts(rate, len(years)),
+        correlations_of(study, (each.rows["place"][0] for each in places)),
     )
 
 

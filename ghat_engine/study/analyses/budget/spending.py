@@ -1,13 +1,14 @@
 """How far a plan's spending may stray from its mean.
 
 Prices are shared by every place, so they are summed run by run. What the epidemic adds, mostly
-through when activities stop, is independent between places: it enters by its summed variance.
+through when activities stop, is only partly shared: it enters by the variance of its sum.
 """
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from ghat_engine.economics.shared_uncertainty import variance_of_sum
 from ghat_engine.economics.tariff import ACTIVITIES
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.summaries import INTERVAL, quantiles
@@ -28,10 +29,11 @@ def _simulated(menu: Menu, plan: Array) -> tuple[Array, Array] | None:
         return None
     means = np.array([menu.yearly[name][plan] for name in ACTIVITIES])
     priced = np.einsum("apy,par->yr", means, menu.prices)
-    variance = np.square(menu.yearly["cost_sd"][plan]).sum(axis=0)
+    shared = np.zeros(len(plan)) if menu.correlations is None else menu.correlations
+    variance = variance_of_sum(menu.yearly["cost_sd"][plan], shared)
     yearly = priced[:, :, np.newaxis] * _factors(means.sum(axis=(0, 1)), variance)[:, np.newaxis]
     cost, spread = (menu.rows[name].to_numpy()[plan] for name in ("cost", "cost_sd"))
-    factors = _factors(np.array([cost.sum()]), np.array([np.square(spread).sum()]))
+    factors = _factors(np.array([cost.sum()]), np.array([variance_of_sum(spread, shared)]))
     return yearly.reshape(len(priced), -1), np.outer(menu.discounts @ priced, factors).ravel()
 
 
