@@ -169,11 +169,32 @@ def sureness(t: Translator, row: Row, objective: Objective) -> list[str]:
         else t("has a chance of {chance}", chance=t.chance(row["runner_up_p_eot"])),
     }
     if row["near_tie"]:
+        found.append(t("It is a near tie with “{strategy}”, which {cost} and {health}.", **given))
+    else:
+        found.append(t("Next comes “{strategy}”, which {cost} and {health}.", **given))
+    return [*found, *_simulation_error(t, row, objective)]
+
+
+def _simulation_error(t: Translator, row: Row, objective: Objective) -> list[str]:
+    """Costs from the published method, or from an earlier version, have none."""
+    error = row.get("net_benefit_error" if objective.certainty is None else "p_eot_error", math.nan)
+    if not math.isfinite(error):
+        return []
+    if objective.certainty is not None:
+        points = t.fixed(100 * error, 1)
         return [
-            *found,
-            t("It is a near tie with “{strategy}”, which {cost} and {health}.", **given),
+            t(
+                "The choice's chance has a Monte Carlo error of {points} percentage points.",
+                points=points,
+            )
         ]
-    return [*found, t("Next comes “{strategy}”, which {cost} and {health}.", **given)]
+    gap = row["runner_up_extra_cost"] + (objective.wtp or 0) * row["runner_up_extra_dalys"]
+    text = t(
+        "The choice leads by {gap} in net benefit, with a Monte Carlo error of {error}.",
+        gap=t.money(gap),
+        error=t.money(error),
+    )
+    return [text]
 
 
 def near_tie_rule(t: Translator, objective: Objective) -> str:
@@ -181,7 +202,8 @@ def near_tie_rule(t: Translator, objective: Objective) -> str:
     if objective.certainty is not None:
         return t(
             "A near tie: another strategy costs at most {share} more, and its chance is within "
-            "{points} percentage points of the choice's or of the goal.",
+            "{points} percentage points of the choice's or of the goal. Or else Monte Carlo "
+            "error could put it first.",
             share=share,
             points=t.number(100 * NEAR_CHANCE),
         )
@@ -189,7 +211,7 @@ def near_tie_rule(t: Translator, objective: Objective) -> str:
         return ""
     return t(
         "A near tie: another strategy's mean cost, with each DALY counted at {amount}, is within "
-        "{share} of the choice's.",
+        "{share} of the choice's. Or else Monte Carlo error could put it first.",
         amount=t.money(objective.wtp),
         share=share,
     )

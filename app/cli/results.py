@@ -23,6 +23,10 @@ commands = typer.Typer()
 
 _STRATEGY = "A strategy file, or the same as JSON text."
 _Table = Annotated[str, typer.Option(help="totals, yearly or zones.")]
+_TryHarder = Annotated[
+    bool,
+    typer.Option("--try-harder", help="Allow four times the work where a fit did not converge."),
+]
 _Objective = Annotated[
     str | None, typer.Option(help="status-quo, min-cost, wtp-500, eot-2030, eot-2030-80…")
 ]
@@ -52,9 +56,10 @@ def fit(
     study: StudyName,
     places: Places = None,
     variant: Annotated[str, typer.Option(help="humans, animals or both.")] = "both",
+    try_harder: _TryHarder = False,
 ) -> None:
     """Fit the model to each place's data."""
-    print_table(ghat.fit(study, places, variant))
+    print_table(ghat.fit(study, places, variant, try_harder=try_harder))
 
 
 @commands.command()
@@ -83,9 +88,14 @@ def project(
 
 
 @commands.command()
-def run(study: StudyName, places: Places = None, conditioned: Conditioned = False) -> None:
+def run(
+    study: StudyName,
+    places: Places = None,
+    conditioned: Conditioned = False,
+    try_harder: _TryHarder = False,
+) -> None:
     """Fit, project and cost whatever is out of date."""
-    print_table(ghat.run(study, places, conditioned=conditioned))
+    print_table(ghat.run(study, places, conditioned=conditioned, try_harder=try_harder))
 
 
 @commands.command()

@@ -37,6 +37,7 @@ from app.dashboard.view import View
 from app.uploads import uploaded
 from ghat_engine.errors import InputError, Message
 from ghat_engine.planning.strategy import Strategy
+from ghat_engine.study.analyses.effort import flagged_places, raise_effort
 from ghat_engine.study.importing.planning_figures import edit_planning, figures_of
 from ghat_engine.study.importing.scenarios import forget_scenario, save_scenario
 from ghat_engine.study.store.source_file import importing
@@ -49,6 +50,15 @@ def _run(view: View, _: str) -> str:
     if view.path != "/data":
         body(view)
     return progress.start(view, "run")
+
+
+def _try_harder(view: View, _: str) -> str:
+    """In the places that the page flags. Where it shows only a sum, in those behind it."""
+    body(view)
+    names = view.unconverged or flagged_places(view.as_run, view.sites)
+    if not names:
+        return view.link()
+    return progress.start(view, "run", places=raise_effort(view.study, names))
 
 
 def _cancel(view: View, _: str) -> str:
@@ -135,6 +145,7 @@ def _reset_planning(view: View, _: str) -> str:
 
 ACTIONS: dict[str, Callable[[View, str], str]] = {
     "run": _run,
+    "try-harder": _try_harder,
     "cancel": _cancel,
     "what-if": _what_if,
     "save-scenario": _save_scenario,

@@ -31,11 +31,20 @@ from ghat_engine.study.tables.year_cautions import year_cautions
 
 def fit_cautions(view: View, rows: Rows) -> Node:
     """What a reader must know of the fits behind a table of the page's places."""
-    texts = [] if rows["converged"].all() else [unconverged_warning(rows)]
-    if poor := poor_fits(view.study, view.sites):
-        texts.append(poor_fit_warning(poor))
+    texts = [poor_fit_warning(poor)] if (poor := poor_fits(view.study, view.sites)) else []
     texts += doubt_warnings(view.as_run, view.sites)
-    return blocks.problems(view, texts, "warning") if texts else None
+    others = blocks.problems(view, texts, "warning") if texts else None
+    return others if rows["converged"].all() else [_offer_to_try_harder(view, rows), others]
+
+
+def _offer_to_try_harder(view: View, rows: Rows) -> Node:
+    t, button = view.t, None
+    texts, view.unconverged = [t(unconverged_warning(rows))], unconverged(rows)
+    if view.study.name == DEMO:
+        texts.append(t("The demonstration is read-only, so copy it first."))
+    elif not (context().read_only or progress.is_working(view)):
+        button = controls.action(t("Try harder"), "try-harder")
+    return blocks.notice(html.Div([*map(html.P, texts), button], className="remedy"), "warning")
 
 
 def _near_ties(rows: Rows) -> list[str]:

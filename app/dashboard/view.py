@@ -72,6 +72,7 @@ class View:
     exports: dict[str, Export] = field(default_factory=dict)
     faults: dict[str, Message] = field(default_factory=dict)  # Of typed values, by parameter.
     sites: list[Site] = field(default_factory=list)  # Those that the page is about.
+    unconverged: list[str] = field(default_factory=list)  # The places that it warns of.
     # For a page about something else: whether its data are simulated, and its source line.
     provenance: tuple[bool, str] | None = None
     # For a page of an analysis: whether an earlier version made it, and the action that redoes it.

@@ -26,6 +26,7 @@ from ghat_engine.inputs.scenario import Scenario
 from ghat_engine.planning.catalogue import in_place
 from ghat_engine.planning.strategy import LAST_YEAR, LATEST_YEAR, Strategy
 from ghat_engine.study.analyses import refit as refits
+from ghat_engine.study.analyses.effort import flagged_places, raise_effort
 from ghat_engine.study.analyses.sweep import SWEEP, UNCHANGED, SweepOptions, sweep_cautions
 from ghat_engine.study.analyses.what_if import (
     WHAT_IF,
@@ -46,7 +47,13 @@ from ghat_engine.study.store.studies import Study, open_study
 from ghat_engine.study.tables import catalogue
 from ghat_engine.study.tables.criteria import USUAL_HORIZON, Criteria
 from ghat_engine.study.tables.doubts import has_no_local_case, marked_doubts
-from ghat_engine.study.tables.fits import poor_fit_warning, poor_fits
+from ghat_engine.study.tables.fits import (
+    poor_fit_warning,
+    poor_fits,
+    unconverged,
+    unconverged_note,
+    unconverged_warning,
+)
 from ghat_engine.study.tables.uncertain_tools import marked_tools
 from ghat_engine.study.tables.versions import EARLIER_WARNING, marked_earlier
 
@@ -68,11 +75,31 @@ def simulate(scenario: File | Mapping[str, Any], runs: int = 0, seed: int = 0) -
     return simulate_scenario(given, runs, seed)
 
 
-def fit(study: str, places: Places = None, variant: str = "both") -> pd.DataFrame:
-    """Fit every place that has enough data and no current fit. Returns the `fits` table."""
-    _Options.check({"variant": variant})
-    opened = open_study(study)
+def _to_fit(
+    study: str, places: Places, conditioned: bool, try_harder: bool
+) -> tuple[Study, list[Site]]:
+    """Places that are named try harder even if none is flagged, since a hindcast there may be."""
+    opened = open_study(study).conditioned(conditioned)
     sites = opened.select(places)
+    if not try_harder:
+        return opened, sites
+    names = [site.place.name for site in sites]
+    if not (flagged := flagged_places(opened, sites) or (names if places else [])):
+        log.info(Message("No fit is flagged, so none needs more work."))
+        return opened, sites
+    raise_effort(opened, flagged)
+    return _to_fit(study, names, conditioned, False)
+
+
+def fit(
+    study: str, places: Places = None, variant: str = "both", *, try_harder: bool = False
+) -> pd.DataFrame:
+    """Fit every place that has enough data and no current fit. Returns the `fits` table.
+
+    `try_harder` allows four times the work, from now on, where a fit did not converge.
+    """
+    _Options.check({"variant": variant})
+    opened, sites = _to_fit(study, places, False, try_harder)
     from ghat_engine.study.steps import fitting
 
     def step(site: Site, checkpoint: fitting.Checkpoint) -> None:
@@ -91,6 +118,8 @@ def fit(study: str, places: Places = None, variant: str = "both") -> pd.DataFram
         level = logging.WARNING if "not converged" in set(done[-1]["status"]) else logging.INFO
         log.log(level, f"[{len(done)}/{len(sites)}] {site.place.name}: {' '.join(states)}")
     warn_of_fits(opened, sites)
+    if failed := [x["place"].iloc[0] for x in done if "not converged" in set(x["status"])]:
+        log.warning(unconverged_warning({"place": failed, "converged": [False] * len(failed)}))
     return catalogue.stacked(done)
 
 
@@ -150,6 +179,7 @@ def projected(
 
     if table == "draws":
         for site in counted(sites):
+            pipeline.settle(study, site)
             initial, _ = fitting.initial_conditions_of(study, site)
             for outcome in pipeline.outcomes(
                 study, initial, strategies(site), deterministic, shown
@@ -167,15 +197,19 @@ def projected(
     for done, (site, rows) in enumerate(for_each(sites, step), 1):
         log.info(f"[{done}/{len(sites)}] {site.place.name}: projected.")
         if not rows["converged"].all():
-            log.warning(Message("Its fit did not converge.").at(site.place.name))
+            log.warning(unconverged_note(site.place.name))
         yield trimmed(site, rows)
     warn_of_fits(study, sites)
 
 
-def run(study: str, places: Places = None, *, conditioned: bool = False) -> pd.DataFrame:
-    """Fit, project and cost whatever is out of date. Returns the `cost-effectiveness` table."""
-    opened = open_study(study).conditioned(conditioned)
-    sites = opened.select(places)
+def run(
+    study: str, places: Places = None, *, conditioned: bool = False, try_harder: bool = False
+) -> pd.DataFrame:
+    """Fit, project and cost whatever is out of date. Returns the `cost-effectiveness` table.
+
+    `try_harder` allows four times the work, from now on, where a fit did not converge.
+    """
+    opened, sites = _to_fit(study, places, conditioned, try_harder)
     from ghat_engine.study.steps import pipeline
 
     for done, (site, _) in enumerate(for_each(sites, partial(pipeline.run, opened)), 1):
@@ -195,7 +229,10 @@ def run(study: str, places: Places = None, *, conditioned: bool = False) -> pd.D
     if poor := poor_fits(opened, sites):
         log.warning(poor_fit_warning(poor))
     warn_of_years(opened, sites)
-    return catalogue.result_table(opened, "cost-effectiveness", sites)
+    rows = catalogue.result_table(opened, "cost-effectiveness", sites)
+    if unconverged(rows):
+        log.warning(unconverged_warning(rows))
+    return rows
 
 
 def what_if(

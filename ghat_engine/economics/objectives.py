@@ -13,6 +13,7 @@ from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
 
 _UNDATED = ("status-quo", "min-cost", "wtp-250", "wtp-500", "wtp-1000", "wtp-1500")
 _USUAL_CERTAINTY = 0.9
+FIRST_YEAR = 2000  # By which an objective may ask that transmission has ended.
 # A gain in the chance of elimination that is not paid for. It is two standard errors of the
 # difference between two chances, each from 20,000 runs, at the most.
 TOLERANCE = 0.01
@@ -42,7 +43,7 @@ class Objective:
             return cls(name, float(match[1]), goal)
         if match := re.fullmatch(rf"eot-(\d{{4}})(?:-{_NUMBER})?", name):
             certainty = float(match[2]) / 100 if match[2] else _USUAL_CERTAINTY
-            if 2000 <= int(match[1]) <= last_year and 0.01 <= certainty <= 1:
+            if FIRST_YEAR <= int(match[1]) <= last_year and 0.01 <= certainty <= 1:
                 return cls(name, None, int(match[1]), certainty)
         raise InputError(
             Message(

@@ -111,13 +111,14 @@ def fit_stochastic(
     states_at: int | None = None,
     least_draws: int = LEAST_DRAWS,
     most_batches: int | None = None,
+    effort: int = 1,
 ) -> StochasticFit:
     """Its states are at the end of the data, or of the same histories at the start of a year."""
     rng = np.random.default_rng(seed_for(seed, site.place.name, "stochastic fit", variant))
     posterior = Approximate(site, variant)
     mixture, particles = rough_mixture(posterior, rng), Filter(posterior)
     most_batches = most_batches or max(
-        MOST_YEARS // (_PARTICLES * len(particles.years)), LEAST_BATCHES
+        effort * MOST_YEARS // (_PARTICLES * len(particles.years)), LEAST_BATCHES
     )
     batches, tried = list[_Batch](), 0
     while tried < most_batches and not _passes(batches, least_draws):

@@ -24,6 +24,7 @@ COUNT_COLUMNS = (
     "passive_stage2",
     "imported",
 )
+MOST_EFFORT = 16
 ByYear = dict[int, dict[str, float]]
 Source = Literal["observed", "published posteriors", "simulated"]
 ResultKey = Annotated[str, Field(pattern=r"^[a-z]+-[0-9a-f]+$")]
@@ -74,6 +75,7 @@ class Place(Form):
     published: Planning = Planning()
     from_rivers: Planning = Planning()
     edited: Planning = Planning()
+    effort: Annotated[int, Field(ge=1, le=MOST_EFFORT)] = 1  # Multiplies the limit on a fit's work.
 
     @property
     def spellings(self) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,14 @@ from ghat_engine.inference.history import draws_of, history
 from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
 from ghat_engine.model.timeline import TsetseTotals
+
+
+class Ancestry(NamedTuple):
+    """Which draws of a stochastic fit descend from the same parameter set, and so err together."""
+
+    ancestors: Array  # Each draw's, numbered from 0.
+    with_animals: Array  # Whether each ancestor is of that variant.
+    weight_error: float = 0.0  # The standard error of that variant's weight in the ensemble.
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,7 @@ class InitialConditions:
     past_infections: Array | None = None  # and its new infections, as [year, draw].
     # The same from the fit made again, with the hidden states of an earlier year.
     repeat: Callable[[int], "InitialConditions"] | None = None
+    ancestry: Ancestry | None = None
 
     def back_to(self, year: int) -> "InitialConditions":
         """Those from which runs can set out in this year. Their draws may be other ones."""

@@ -86,10 +86,12 @@ def place_by_place(
     derived: Derived | None = None,
     obstacle: Callable[[Study, Site, Options], Message | None] = why_no_posterior,
     urgent: bool = False,
+    has_runs: bool = False,
 ) -> Analysis[Options]:
     """The usual kind: each place has a result, which holds the `stored` tables.
 
-    A `derived` table is made from all the places' rows of a stored one.
+    A `derived` table is made from all the places' rows of a stored one. One that `has_runs`
+    sets out from the same fits as the place's projection.
     """
     sources: Derived = {each: (each, pd.DataFrame.copy) for each in stored} | dict(derived or {})
 
@@ -97,6 +99,10 @@ def place_by_place(
         study: Study, _: Sequence[Site], asked: Options, task: Task, checkpoint: Checkpoint
     ) -> None:
         (site,) = study.select(task.place)
+        if has_runs:
+            from ghat_engine.study.steps.pipeline import settle
+
+            settle(study, site, checkpoint)
         if study.reusable(wanted := recipe(study, site, asked), ()) is None:
             study.save(wanted, compute(study, site, asked, checkpoint))
 

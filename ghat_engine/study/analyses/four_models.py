@@ -207,7 +207,11 @@ def fit_cautions(fits: pd.DataFrame) -> list[Message]:
             )
             found.append(problem.at(where))
         if not fit["converged"]:
-            found.append(Message("Its fit did not converge.").at(where))
+            problem = Message(
+                "Its fit did not converge. Use the thorough calibration (--effort full), or "
+                "another seed."
+            )
+            found.append(problem.at(where))
         if fit["error"] > _POOR_ERROR:
             problem = Message(
                 "It fits poorly: its errors come to {error:.0%} of the cases.", error=fit["error"]

@@ -183,4 +183,5 @@ INTERRUPTIONS = place_by_place(
     derived={name: (name, _marked) for name in TABLES}
     | {"summary": ("summary", lambda rows: with_goal(_marked(rows)))},
     urgent=True,
+    has_runs=True,
 )

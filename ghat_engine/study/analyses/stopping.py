@@ -64,4 +64,5 @@ STOPPING = place_by_place(
     ("ended", "quiet-years", "resurgence", "filter"),
     derived={"resurgence": ("resurgence", with_goal)},
     obstacle=_obstacle,
+    has_runs=True,
 )

@@ -139,4 +139,5 @@ UNKNOWNS = place_by_place(
     ("zones", "swings"),
     derived={"totals": ("zones", _totals), "tornado": ("swings", _tornado)},
     obstacle=_obstacle,
+    has_runs=True,
 )

@@ -30,7 +30,8 @@ if TYPE_CHECKING:
 TABLES = ("villages", "zone")
 _METHOD = 2  # Raise it when a change to the village model alters results.
 _YEARS_A_STAGE = 8
-_OF_RUNS = ("runs", "conditioned", "drift")  # Settings of a place's history that no village reads.
+# Settings of a place's history that no village reads.
+_OF_RUNS = ("runs", "conditioned", "drift", "finer")
 
 
 def recipe_of(study: Study, zone: Zone) -> Recipe:

@@ -15,6 +15,7 @@ from ghat_engine.study.store.recipes import posterior_keys
 from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.doubts import doubt_warnings
+from ghat_engine.study.tables.fits import unconverged_note
 from ghat_engine.villages.reading import EXAMPLE_PLACE, ZONE_EXAMPLE, read_zone
 from ghat_engine.villages.records import zone_from_records
 from ghat_engine.villages.zone import USUAL_DRAWS, Zone
@@ -122,7 +123,7 @@ def cautions(study: Study, zone: Zone) -> list[Message]:
     fit, name = _posterior(study, site), site.place.name
     notes = _as_fitted(study, site, zone, fit.tables["draws"]).cautions()
     if not fit.about["converged"]:
-        notes.append(Message("Its fit did not converge.").at(name))
+        notes.append(unconverged_note(name))
     if animals := study.load_key(posterior_keys(study, site).get("animals"), ()):
         weight = animal_weight(animals.about["log_evidence"] - fit.about["log_evidence"])
         if weight > 0.5:

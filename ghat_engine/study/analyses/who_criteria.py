@@ -94,4 +94,5 @@ WHO_CRITERIA = place_by_place(
     _compute,
     TABLES,
     derived={"years": ("years", _with_whole_counts)},
+    has_runs=True,
 )

@@ -1,6 +1,7 @@
 """Fitting a place by its study's method, and setting out from what was fitted."""
 
 import logging
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache, partial
@@ -12,24 +13,34 @@ from ghat_engine.economics.comparison import rounded
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference import head_start
 from ghat_engine.inference.detection import DETECTION, HISTORIES_KEPT
-from ghat_engine.inference.ensemble import mix
+from ghat_engine.inference.ensemble import animal_weight, mix
 from ghat_engine.inference.fit import fit_place
+from ghat_engine.inference.sampler import MOST_EVALUATIONS
 from ghat_engine.inference.site import VARIANTS, Site, Variant
-from ghat_engine.inference.stochastic_fit import StochasticFit, fit_stochastic
+from ghat_engine.inference.stochastic_fit import LEAST_DRAWS, StochasticFit, fit_stochastic
 from ghat_engine.model.parameters import Array
 from ghat_engine.model.random_streams import seed_for
 from ghat_engine.model.runs import as_runs, as_table
-from ghat_engine.planning.initial_conditions import InitialConditions, fitted_conditions
+from ghat_engine.planning.initial_conditions import Ancestry, InitialConditions, fitted_conditions
 from ghat_engine.study.importing.posteriors import released_conditions
 from ghat_engine.study.steps.batch import thread_count
 from ghat_engine.study.steps.histories import cached
-from ghat_engine.study.store.recipes import fit_recipe, is_conditioned, posterior_keys
+from ghat_engine.study.store.recipes import (
+    FINER,
+    earlier_fits,
+    finer_fit_recipe,
+    fit_recipe,
+    is_conditioned,
+    is_refined,
+    posterior_keys,
+)
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.studies import Study
 
 log = logging.getLogger("ghat")
 
 Checkpoint = Callable[[], None]  # Called often. It may raise, to cancel.
+_LITTLE = 0.2  # A weight at which a variant adds too little error to be worth refining.
 
 
 def carry_on() -> None:
@@ -43,11 +54,15 @@ def fitted_afresh(
     draws: int,
     checkpoint: Checkpoint = carry_on,
     states_at: int | None = None,
+    finer: int = 1,
 ) -> Result:
+    """A stochastic fit can be `finer`, with so many times the effective draws."""
     if thread_count() > 1:
         head_start.start()
-    stochastic = partial(fit_stochastic, states_at=states_at)
-    method = stochastic if site.method == "stochastic" else fit_place
+    effort, least = finer * site.place.effort, finer * LEAST_DRAWS
+    stochastic = partial(fit_stochastic, states_at=states_at, least_draws=least, effort=effort)
+    published = partial(fit_place, most_evaluations=effort * MOST_EVALUATIONS)
+    method = stochastic if site.method == "stochastic" else published
     found = method(site, variant, seed, draws, checkpoint=checkpoint)
     about: dict[str, object] = {"converged": found.converged, "evaluations": found.evaluations}
     about |= {"log_evidence": found.evidence.log_value, "log_evidence_error": found.evidence.error}
@@ -72,6 +87,33 @@ def fit(study: Study, site: Site, variant: Variant, checkpoint: Checkpoint = car
     return result
 
 
+def _weights(fits: Mapping[Variant, Result]) -> dict[Variant, float]:
+    """Of the variants in the ensemble."""
+    if len(fits) == 1:
+        return dict.fromkeys(fits, 1.0)
+    weight = animal_weight(
+        fits["animals"].about["log_evidence"] - fits["humans"].about["log_evidence"]
+    )
+    return {"humans": 1 - weight, "animals": weight}
+
+
+def finer_fits(
+    study: Study, site: Site, fits: Mapping[Variant, Result], checkpoint: Checkpoint = carry_on
+) -> dict[Variant, Result]:
+    """In place of the first `fits`. A variant with little weight keeps the one that it has."""
+
+    def finer(variant: Variant) -> Result:
+        recipe = finer_fit_recipe(posterior_keys(study, site)[variant], earlier_fits(study, site))
+        if (result := study.reusable(recipe)) is None:
+            result = fitted_afresh(site, variant, seed, draws, checkpoint, finer=FINER)
+            result.about.update(key=recipe.saved_as, finer=FINER)
+            study.save(recipe, result)
+        return result
+
+    seed, draws = study.settings.seed, study.settings.draws
+    return {x: finer(x) if share >= _LITTLE else fits[x] for x, share in _weights(fits).items()}
+
+
 def fits_behind_runs(
     study: Study,
     site: Site,
@@ -81,8 +123,10 @@ def fits_behind_runs(
     """The fits that runs set out from, and the study and place as those fits see them.
 
     `keys` name other fits than the place's present ones. Where runs are to be conditioned, they set
-    out from stochastic fits of the same variants, which are made now if need be.
+    out from stochastic fits of the same variants, which are made now if need be. Where the
+    place has been refined, they set out from its finer fits.
     """
+    refined = not keys and is_refined(study, site)
     if not (keys := keys or posterior_keys(study, site)):
         raise InputError(site.why_not_fitted("humans") or Message("It has not been fitted yet."))
     variants = [each for each in VARIANTS if each in keys]
@@ -91,7 +135,7 @@ def fits_behind_runs(
         site = study.sites[site.place.name]
     # A damaged one is made again.
     fits = {x: study.load_key(keys.get(x)) or fit(study, site, x, checkpoint) for x in variants}
-    return study, site, fits
+    return study, site, finer_fits(study, site, fits, checkpoint) if refined else fits
 
 
 def _repeated(study: Study, site: Site, variant: Variant, stored: Result, year: int) -> Result:
@@ -102,7 +146,8 @@ def _repeated(study: Study, site: Site, variant: Variant, stored: Result, year: 
     settings, recipe = study.settings, Recipe("repeat", {"fit": stored.about["key"], "year": year})
 
     def repeat() -> dict[str, pd.DataFrame]:
-        found = fitted_afresh(site, variant, settings.seed, settings.draws, states_at=year)
+        seed, finer = settings.seed, stored.about.get("finer", 1)
+        found = fitted_afresh(site, variant, seed, settings.draws, states_at=year, finer=finer)
         return {name: found.tables[name] for name in ("draws", "states", "infections")}
 
     tables = cached(study, recipe, repeat)
@@ -114,6 +159,17 @@ def _repeated(study: Study, site: Site, variant: Variant, stored: Result, year: 
         )
         log.warning(note.at(site.place.name))
     return Result(stored.about, tables)
+
+
+def _ancestry(
+    fits: Mapping[Variant, Result], mixed: Callable[[dict[Variant, pd.DataFrame]], pd.DataFrame]
+) -> Ancestry:
+    rows = mixed({x: fit.tables["draws"].assign(animals=x == "animals") for x, fit in fits.items()})
+    hashes = pd.util.hash_pandas_object(rows, index=False).to_numpy()
+    _, first, ancestors = np.unique(hashes, return_index=True, return_inverse=True)
+    weight = _weights(fits).get("animals", 0.0)
+    error = math.hypot(*(each.about["log_evidence_error"] for each in fits.values()))
+    return Ancestry(ancestors, rows["animals"].to_numpy()[first], weight * (1 - weight) * error)
 
 
 def ensemble_of(
@@ -142,7 +198,8 @@ def ensemble_of(
         variant: pd.DataFrame(x.tables["infections"].to_numpy().reshape(len(x.tables["draws"]), -1))
         for variant, x in fits.items()
     }
-    return replace(initial, hidden=hidden, past_infections=mixed(infections).to_numpy().T)
+    past, ancestry = mixed(infections).to_numpy().T, _ancestry(fits, mixed)
+    return replace(initial, hidden=hidden, past_infections=past, ancestry=ancestry)
 
 
 def initial_conditions_of(

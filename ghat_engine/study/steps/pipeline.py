@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from ghat_engine.economics.monte_carlo import error_tables
 from ghat_engine.inference.site import VARIANTS, Site
 from ghat_engine.model.parameters import Array
 from ghat_engine.model.random_streams import seed_for
@@ -23,9 +24,11 @@ from ghat_engine.study.steps.costing import Ledger
 from ghat_engine.study.steps.coverage_range import Changes, repeated_runs, reruns
 from ghat_engine.study.steps.fitting import Checkpoint, carry_on, fit, initial_conditions_of
 from ghat_engine.study.steps.histories import history_of
+from ghat_engine.study.steps.refining import refine
 from ghat_engine.study.store.recipes import (
     costing_recipe,
     coverage_recipe,
+    may_refine,
     posterior_keys,
     projection_recipe,
     strategies_for,
@@ -84,6 +87,9 @@ def project(
     """
     strategies = list(strategies or strategies_for(study, site))
     last_year, year = last_year or study.settings.last_year, study.analysis_year
+    is_usual = strategies == strategies_for(study, site)
+    if deterministic or last_year != study.settings.last_year or not is_usual:
+        settle(study, site, checkpoint)
     recipe = projection_recipe(study, site, strategies, deterministic, last_year)
     costable = (
         not deterministic
@@ -106,16 +112,28 @@ def project(
             last_years[outcome.plan.strategy.name] = outcome.last_transmission.copy()
     if costing and ledger:
         about = {"converged": converged, "comparator": status_quo(site, year)}
-        if strategies == strategies_for(study, site):
+        costed = Result(about, ledger.tables(status_quo(site, year)))
+        if is_usual:
+            if initial.ancestry and site.method == "stochastic":
+                errors = error_tables(ledger.appraisals, last_years, last_year, initial.ancestry)
+                costed.tables.update(errors)
+                if refine(study, site, costed, last_years, checkpoint):
+                    return project(study, site, checkpoint=checkpoint)
             tried = _try_coverages(study, initial, ledger, last_years, histories, checkpoint)
             tried.about["costing"] = costing.saved_as
             study.save(coverage_recipe(study, site), tried)
             about["coverages_tried"] = True
-        study.save(costing, Result(about, ledger.tables(status_quo(site, year))))
+        study.save(costing, costed)
     tables = {name: pd.concat(part[name] for part in parts) for name in SUMMARIES}
     result = Result({"converged": converged}, tables)
     study.save(recipe, result)
     return result
+
+
+def settle(study: Study, site: Site, checkpoint: Checkpoint = carry_on) -> None:
+    """Find out which fits the place's runs set out from. Call it before making a recipe of runs."""
+    if may_refine(study, site):
+        project(study, site, checkpoint=checkpoint)
 
 
 def _is_costed(study: Study, site: Site, costing: Recipe) -> bool:

@@ -1,6 +1,7 @@
 """What each result depends on. A result is current exactly when its key is on disk."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 from ghat_engine.economics.parameters import is_of_tools, published_costs
@@ -22,6 +23,9 @@ from ghat_engine.study.store.results import LENGTHS, Recipe, Stated
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.store.tools_in_use import algorithms_in, uses_tools
 
+# A refined fit has so many times the effective draws. A study needs over _ROOM draws and runs to
+# hold them, which the preview of a what-if does not have.
+FINER, _ROOM = 4, 1000
 _SIZES = {f"vc_{level}_{unit}" for level in ("targeted", "full") for unit in ("km", "km2")}
 
 
@@ -38,7 +42,7 @@ def in_years(study: Study, recipe: Recipe, *names: str) -> Recipe:
     if not (years := study.settings.unpublished(*names)):
         return recipe
     inputs, stated = {**recipe.inputs, **years}, lambda: {**(recipe.stated or {}), **years}
-    return _InOwnYears(recipe.kind, inputs, stated, recipe.earlier_fits)
+    return _InOwnYears(recipe.kind, inputs, stated, recipe.earlier_fits, recipe.refined)
 
 
 def fit_recipe(study: Study, site: Site, variant: Variant) -> Recipe:
@@ -50,7 +54,7 @@ def fit_recipe(study: Study, site: Site, variant: Variant) -> Recipe:
         settings = {"seed": study.settings.seed, "draws": study.settings.draws}
         source = {"source": site.place.source, "variant": variant}
         inputs = study.remember(("fit inputs", site.place.name), site.fit_inputs)
-        return Recipe("fit", inputs | settings | source, stated)
+        return Recipe("fit", inputs | settings | source | user_inputs.effort_of(site), stated)
 
     return study.remember((site.place.name, variant), make)
 
@@ -81,6 +85,40 @@ def earlier_fits(study: Study, site: Site) -> tuple[str, ...]:
     return () if served == _current_keys(study, site, served) else tuple(served.values())
 
 
+def finer_fit_recipe(first: str, earlier: tuple[str, ...] = ()) -> Recipe:
+    """Of a fit that refines the one with the key `first`."""
+    return Recipe("finer", {"refines": first, "finer": FINER}, {"refines": first}, earlier)
+
+
+def may_refine(study: Study, site: Site) -> bool:
+    has_room = min(study.settings.draws, study.settings.runs) > _ROOM
+    return site.method == "stochastic" and has_room and not earlier_fits(study, site)
+
+
+def refinement_recipe(study: Study, site: Site) -> Recipe:
+    """Of a note that the runs from the place's first fits left a choice unsettled."""
+    first: Study = study.remember("unrefined", lambda: replace(study, unrefined=True))
+    costing = usual_costing(first, first.sites[site.place.name])
+    own = {"fits": posterior_keys(study, site), "goal_year": study.settings.goal_year}
+    return costing.leading_to("refinement", {"of": costing.key, **own}, lambda: own)
+
+
+def is_refined(study: Study, site: Site) -> bool | None:
+    """Whether the place's runs set out from finer fits. None if it has never had any."""
+
+    def find() -> bool | None:
+        served = posterior_keys(study, site)
+        keys = {*served.values(), *_current_keys(study, site, served).values()}
+        if not any(study.key_of(finer_fit_recipe(key)) for key in keys):
+            return None
+        note = refinement_recipe(study, site)
+        return bool(study.key_of(note) if note.earlier_fits else study.path_of(note.key))
+
+    if study.unrefined or site.method != "stochastic":
+        return None
+    return study.read_once(("refined", site.place.name), find)
+
+
 def strategies_for(study: Study, site: Site) -> list[Strategy]:
     return [
         *standard_strategies(site),
@@ -91,7 +129,7 @@ def strategies_for(study: Study, site: Site) -> list[Strategy]:
 def history_recipe(study: Study, site: Site, until: int) -> Recipe:
     """Of the stochastic runs as they stand at the start of a year."""
     served, conditioned = posterior_keys(study, site), is_conditioned(study, site)
-    current = _current_keys(study, site, served)
+    current, refined = _current_keys(study, site, served), is_refined(study, site)
     inputs = {
         "place": site.place.name,
         "posteriors": current,
@@ -101,12 +139,14 @@ def history_recipe(study: Study, site: Site, until: int) -> Recipe:
         **screening_inputs(site),
         **study.settings.model_dump(include={"seed", "runs"}),
         **({"conditioned": {"drift": study.settings.drift}} if conditioned else {}),
+        **({"finer": FINER} if refined else {}),
     }
 
     def stated() -> Stated:
         return {"history": user_inputs.of_history(study, site, served, conditioned)}
 
-    return Recipe("history", inputs, stated, () if served == current else tuple(served.values()))
+    earlier = () if served == current else tuple(served.values())
+    return Recipe("history", inputs, stated, earlier, refined)
 
 
 def is_conditioned(study: Study, site: Site) -> bool:

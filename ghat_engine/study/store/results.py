@@ -48,6 +48,8 @@ class Recipe:
     given: Stated | Callable[[], Stated] | None = field(default=None, compare=False)
     # The keys of an earlier version's fits, where it would have to be made from those.
     earlier_fits: tuple[str, ...] = ()
+    # Whether its runs set out from finer fits. None in a place that has never had any.
+    refined: bool | None = None
 
     @cached_property
     def stated(self) -> Stated | None:
@@ -93,7 +95,7 @@ class Recipe:
         def given() -> Stated:
             return {**(self.stated or {}), **more(), **stated}
 
-        return type(self)(kind, inputs, given, self.earlier_fits)
+        return type(self)(kind, inputs, given, self.earlier_fits, self.refined)
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,7 @@ def _nested(table: pd.DataFrame) -> pa.Array:
 
 def encode(recipe: Recipe, result: Result) -> bytes:
     about = {"format": FORMAT, "model_version": MODEL_VERSION, "key": recipe.saved_as}
-    about |= {"inputs": recipe.inputs, **result.about}
+    about |= {"inputs": recipe.inputs, "refined": bool(recipe.refined), **result.about}
     columns = {name: _nested(table) for name, table in result.tables.items()}
     numbers = [
         f"{name}.list.element.{column}"
@@ -145,6 +147,12 @@ def _sealed(data: bytes) -> bytes:
 
 def write_result(folder: Path, recipe: Recipe, result: Result) -> None:
     write_in_study(folder / f"{recipe.saved_as}.parquet", encode(recipe, result))
+
+
+def is_superseded(stored: Result | None, recipe: Recipe) -> bool:
+    """Whether this version made it from the place's other fits: finer ones, or the first."""
+    about = stored.about if stored else {}
+    return (about.get("model_version"), about.get("refined")) == (MODEL_VERSION, not recipe.refined)
 
 
 def undamaged(path: Path) -> bytes | None:

@@ -127,6 +127,10 @@ class Settings(_EachSetting):
             )
         )
 
+    def usual_horizon(self, planning_year: int) -> int:
+        """The last but one."""
+        return self.horizons_from(planning_year)[-2:][0]
+
     def unpublished(self, *names: str) -> dict[str, Any]:
         """Those of these years that differ from the published ones. Only they enter a key."""
         differing = {name for name in names if getattr(self, name) != PUBLISHED_YEARS[name]}

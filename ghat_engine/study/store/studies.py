@@ -30,7 +30,7 @@ from ghat_engine.study.store.folders import (
 from ghat_engine.study.store.folders import study_names as study_names
 from ghat_engine.study.store.keeping import Keeper
 from ghat_engine.study.store.result_columns import Arrays, Wanted, read_columns, reading_ahead
-from ghat_engine.study.store.results import Recipe, Result, read_result, write_result
+from ghat_engine.study.store.results import Recipe, Result, is_superseded, read_result, write_result
 from ghat_engine.study.store.settings import Settings
 
 _MOST_KEPT = 256
@@ -51,6 +51,7 @@ class Study:
     # New results go in the first. The demonstration has a second, which is read-only.
     folders: tuple[Path, ...]
     prefers_earlier: bool = False  # Whether an earlier version's results come before current ones.
+    unrefined: bool = False  # Whether runs set out from the first fits, even where there are finer.
     _memory: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @cached_property
@@ -187,6 +188,8 @@ class Study:
         if current and not self.prefers_earlier:
             return current
         others = (key for key in index.keys_for(self.folders, recipe) if key != recipe.key)
+        if recipe.refined is not None:
+            others = (key for key in others if not is_superseded(self.load_key(key, ()), recipe))
         return next(filter(self._file_of, others), current)
 
     def is_earlier(self, recipe: Recipe) -> bool:

@@ -30,6 +30,10 @@ def _figures(planning: Planning, names: Collection[str]) -> Stated:
     return planning.model_dump(include=set(names), exclude_none=True)
 
 
+def effort_of(site: Site) -> Stated:
+    return {"effort": site.place.effort} if site.place.effort > 1 else {}
+
+
 def of_data(study: Study, site: Site) -> Stated:
     """The place's data, and each part of its profile that reaches it."""
 
@@ -41,7 +45,7 @@ def of_data(study: Study, site: Site) -> Stated:
         rules = map(stated, study.contents.rules_over(site.place))
         data = site.surveillance | {"rules": [each for each in rules if each]}
         data |= {"method": site.method, "drift": site.drift} if site.method == "stochastic" else {}
-        return data | {"source": site.place.source, "seed": study.settings.seed}
+        return data | effort_of(site) | {"source": site.place.source, "seed": study.settings.seed}
 
     return study.remember(("stated data", site.place.name), gather)
 

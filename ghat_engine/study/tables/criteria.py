@@ -42,8 +42,7 @@ def horizons_of(study: Study) -> list[int]:
 
 
 def usual_horizon(study: Study) -> int:
-    """The last but one."""
-    return horizons_of(study)[-2:][0]
+    return study.settings.usual_horizon(study.analysis_year)
 
 
 def check_horizon(year: int, horizons: list[int]) -> None:

@@ -164,12 +164,28 @@ def unconverged(rows: Rows) -> list[str]:
     return sorted(set(places.tolist()) - {EVERYWHERE})
 
 
+def with_remedy(problem: Message, names: Sequence[str] = ()) -> Message:
+    """Of fits that did not converge. Naming the place also reaches a hindcast's own fit."""
+    options = "--try-harder" + (f' --place "{names[0]}"' if len(names) == 1 else "")
+    return Message(
+        "{problem} To allow more work, press “Try harder” in the dashboard, or use ghat run with "
+        "{options}.",
+        problem=problem,
+        options=options,
+    )
+
+
+def unconverged_note(name: str) -> Message:
+    return with_remedy(Message("Its fit did not converge."), [name]).at(name)
+
+
 def unconverged_warning(rows: Rows) -> Message:
+    problem = Message("A fit behind these results did not converge, so do not rely on them.")
     if names := unconverged(rows):
-        return Message(
+        problem = Message(
             "These fits did not converge, so do not rely on them: {names}.", names=first_few(names)
         )
-    return Message("A fit behind these results did not converge, so do not rely on them.")
+    return with_remedy(problem, names)
 
 
 def evidence(study: Study, site: Site) -> dict[str, Any] | None:

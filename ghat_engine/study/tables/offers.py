@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ghat_engine.economics.comparison import SUMMED, THRESHOLDS
-from ghat_engine.economics.objectives import Objective, best_rows
+from ghat_engine.economics.near_ties import ERRORS, option_errors
+from ghat_engine.economics.objectives import FIRST_YEAR, Objective, best_rows
 from ghat_engine.economics.tariff import ACTIVITIES
 from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
@@ -21,7 +22,7 @@ from ghat_engine.study.tables import goal
 from ghat_engine.study.tables.columns import Columns, Rows, joined, objects, taken
 from ghat_engine.study.tables.criteria import Criteria
 
-CURVE = np.arange(2000, LATEST_YEAR + 1)
+CURVE = np.arange(FIRST_YEAR, LATEST_YEAR + 1)
 MEANS = ("horizon", "discounted", *SUMMED, *ACTIVITIES)
 ENDS = ("eot_year_median", "p_eot_2030", "goal_year", "p_eot_goal")
 _TYPES = {
@@ -30,13 +31,18 @@ _TYPES = {
     **dict.fromkeys((*MEANS, *ENDS), float),
     "converged": bool,
     **{"source": object, "curve": object, "row": int, "acceptability": object},
+    **dict.fromkeys(ERRORS, object),
 }
 _NO_OPTIONS: Columns = {name: np.empty(0, kind) for name, kind in _TYPES.items()}
 _PROJECTED = {
     "elimination": ("strategy", "eot_year_median", "p_eot_2030"),
     "eot-curves": ("year", "p_eot"),
 }
-_COSTED = {"totals": ("strategy", *MEANS), "acceptability": ("probability",)}
+_COSTED: Wanted = {
+    "totals": ("strategy", *MEANS),
+    "acceptability": ("probability",),
+    **dict.fromkeys(ERRORS),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +85,12 @@ def _read(study: Study, site: Site) -> Columns:
             **{name: totals[name].astype(float) for name in MEANS[2:]},
             "row": np.arange(len(costed)),
             "acceptability": objects(best.reshape(len(costed), -1)),
+            **{x: objects(own) for x, own in option_errors(costing.tables, len(names)).items()},
         }
     else:
         found = strategies | dict.fromkeys((*MEANS, "row"), np.full(len(names), np.nan))
         found |= dict.fromkeys(("discounted", "acceptability"), np.full(len(names), np.nan, object))
+        found |= dict.fromkeys(ERRORS, np.full(len(names), None))
     return {name: found[name] for name in _TYPES}
 
 
