@@ -104,6 +104,7 @@ def _total(view: View, scores: pd.DataFrame, totals: pd.DataFrame) -> list[Node]
     note += " " + advice.sharing(t, [used])
     boxes = t("Per year. Boxes are the model's 50% and 95% prediction intervals.")
     figure = model_and_data(t, rows := totals[totals["correlation"] == used], always=True)
+    figure["layout"]["xaxis"] |= {"dtick": 1 + len(rows) // 10}  # A few years get no half ticks.
     return [
         blocks.table(view, "total-scores", t("How good the total was"), note, scores, shown, ""),
         blocks.chart(view, "totals", t("Cases in all zones together"), boxes, rows, figure),
