@@ -55,7 +55,8 @@ def _run(view: View, _: str) -> str:
 def _try_harder(view: View, _: str) -> str:
     """In the places that the page flags. Where it shows only a sum, in those behind it."""
     body(view)
-    names = view.unconverged or flagged_places(view.as_run, view.sites)
+    names = [name for name in view.unconverged if name in view.study.sites]
+    names = names or flagged_places(view.as_run, view.sites)
     if not names:
         return view.link()
     return progress.start(view, "run", places=raise_effort(view.study, names))

@@ -16,6 +16,7 @@ NEAR_SHARE, NEAR_CHANCE = 0.02, 2 * TOLERANCE
 # Within so many standard errors, another seed may choose otherwise. Two seeds differ by √2 of them.
 STANDARD_ERRORS = 3
 ERRORS = ("errors", "chance-errors")  # The tables of `monte_carlo.error_tables`.
+ERROR_COLUMNS = ("net_benefit_error", "dalys_error", "p_eot_error")
 RIVALRY = (
     "p_best",
     "near_tie",
@@ -23,9 +24,7 @@ RIVALRY = (
     "runner_up_extra_cost",
     "runner_up_extra_dalys",
     "runner_up_p_eot",
-    "net_benefit_error",
-    "dalys_error",
-    "p_eot_error",
+    *ERROR_COLUMNS,
 )
 Options: TypeAlias = pd.DataFrame | Mapping[str, Array]
 

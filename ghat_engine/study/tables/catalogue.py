@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ghat_engine.economics.activity import costing_needs
+from ghat_engine.economics.near_ties import ERROR_COLUMNS
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site, Variant
 from ghat_engine.planning.indicators import indicators_table
@@ -151,7 +152,10 @@ def result_table(
     if is_of_results(name):
         rows = marked_doubts(study, sites, rows)
         rows = marked_tools(study, rows) if is_of_plans(name) and name != "evidence" else rows
-    return marked_earlier(rows, made_earlier(study, sites, _REACH[name]))
+    rows = marked_earlier(rows, made_earlier(study, sites, _REACH[name]))
+    if name == "decisions":  # The marks keep the positions that they were released with.
+        return rows[[*rows.columns.drop(list(ERROR_COLUMNS)), *ERROR_COLUMNS]]
+    return rows
 
 
 def _rows_of(

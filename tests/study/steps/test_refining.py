@@ -129,6 +129,7 @@ def test_the_stochastic_method_has_errors_and_the_published_one_has_none(stochas
     own, published = (
         ghat.export("decisions", x, "Kikongo", objective="wtp-500") for x in (stochastic, example)
     )
+    assert list(own)[-3:] == ERRORS
     assert (own[ERRORS] > 0).all(axis=None)
     assert published[ERRORS].isna().all(axis=None)
     for language, said in (("en", "Monte Carlo error of $"), ("fr", "erreur de Monte-Carlo de")):
