@@ -20,6 +20,11 @@ class Ancestry(NamedTuple):
     with_animals: Array  # Whether each ancestor is of that variant.
     weight_error: float = 0.0  # The standard error of that variant's weight in the ensemble.
 
+    def finer(self, times: int) -> "Ancestry":
+        """As it would be, if the same draws came from so many times the ancestors."""
+        ancestors = times * self.ancestors + np.arange(len(self.ancestors)) % times
+        return Ancestry(ancestors, self.with_animals.repeat(times), self.weight_error / times**0.5)
+
 
 @dataclass(frozen=True)
 class InitialConditions:

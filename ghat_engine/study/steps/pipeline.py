@@ -24,10 +24,11 @@ from ghat_engine.study.steps.costing import Ledger
 from ghat_engine.study.steps.coverage_range import Changes, repeated_runs, reruns
 from ghat_engine.study.steps.fitting import Checkpoint, carry_on, fit, initial_conditions_of
 from ghat_engine.study.steps.histories import history_of
-from ghat_engine.study.steps.refining import refine
+from ghat_engine.study.steps.refining import is_worth_refining, refine
 from ghat_engine.study.store.recipes import (
     costing_recipe,
     coverage_recipe,
+    is_refined,
     may_refine,
     posterior_keys,
     projection_recipe,
@@ -117,7 +118,16 @@ def project(
             if initial.ancestry and site.method == "stochastic":
                 errors = error_tables(ledger.appraisals, last_years, last_year, initial.ancestry)
                 costed.tables.update(errors)
-                if refine(study, site, costed, last_years, checkpoint):
+                # A fit that did not converge has had all the work that it is allowed.
+                if (
+                    converged
+                    and may_refine(study, site)
+                    and not is_refined(study, site)
+                    and is_worth_refining(
+                        study, costed, ledger.appraisals, last_years, initial.ancestry
+                    )
+                    and refine(study, site, checkpoint)
+                ):
                     return project(study, site, checkpoint=checkpoint)
             tried = _try_coverages(study, initial, ledger, last_years, histories, checkpoint)
             tried.about["costing"] = costing.saved_as

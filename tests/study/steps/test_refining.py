@@ -1,17 +1,23 @@
 """More work for a fit: by itself where a choice is unsettled, and on request where it failed."""
 
 import shutil
+from types import SimpleNamespace
 
+import numpy as np
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
 import ghat_engine as ghat
 from app.server.main import create_server
-from ghat_engine.economics import near_ties
+from ghat_engine.economics.monte_carlo import error_tables
 from ghat_engine.errors import InputError
 from ghat_engine.inference import stochastic_fit
-from ghat_engine.study.steps import fitting
+from ghat_engine.planning.initial_conditions import Ancestry
+from ghat_engine.study.steps import fitting, pipeline
+from ghat_engine.study.steps.refining import is_worth_refining
 from ghat_engine.study.store.recipes import is_refined
+from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import open_study
 from tests.app.dashboard.test_pages import draw, text_of
 from tests.released.conftest import upgrade as upgrade
@@ -40,15 +46,40 @@ def roomy(stochastic):
 
 @pytest.fixture
 def doubt(monkeypatch):
-    """Sets how many standard errors could change a choice, and so whether any is unsettled."""
-    return lambda errors: monkeypatch.setattr(near_ties, "STANDARD_ERRORS", errors)
+    """Sets whether the place's first runs call for finer fits."""
+    return lambda found: monkeypatch.setattr(pipeline, "is_worth_refining", lambda *_: found)
 
 
-def test_only_an_unsettled_choice_is_refined_and_its_errors_then_shrink(roomy, doubt):
+@pytest.mark.parametrize(
+    ("lead", "of_fit", "of_runs", "worth"),
+    [(100, 700, 0, True), (100, 0, 5000, False), (400, 700, 0, False), (10, 700, 0, False)],
+    ids=["the fit's error", "the runs' error", "a clear lead", "a near tie anyway"],
+)
+def test_a_place_is_refined_only_where_finer_fits_would_settle_a_choice(
+    lead, of_fit, of_runs, worth, stochastic
+):
+    """With 200 ancestors and 10,000 runs, either error is 50. The choice costs 1,000."""
+    rng, study = np.random.default_rng(0), open_study(stochastic)
+    ancestry = Ancestry(rng.permutation(np.arange(2000) % 200), np.zeros(200, bool))
+    noise = of_fit * rng.standard_normal(200)[np.resize(ancestry.ancestors, 10_000)]
+    noise += of_runs * rng.standard_normal(10_000)
+    costs = {"a": np.full(10_000, 1000.0), "b": 1000 + lead + noise - noise.mean()}
+    appraisals = {
+        k: SimpleNamespace(totals={"cost": [x], "dalys": [0 * x]}) for k, x in costs.items()
+    }
+    ends = dict.fromkeys(costs, np.full(10_000, 2020))
+    totals = pd.DataFrame({"strategy": ["a", "b"], "cost": [1000, 1000 + lead], "dalys": 0})
+    tables = error_tables(appraisals, ends, study.settings.last_year, ancestry)
+    tables["totals"] = totals.assign(horizon=2040, discounted=True)
+    costed = Result({"comparator": "a"}, tables)
+    assert is_worth_refining(study, costed, appraisals, ends, ancestry) == worth
+
+
+def test_refining_shrinks_the_error_and_leaves_the_first_fits_on_show(roomy, doubt):
     ghat.copy(roomy, "settled")
-    doubt(0)
+    doubt(False)
     ghat.run("settled", PLACE)
-    doubt(1e4)
+    doubt(True)
     ghat.run(roomy, PLACE)
     assert (refined("settled"), refined(roomy)) == (False, True)
     first, finer = (decisions(name).loc["status-quo"] for name in ("settled", roomy))
@@ -68,7 +99,7 @@ def test_only_an_unsettled_choice_is_refined_and_its_errors_then_shrink(roomy, d
     ids=["what-if", "deterministic", "stopping", "interruptions"],
 )
 def test_an_answer_is_the_same_before_a_run_and_after_it(ask, roomy, doubt, caplog):
-    doubt(1e4)
+    doubt(True)
     ghat.copy(roomy, "run first")
     ghat.run("run first", PLACE)
     assert_frame_equal(ask(roomy), ask("run first"), check_exact=True)
@@ -77,7 +108,7 @@ def test_an_answer_is_the_same_before_a_run_and_after_it(ask, roomy, doubt, capl
 
 
 def test_what_ifs_budgets_and_projections_agree_with_refined_decisions(roomy, doubt):
-    doubt(1e4)
+    doubt(True)
     ghat.run(roomy, PLACE)
     usual, best = decisions(roomy).loc["status-quo"], decisions(roomy).loc["min-cost"]
     assert ghat.what_if(roomy, MORE, PLACE)["dalys"].iloc[0] == pytest.approx(usual["dalys"])
@@ -88,10 +119,10 @@ def test_what_ifs_budgets_and_projections_agree_with_refined_decisions(roomy, do
 
 
 def test_other_costs_decide_afresh_and_nothing_from_the_other_fits_is_served(roomy, doubt, home):
-    doubt(1e4)
+    doubt(True)
     ghat.run(roomy, PLACE)
     before = decisions(roomy)
-    doubt(0)
+    doubt(False)
     ghat.settings(roomy, price_level=2)
     with pytest.raises(InputError):
         ghat.export("yearly", roomy, PLACE)
@@ -101,13 +132,13 @@ def test_other_costs_decide_afresh_and_nothing_from_the_other_fits_is_served(roo
     ghat.run("fresh", PLACE)
     assert not refined(roomy)
     assert_frame_equal(decisions(roomy), decisions("fresh"), check_exact=True)
-    doubt(1e4)
+    doubt(True)
     ghat.undo(roomy)
     assert_frame_equal(decisions(roomy), before, check_exact=True)
 
 
 def test_refined_results_outlast_an_upgrade(roomy, doubt, upgrade):
-    doubt(1e4)
+    doubt(True)
     ghat.run(roomy, PLACE)
     before = decisions(roomy)
     upgrade()
@@ -117,10 +148,10 @@ def test_refined_results_outlast_an_upgrade(roomy, doubt, upgrade):
     assert ghat.what_if(roomy, MORE, PLACE)["dalys"].iloc[0] == pytest.approx(
         before.loc["status-quo", "dalys"]
     )
-    doubt(0)
+    doubt(False)
     ghat.run(roomy, PLACE)
     assert "earlier_version" not in decisions(roomy)
-    doubt(1e4)
+    doubt(True)
     then = ghat.export("decisions", roomy, PLACE, earlier=True).set_index("objective")
     assert_frame_equal(then, after, check_exact=True)
 
