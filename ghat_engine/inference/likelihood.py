@@ -113,7 +113,7 @@ def decode(target: Target, scores: Array) -> tuple[Array, Array]:
 
 
 @allocating
-def solved(target: Target, scores: Array) -> tuple[Array, Array, Array, Array]:
+def solved(target: Target, scores: Array, together: bool) -> tuple[Array, Array, Array, Array]:
     """The draws, their screening, the deterministic outputs, and which are possible at all."""
     draws, screened = decode(target, scores)
     c, b = target.calendar, target.biology
@@ -127,7 +127,7 @@ def solved(target: Target, scores: Array) -> tuple[Array, Array, Array, Array]:
         c.specificity,
         c.algorithm,
     )
-    out = integrate(calendar, target.track, b, draws, equilibrium(draws, b, c.population))
+    out = integrate(calendar, target.track, b, draws, equilibrium(draws, b, c.population), together)
     possible = np.empty(len(scores), np.bool_)
     for n in range(len(scores)):
         too_slow = draws[n].gamma_pre < (1 - draws[n].u) * draws[n].gamma_post
@@ -140,7 +140,7 @@ def solved(target: Target, scores: Array) -> tuple[Array, Array, Array, Array]:
 @kernel
 def log_likelihood(target: Target, scores: Array) -> Array:
     """For each row of `scores`, with every constant, so that it also serves for the evidence."""
-    _, screened, out, possible = solved(target, scores)
+    _, screened, out, possible = solved(target, scores, False)
     sums, result = np.zeros((1, len(scores) + DOUBLES)), np.empty(len(scores))
     _add_reports(target, screened, out, sums)
     for n in range(len(scores)):

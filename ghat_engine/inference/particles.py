@@ -83,8 +83,6 @@ class Filter:
         self.years = range(timeline.years[0], timeline.years[-1] + 1)
         self._steps = propagators(timeline, self._target.biology, self.years)
         self._reports = np.column_stack([self._target.active, self._target.passive])
-        screened = (timeline.calendar.screened[0] > 0) | (self._target.imputed >= 0)
-        self._reports["total"][~screened, 0] = np.nan
         active, passive = self._reports.T
         true = (timeline.calendar.specificity == PERFECT) | (active["stage2"] > 0)
         # The last year with a case that cannot be a false positive.
@@ -99,7 +97,9 @@ class Filter:
         which suit all the data, and yet uses the data once.
         """
         years, seed = self.years, int(rng.integers(2**62))
-        weights, evidence = scaled_weights(proposed.log_weights + proposed.guide.sum(axis=1), years[0])
+        weights, evidence = scaled_weights(
+            proposed.log_weights + proposed.guide.sum(axis=1), years[0]
+        )
         used, own = np.unique(resampled(weights, count, rng), return_inverse=True)
         (draws, screened), guide = decode(self._target, proposed.scores[used]), proposed.guide[used]
         calendar = self._target.calendar._replace(screened=screened)
@@ -107,7 +107,9 @@ class Filter:
         states, parents, kept, health = runs.copy(), [], [], []
         for n, year in enumerate(years):
             out = self._live_through(runs, calendar, draws, n, seed)
-            weights, gain = scaled_weights(out[conditioned.LOG_WEIGHT] - guide[runs["draw"], n], year)
+            weights, gain = scaled_weights(
+                out[conditioned.LOG_WEIGHT] - guide[runs["draw"], n], year
+            )
             parents.append(resampled(weights, count, rng))
             runs, evidence = runs.take(parents[-1]), evidence + gain
             runs["number"] = np.arange(count)  # Copies of a run go on with their own streams.

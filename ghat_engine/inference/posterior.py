@@ -119,6 +119,9 @@ class Posterior:
         place, years = self.site.place, self.timeline.years
         reports = np.zeros(len(years), REPORT)
         reports["total"] = self.site.evidence(source, years)
+        if source == "active":  # Where nobody was screened, there is nothing to explain.
+            imputed = np.isin(self.site.data_year_of(years), self.site.imputed_years)
+            reports["total"][(self.timeline.calendar.screened[0] <= 0) & ~imputed] = np.nan
         stages = np.array([place.local(f"{source}_stage{stage}", years) for stage in (1, 2)])
         # One stage without the other says nothing about their ratio.
         reports["stage1"], reports["stage2"] = np.where(np.isnan(stages).any(axis=0), 0, stages)

@@ -19,7 +19,15 @@ from ghat_engine.inference.evidence import Evidence, defensive_sample
 from ghat_engine.inference.fit import Fit, summary_table
 from ghat_engine.inference.mixture import Mixture, fit_mixture
 from ghat_engine.inference.moves import Chains, Moves, Tuning
-from ghat_engine.inference.particles import PATH, Filter, NoRunSurvives, Proposed, resampled, effective, scaled_weights
+from ghat_engine.inference.particles import (
+    PATH,
+    Filter,
+    NoRunSurvives,
+    Proposed,
+    effective,
+    resampled,
+    scaled_weights,
+)
 from ghat_engine.inference.posterior import Posterior
 from ghat_engine.inference.predictive import predictive_table, replicated
 from ghat_engine.inference.sampler import rough_mixture
@@ -29,9 +37,9 @@ from ghat_engine.model.random_streams import seed_for
 from ghat_engine.model.runs import RUN
 
 LEAST_DRAWS = 250  # Effective parameter sets: a probability is then good to 0.03, at worst.
-MOST_RHAT = 1.05  # Between the batches.
+MOST_RHAT, _GROUPS = 1.05, 4  # Between so many groups of batches.
 LEAST_BATCHES = 2
-MOST_YEARS = 6_000_000  # Simulated, over all runs: about 15 seconds' work.
+MOST_YEARS = 20_000_000  # Simulated, over all runs: about a minute's work.
 _PARTICLES, _PROPOSED = 8192, 4096  # Runs and parameter sets of a batch.
 _KEPT = 4096  # Of a batch's particles: as many as a study can ask for.
 
@@ -85,13 +93,18 @@ def _proposed(
 
 
 def _pooled(batches: list[_Batch]) -> tuple[Array, Array, Array]:
-    """Each batch's share, the effective numbers over all of them, and each parameter's R-hat."""
+    """Each batch's share, the effective numbers over all of them, and each parameter's R-hat.
+
+    R-hat compares a few groups of batches, which grow longer as a sampler's chains would.
+    """
     shares = special.softmax([each.log_evidence for each in batches])
     sizes = 1 / np.einsum("b,byk->yk", shares**2, [1 / each.effective for each in batches])
     means = np.array([each.values.mean(axis=0) for each in batches])
-    within = np.average([each.values.var(axis=0) for each in batches], 0, shares)
-    between = np.average((means - np.average(means, 0, shares)) ** 2, 0, shares)
-    return shares, sizes, np.sqrt(1 + between / np.maximum(within, 1e-300))
+    means -= shares @ means
+    whole = shares @ ([each.values.var(axis=0) for each in batches] + means**2)
+    groups = shares * (np.arange(len(batches)) % _GROUPS == np.arange(_GROUPS)[:, np.newaxis])
+    between = 1 / np.maximum(groups.sum(axis=1), 1e-300) @ (groups @ means) ** 2
+    return shares, sizes, np.sqrt(1 + between / np.maximum(whole - between, 1e-300))
 
 
 def _passes(batches: list[_Batch], least_draws: int) -> bool:

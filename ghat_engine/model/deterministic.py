@@ -188,6 +188,7 @@ def _integrate(
     draws: Array,
     states: Array,
     out: Array,
+    together: bool,
 ) -> None:
     block, own_screening = blocks[0], len(calendar.screened) > 1
     fixed_rates = b.human_death_rate + max(
@@ -228,13 +229,16 @@ def _integrate(
                 this.rounds, this.coverage = screening_rounds(
                     this.screened / calendar.scale[year], draw.k1 * calendar.population
                 )
-                most_rounds = max(most_rounds, this.rounds)
                 false = false_positive_chance(draw, calendar.specificity[year])
                 this.false_positive_chance = min(algorithm.false_cases * false, 1.0)
                 this.sensitivity, this.confirmed = algorithm.sensitivity, algorithm.confirmed
                 this.found_1 = this.found_2 = this.false_positives = 0.0
                 for row in range(3):
                     block.totals[row, lane] = 0.0
+                while together and this.rounds > 1:
+                    _screen(block, lane, this)
+                    this.rounds -= 1
+                most_rounds = max(most_rounds, this.rounds)
 
             start, substeps = year * STEPS_PER_YEAR, _substeps(b, 0.0, fastest)
             at_once = STEPS_PER_YEAR if steady and most_rounds <= 1 else 1
@@ -265,13 +269,23 @@ def _integrate(
 
 
 @kernel
-def integrate(calendar: Calendar, track: Track, b: Biology, draws: Array, states: Array) -> Array:
+def integrate(
+    calendar: Calendar,
+    track: Track,
+    b: Biology,
+    draws: Array,
+    states: Array,
+    together: bool = False,
+) -> Array:
     """Yearly outputs as [output, year, draw], leaving the final states in `states`.
 
-    A draw whose rates are too fast for the shortest substep gets NaN.
+    A draw whose rates are too fast for the shortest substep gets NaN. A year's rounds of screening
+    can be taken `together` at its start, as the particle filter takes them.
     """
     out = np.empty((_OUTPUT_SIZE, len(calendar.scale), len(draws)))
-    _integrate(np.zeros(1, BLOCK), np.zeros(LANES, _LANE), calendar, track, b, draws, states, out)
+    _integrate(
+        np.zeros(1, BLOCK), np.zeros(LANES, _LANE), calendar, track, b, draws, states, out, together
+    )
     return out
 
 

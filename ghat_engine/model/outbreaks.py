@@ -58,12 +58,6 @@ def by_chance(block: Record, lane: int, draw: Record, b: Biology) -> None:
         _break_out(block, lane, draw, b, normal(keys, _SIZE))
 
 
-@inlined
-def is_leap(seen: float, expected: float) -> bool:
-    """Whether there are enough cases for an outbreak to be much likelier than usual."""
-    return seen > expected + 2 + 2 * math.sqrt(expected)
-
-
 @helper
 def as_reported(
     block: Record, lane: int, draw: Record, s: Setting, excess: float, reports: Array
@@ -94,7 +88,7 @@ def as_reported(
         added += (rate_1 * (1 - late) + rate_2 * late) * (rates[0] + rates[1])
         people = scale * calendar.population
         scatter += excess_variance(draw.passive_overdispersion, people) * (reports[1].total + own)
-    if added <= 0 or not is_leap(seen, expected):
+    if added <= 0 or seen <= expected + 2 + 2 * math.sqrt(expected):
         by_chance(block, lane, draw, s.biology)
         return 0.0
     gap, excess = seen - expected, scatter / (seen + expected) + 0.1
