@@ -96,6 +96,9 @@ PARAMETERS = {
     "active_overdispersion": marked("Extra scatter in active cases"),
     "passive_overdispersion": marked("Extra scatter in passive cases"),
     "drift_sd": marked("Size of the drift in transmission"),
+    "early_fall": marked("Early fall in transmission"),
+    "fall_year": marked("Year of the early fall"),
+    "outbreak_chance": marked("Yearly chance of an outbreak"),
 }
 
 

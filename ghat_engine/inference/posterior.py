@@ -7,47 +7,19 @@ from ghat_engine.inference.history import history
 from ghat_engine.inference.likelihood import Target, decode, log_likelihood
 from ghat_engine.inference.moves import Chains, Moves, Tuning, move
 from ghat_engine.inference.priors import SCORES, negatives_table, quantile_table
-from ghat_engine.inference.profile import Rules
 from ghat_engine.inference.site import Site, Variant, screened_name
-from ghat_engine.inputs.distributions import Distribution
+from ghat_engine.inference.stochastic_rules import stochastic_rules
 from ghat_engine.model.jit import kernel
 from ghat_engine.model.parameters import (
     ANIMAL_PARAMETERS,
     DRIFTS,
     FITTED,
     NOISE_PARAMETERS,
-    OVERDISPERSIONS,
     Array,
     make_draws,
 )
 from ghat_engine.model.reports import REPORT
 from ghat_engine.model.tsetse import track_of
-
-# docs/validation.md has the evidence for these.
-_FALL_PRIOR = Distribution(distribution="exponential", mean=0.4)
-OUTBREAK_CHANCE = 0.01
-# For a profile that gives the drift a correlation but no size.
-_DRIFT_PRIOR = Distribution(distribution="beta", a=2, b=2, low=0, high=0.4)
-_OVERDISPERSION_SHAPE = 0.4
-
-
-def _with_stochastic_defaults(site: Site) -> Rules:
-    """Unless the profile has its own. An overdispersion's mean is the value that it would fix."""
-    rules = site.rules
-    overdispersions = {
-        name: Distribution(
-            distribution="gamma",
-            shape=_OVERDISPERSION_SHAPE,
-            scale=getattr(site.biology, name) / _OVERDISPERSION_SHAPE,
-        )
-        for name in OVERDISPERSIONS
-    }
-    drift = {"drift_sd": _DRIFT_PRIOR} if "drift_correlation" in rules.fixed else {}
-    defaults = Rules(
-        priors={"early_fall": _FALL_PRIOR} | drift,
-        fixed={"fall_year": float(site.first_year), "outbreak_chance": OUTBREAK_CHANCE},
-    )
-    return Rules.merged([defaults, rules, Rules(priors=overdispersions | rules.priors)])
 
 
 @kernel
@@ -70,7 +42,7 @@ class Posterior:
         left_out = [*(ANIMAL_PARAMETERS if variant == "humans" else ())]
         rules, years = site.rules, self.timeline.years
         if site.method == "stochastic":
-            rules = _with_stochastic_defaults(site)
+            rules = stochastic_rules(site)
             left_out += [] if site.drift else DRIFTS
         else:
             left_out += NOISE_PARAMETERS

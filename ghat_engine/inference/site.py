@@ -15,7 +15,13 @@ from ghat_engine.inputs.place import Place
 from ghat_engine.inputs.planning import PAST_CONTROL, Planning
 from ghat_engine.inputs.scenario import MOST_SCREENINGS
 from ghat_engine.inputs.usual_figures import assumed_figures, is_complete, with_full_no_less
-from ghat_engine.model.parameters import ANIMAL_PARAMETERS, Array, Biology, make_biology
+from ghat_engine.model.parameters import (
+    ANIMAL_PARAMETERS,
+    STOCHASTIC_VERSION,
+    Array,
+    Biology,
+    make_biology,
+)
 from ghat_engine.model.timeline import EARLY, NEVER, PERFECT, USUAL, Calendar
 
 T = TypeVar("T")
@@ -39,7 +45,7 @@ class Site:
     place: Place
     rules: Rules
     method: Method = "published"  # Of fitting it.
-    drift: bool = False  # Whether, under the stochastic method, its transmission may drift.
+    drift: bool = False  # Whether, under the stochastic method, transmission may change by itself.
 
     @cached_property
     def _worked_out(self) -> dict[object, Any]:
@@ -264,7 +270,7 @@ class Site:
             "screened_before_first_case": self._first_year_with("active", "passive") > self._began,
         }
         if self.method == "stochastic":
-            inferred |= {"method": self.method, "drift": self.drift}
+            inferred |= {"method": self.method, "drift": self.drift, "model": STOCHASTIC_VERSION}
         reached = {name: value for name, value in inferred.items() if value}
         return self.surveillance | {"rules": self._stated_rules} | reached
 

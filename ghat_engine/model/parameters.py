@@ -11,6 +11,7 @@ from ghat_engine.errors import InputError, Message
 
 # Part of every result's key. Raise it when a change alters results, so that none is served stale.
 MODEL_VERSION = 1
+STOCHASTIC_VERSION = 2  # The same, for a change that alters only stochastic fits.
 DAYS_PER_YEAR = 365.0
 
 Array = NDArray[Any]

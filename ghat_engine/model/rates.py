@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ghat_engine.model.jit import inlined
+from ghat_engine.model.jit import inlined, kernel
 from ghat_engine.model.parameters import Biology, Record
 from ghat_engine.model.timeline import EARLY, STEPS_PER_YEAR, USUAL, Algorithm, Calendar
 
@@ -31,7 +31,7 @@ def bites_per_host(draw: Record, biology: Biology) -> Groups:
     return Groups(low, draw.r * low, draw.f_A / draw.k_A)
 
 
-@inlined
+@kernel
 def fallen(draw: Record, year: int) -> float:
     """How far the early fall holds down the log of the force of infection."""
     if draw.early_fall == 0 or year < draw.fall_year:

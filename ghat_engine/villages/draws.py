@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ghat_engine.model.parameters import Array, make_draws
+from ghat_engine.model.rates import fallen
 from ghat_engine.model.timeline import EARLY, USUAL, Deployment
 from ghat_engine.model.tsetse import solve_tsetse
 from ghat_engine.villages.chain import LOST_MASS, Chain
@@ -31,6 +32,8 @@ class Draw:
     match: float = 1e-3  # How near the villages' total starts to the ODE's.
     alike: float = 0.0  # Villages whose sizes differ by less than this share may start alike.
     specificity_early: float = 1.0
+    early_fall: float = 0.0
+    fall_year: float = 0.0
 
     @classmethod
     def of(cls, zone: Zone) -> "Draw":
@@ -54,14 +57,21 @@ class Draw:
         return 1 - np.select([kinds == USUAL, kinds == EARLY], [usual, self.specificity_early], 1.0)
 
     @cached_property
+    def _values(self) -> Array:
+        fall = {"early_fall": self.early_fall, "fall_year": self.fall_year}
+        return make_draws(self.zone.parameters.fitted | fall)
+
+    @cached_property
     def control(self) -> Array:
-        return left_by_control(self.zone.parameters, self.programme.deployments)
+        """What targets, and a stochastic fit's early fall, leave of transmission."""
+        given = self.zone.parameters
+        left = np.exp([[-fallen(self._values[0], year)] for year in given.years])
+        return left * left_by_control(given, self.programme.deployments)
 
     @cached_property
     def ode(self) -> Array:
         """As [infected or new infections, year]."""
-        values = make_draws(self.zone.parameters.fitted)
-        return infected_by_year(self.zone, self.programme, values)[..., 0]
+        return infected_by_year(self.zone, self.programme, self._values)[..., 0]
 
 
 def left_by_control(given: Parameters, deployments: tuple[Deployment, ...]) -> Array:
@@ -114,6 +124,8 @@ def draws_from(zone: Zone, programme: Programme, posterior: Array, year: int) ->
             zone=zone.under({name: float(values[name]) for name in names}),
             weight=float(weight),
             specificity_early=float(values["specificity_early"]),
+            early_fall=float(values["early_fall"]),
+            fall_year=float(values["fall_year"]),
         )
         for values, weight in zip(posterior[chosen], weights, strict=True)
     ]

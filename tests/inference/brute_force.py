@@ -1,6 +1,6 @@
 """The stochastic posterior by brute force: very many runs from the prior, none of them steered.
 
-The reports' probabilities are written here afresh, with SciPy, from docs/fitting.md.
+Outbreaks and the reports' probabilities are written here afresh, with SciPy, from docs/fitting.md.
 """
 
 import numpy as np
@@ -11,11 +11,17 @@ from ghat_engine.inference.history import draws_of, history
 from ghat_engine.inference.posterior import Posterior
 from ghat_engine.model import stochastic
 from ghat_engine.model import timeline as rows
+from ghat_engine.model.equilibrium import effective_density
 from ghat_engine.model.runs import begin
 
 
 def ill(runs, *groups, stages=("stage1", "stage2")):
     return sum(runs[group][stage].astype(float) for group in groups for stage in stages)
+
+
+def drawn_from_prior(posterior, count, rng):
+    values = posterior.values(rng.standard_normal((count, posterior.size)))
+    return pd.DataFrame(values, columns=posterior.names).assign(**posterior.own_fixed)
 
 
 def _chance(seen, late, found, means, at_start, excess):
@@ -30,19 +36,42 @@ def _chance(seen, late, found, means, at_start, excess):
     return exact * matches + (1 - exact) * noisy
 
 
+def _break_out(runs, draws, left, b, rng):
+    """In place. `left` is what drift and the early fall leave of each run's transmission."""
+    struck = np.flatnonzero(rng.random(len(runs)) < draws["outbreak_chance"])
+    own, draws = runs[struck], draws[struck]
+    attack = left[struck] * b.bite_rate * np.array([effective_density(each, b) for each in draws])
+    force = attack * b.human_bite_share / (draws["k1"] + draws["r"] * (1 - draws["k1"]))
+    unavailable = ("incubating", "stage1", "stage2", "recovering")
+    well = np.array([own[x]["hosts"] - ill(own, x, stages=unavailable) for x in ("low", "high")])
+    yearly = 365 * force * own["flies"][:, 3] * well * [np.ones(len(own)), draws["r"]]
+    most = 0.01 * (own["low"]["hosts"] + own["high"]["hosts"]) / (yearly.sum(axis=0) + 1e-30)
+    years = np.minimum(stats.lognorm.rvs(0.8, scale=8, size=len(own), random_state=rng), most)
+    for group, mean in zip(("low", "high"), years * yearly, strict=True):
+        new = np.floor(mean + rng.random(len(own)))
+        share = b.progression_rate / (b.progression_rate + draws["gamma_post"])
+        late = np.floor(new * share + rng.random(len(own)))
+        runs[group]["stage1"][struck] += new - late
+        runs[group]["stage2"][struck] += late
+
+
 def weighted_runs(site, variant, count, seed):
     """Parameters, last states and likelihoods. The population must be constant."""
     posterior, b = Posterior(site, variant), site.biology
-    scores = np.random.default_rng(seed).standard_normal((count, posterior.size))
-    values = pd.DataFrame(posterior.values(scores), columns=posterior.names)
+    rng = np.random.default_rng(seed)
+    values = drawn_from_prior(posterior, count, rng)
     draws, timeline = draws_of(site, values), history(site)
     runs, people = begin(timeline, b, draws, count, seed), site.reference_population
     death = (1 - draws["u"]) * draws["gamma_post"]
     weights = (draws["gamma_pre"] >= death) * 1.0
     rates = 365 * draws["eta_post"], 365 * (draws["gamma_post"] - death)
+    calm = draws.copy()
+    calm["outbreak_chance"] = 0
     for year in timeline.years:
+        fall = draws["early_fall"] * np.exp(-0.1 * (year - site.first_year))
+        _break_out(runs, draws, np.exp(draws["drift_sd"] * runs["drift"] - fall), b, rng)
         before = runs.copy()
-        out = stochastic.advance(runs, timeline, b, draws, range(year, year + 1), seed)[:, 0]
+        out = stochastic.advance(runs, timeline, b, calm, range(year, year + 1), seed)[:, 0]
         if (counts := site.place.by_year.get(year)) is None:
             continue
         screened, early, late = counts["screened"], *(before["low"][f"stage{n}"] for n in (1, 2))

@@ -19,14 +19,14 @@ from ghat_engine.planning.initial_conditions import fitted_conditions
 from ghat_engine.planning.projection import run_history
 from ghat_engine.planning.strategy import LAST_YEAR
 from ghat_engine.study.steps.fitting import ensemble_of, fitted_afresh
-from tests.inference.brute_force import ill
+from tests.inference.brute_force import drawn_from_prior, ill
 
 YEARS = range(2004, 2018)
 PEOPLE, SCREENED = 20_000, 5000
 INFECTED = ("incubating", "stage1", "stage2")
 
 
-def site_of(counts, most_r0=1.015, people=PEOPLE, screened=SCREENED, specificity=0.99998):
+def site_of(counts, most_r0=1.015, people=PEOPLE, screened=SCREENED, specificity=0.99998, **fixed):
     """By default a low burden and few false positives, so that transmission ends in about half."""
     years = range(YEARS.start, YEARS.start + len(counts["active"]))
     known = {"population": [people] * len(years), "screened": [screened] * len(years)}
@@ -38,7 +38,7 @@ def site_of(counts, most_r0=1.015, people=PEOPLE, screened=SCREENED, specificity
     )
     own = {
         "priors": {"R0": {"distribution": "uniform", "low": 1.001, "high": most_r0}},
-        "fixed": {"specificity": specificity},
+        "fixed": {"specificity": specificity} | fixed,
         "growth": 0.0,
     }
     rules = load_profile("drc-2024").rules_for(place).changed_by(Rules.check(own))
@@ -57,10 +57,7 @@ def histories(count, seed, counted=False, **setting):
     """From the prior. If `counted`, every report is just what the run found, with no noise."""
     rng = np.random.default_rng(seed)
     blank = site_of(dict.fromkeys(("active", "passive"), [1] * len(YEARS)), **setting)
-    posterior = Posterior(blank, "humans")
-    values = pd.DataFrame(
-        posterior.values(rng.standard_normal((3 * count, posterior.size))), columns=posterior.names
-    )
+    values = drawn_from_prior(Posterior(blank, "humans"), 3 * count, rng)
     values = values[values["gamma_pre"] >= (1 - values["u"]) * values["gamma_post"]]
     draws, b = draws_of(blank, values), blank.biology
     timeline = future(fitted_conditions(blank, values), None, LAST_YEAR)
@@ -97,7 +94,7 @@ def ranks(truth, initial, rng, runs=4000):
     row = {"infected": (infected < truth.infected).mean()}
     row["infected"] += rng.random() * (infected == truth.infected).mean()
     for name, value in truth.parameters.items():
-        if initial.draws[name].std() > 0:
+        if np.ptp(initial.draws[name]) > 0:
             row[name] = (initial.draws[name] < value).mean()
     timeline, years = future(initial, None, LAST_YEAR), range(YEARS.stop, LAST_YEAR + 1)
     stochastic.advance(now, timeline, initial.site.biology, initial.draws, years, 1)

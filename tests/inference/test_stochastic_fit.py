@@ -6,6 +6,10 @@ import pytest
 
 from ghat_engine.inference.particles import effective
 from ghat_engine.inference.stochastic_fit import fit_stochastic
+from ghat_engine.model import stochastic
+from ghat_engine.model.timeline import reported_cases
+from ghat_engine.planning.future import future
+from ghat_engine.planning.projection import run_history
 from tests.inference.brute_force import ill, weighted_runs
 from tests.inference.histories import calibration, fitted, histories, ranks, site_of
 
@@ -18,6 +22,8 @@ ZONES = {
         {},
     ),
     "with false positives": ({"active": [2, 1, 1], "passive": [1, 0, 0]}, {"specificity": 0.9993}),
+    "with a yearly drift": ({"active": [1, 0, 0, 0], "passive": [1, 0, 0, 0]}, {"drift_sd": 0.3}),
+    "with a leap": ({"active": [0, 0, 5], "passive": [1, 0, 4]}, {"outbreak_chance": 0.1}),
 }
 
 
@@ -25,7 +31,7 @@ def quantities(values, runs):
     now = ill(runs, "low", "high")
     logs = np.log(values[["eta_post", "active_overdispersion"]].astype(float))
     return (
-        values[["R0", "k1", "drift_sd"]].join(logs).assign(ill=now, nobody=now == 0).astype(float)
+        values[["R0", "k1", "early_fall"]].join(logs).assign(ill=now, nobody=now == 0).astype(float)
     )
 
 
@@ -83,11 +89,39 @@ def test_the_same_seed_gives_the_same_histories_at_any_year():
     assert (last.runs["last_transmission"][since] >= 2006).all()
 
 
-def test_without_drift_it_has_no_such_parameter():
-    site = replace(site_of(ZONES["fading"][0], **SMALL), drift=False)
+def test_without_drift_only_outbreaks_change_transmission():
+    site = replace(site_of(ZONES["fading"][0], **SMALL, drift_sd=0.3), drift=False)
     fit = fit_stochastic(site, "humans")
-    assert "drift_sd" not in fit.draws
-    assert {"active_overdispersion", "passive_overdispersion"} <= set(fit.draws)
+    assert not {"drift_sd", "early_fall"} & set(fit.draws)
+    assert {"active_overdispersion", "passive_overdispersion", "outbreak_chance"} <= set(fit.draws)
+
+
+def test_there_is_a_yearly_drift_only_where_the_profile_speaks_of_one():
+    def sizes(**fixed):
+        site = site_of(ZONES["fading"][0], **SMALL, **fixed)
+        return fit_stochastic(site, "humans").draws["drift_sd"]
+
+    assert (sizes() == 0).all()
+    assert (sizes(drift_sd=0.25) == 0.25).all()
+    assert sizes(drift_correlation=0.5).std() > 0.05
+
+
+def test_the_forecast_rises_after_a_leap_unless_outbreaks_are_ruled_out():
+    counts = {"active": [3, 2, 1, 2, 1, 1, 1, 1, 20], "passive": [3, 2, 2, 1, 1, 1, 1, 1, 16]}
+
+    def next_two_years(**fixed):
+        site = site_of(counts, 1.05, people=100_000, screened=25_000, **fixed)
+        initial, converged = fitted(site, "stochastic")
+        years = range(site.data_end, site.data_end + 2)
+        runs, timeline = run_history(initial, years[0], 4000, 1), future(initial, None, years[-1])
+        timeline.calendar.screened[:, -2:] = 25_000
+        out = stochastic.advance(runs, timeline, site.biology, initial.draws, years, 1)
+        return reported_cases(out).mean(), converged
+
+    cases, converged = next_two_years()
+    assert converged
+    assert 0.5 < cases / 36 < 1.5  # After real leaps, the median is 0.74.
+    assert next_two_years(outbreak_chance=0.0)[0] < cases / 2
 
 
 def test_it_is_calibrated_on_simulated_histories():

@@ -162,7 +162,17 @@ _GLOSSARY = (
     ),
     (
         marked("Drift"),
-        marked("A slow rise or fall in transmission, for reasons that the model does not know."),
+        marked(
+            "A change in transmission that the model does not explain. By default it is an early "
+            "fall, when activities begin, that dies away over some twenty years."
+        ),
+    ),
+    (
+        marked("Outbreak"),
+        marked(
+            "Infection that builds up unseen, and makes the ill about five times as many. By "
+            "default it comes once in a hundred years, and only where transmission goes on."
+        ),
     ),
     (marked("95% interval"), marked("The range that holds 95 of every 100 simulations.")),
 )

@@ -34,7 +34,11 @@ def _recipe(study: Study, site: Site, asked: HindcastOptions) -> Recipe:
     own = {"source": site.place.source, "seed": study.settings.seed, "baselines": BASELINES}
     sums = {"correlation": correlation_under(site.method)}
     stated = {"data": user_inputs.of_data(study, site), "options": asked.model_dump()}
-    return Recipe("hindcast", site.fit_inputs() | own | sums | asked.model_dump(), stated)
+    return Recipe(
+        "hindcast",
+        site.fit_inputs() | user_inputs.effort_of(site) | own | sums | asked.model_dump(),
+        stated,
+    )
 
 
 def _obstacle(study: Study, site: Site, asked: HindcastOptions) -> Message | None:

@@ -10,7 +10,7 @@ from ghat_engine.economics import information
 from ghat_engine.economics.appraisal import Basis
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
-from ghat_engine.model.parameters import ANIMAL_PARAMETERS, FITTED, Array
+from ghat_engine.model.parameters import ANIMAL_PARAMETERS, DRIFTS, FITTED, Array
 from ghat_engine.study.analyses.analysis import Checkpoint, place_by_place, why_no_posterior
 from ghat_engine.study.steps.costing import Ledger
 from ghat_engine.study.store.recipes import costing_recipe, strategies_for
@@ -19,7 +19,7 @@ from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.criteria import ToHorizon
 from ghat_engine.study.tables.national import by_area, provenance
 
-_TRANSMISSION = ("R0", "r", "k1", "drift_sd")
+_TRANSMISSION = ("R0", "r", "k1", *DRIFTS, "outbreak_chance")
 _FITTED = {
     "transmission": _TRANSMISSION,
     "reporting": tuple(x for x in FITTED if x not in (*_TRANSMISSION, *ANIMAL_PARAMETERS, "b")),

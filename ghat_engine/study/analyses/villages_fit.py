@@ -110,8 +110,8 @@ def assumptions(study: Study, zone: Zone) -> list[Message]:
         notes.append(text)
     if site.place.release and (first is None or first > zone.parameters.first_year):
         notes.append(Message("The release has no history of screening, so its mean stands in."))
-    if site.method == "stochastic" and site.drift and not site.place.release:
-        notes.append(Message("The fit's drift in transmission from year to year is left out."))
+    if site.method == "stochastic" and not site.place.release:
+        notes.append(Message("The fit's outbreaks, and any yearly drift, are left out."))
     return notes
 
 

@@ -14,6 +14,7 @@ from ghat_engine.economics.parameters import costs_with, is_of_tools, published_
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.profile import Rules
 from ghat_engine.inference.site import Site
+from ghat_engine.inference.stochastic_rules import stochastic_rules
 from ghat_engine.inputs.distributions import Distribution
 from ghat_engine.inputs.forms import unknown_key
 from ghat_engine.model.parameters import FITTED, Biology
@@ -74,8 +75,10 @@ def assumptions_table(study: Study, site: Site) -> pd.DataFrame:
     rows.append(("population", "growth", rules.growth, "growth" in own.model_fields_set))
     changed = getattr(own.planning, _PERFECT) is not None
     rows.append(("specificity", _PERFECT, getattr(rules.planning, _PERFECT), changed))
+    usual = stochastic_rules(site) if site.method == "stochastic" else rules
     for name in FITTED:
-        if (value := rules.priors.get(name, rules.fixed.get(name))) is not None:
+        given = usual if name in ("outbreak_chance", *("early_fall",) * site.drift) else rules
+        if (value := given.priors.get(name, given.fixed.get(name))) is not None:
             group = "specificity" if name.startswith("specificity") else "priors"
             rows.append((group, name, value, name in own.priors or name in own.fixed))
     rows += [("biology", x, getattr(site.biology, x), x in own.fixed) for x in FIXED]

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from ghat_engine.economics.parameters import is_of_tools, published_costs
 from ghat_engine.files import digest
 from ghat_engine.inference.site import VARIANTS, Site, Variant
+from ghat_engine.model.parameters import STOCHASTIC_VERSION
 from ghat_engine.planning.catalogue import in_place, standard_strategies, status_quo
 from ghat_engine.planning.levels import (
     control_areas,
@@ -138,7 +139,7 @@ def history_recipe(study: Study, site: Site, until: int) -> Recipe:
         "until": until,
         **screening_inputs(site),
         **study.settings.model_dump(include={"seed", "runs"}),
-        **({"conditioned": {"drift": study.settings.drift}} if conditioned else {}),
+        **({"conditioned": [study.settings.drift, STOCHASTIC_VERSION]} if conditioned else {}),
         **({"finer": FINER} if refined else {}),
     }
 

@@ -65,7 +65,7 @@ def test_each_method_states_its_own_diagnostics(server, example, stochastic):
     assert "at most 1.01" in said(server, "/zone?tab=parameters", example)
     text = said(server, "/zone?tab=parameters", stochastic)
     assert "independent batches" in text
-    assert "Size of the drift in transmission" in text
+    assert "Early fall in transmission" in text
 
 
 def test_the_hindcast_page_gives_the_verdict_on_the_trend(server, example):

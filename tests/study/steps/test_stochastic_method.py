@@ -72,7 +72,7 @@ def test_the_model_is_set_beside_local_cases_with_the_imported_ones_apart(stocha
 
 def test_the_noise_parameters_are_fitted_and_have_priors(stochastic):
     rows = ghat.export("densities", stochastic, "Bagata")
-    for name in ("active_overdispersion", "passive_overdispersion", "drift_sd"):
+    for name in ("active_overdispersion", "passive_overdispersion", "early_fall"):
         own = rows[rows["parameter"] == name]
         assert 0.89 < own["prior"].sum() * own["value"].diff().mean() <= 1
 
@@ -127,7 +127,7 @@ def test_foci_fall_in_transmission_and_say_which_are_thin(stochastic):
 
 
 def test_unknowns_count_the_noise_parameters_only_where_they_are_fitted(stochastic, example):
-    noise = {"active_overdispersion", "passive_overdispersion", "drift_sd"}
+    noise = {"active_overdispersion", "passive_overdispersion", "early_fall"}
     named = [
         set(ghat.unknowns(x, "Kikongo", table="tornado")["parameter"])
         for x in (stochastic, example)

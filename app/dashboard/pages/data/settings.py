@@ -91,8 +91,8 @@ def _method(view: View, own: Settings) -> list[Node]:
         "every zone, except those with imported posteriors."
     )
     drift = t(
-        "Lets transmission slowly rise or fall for reasons that the model does not know, so that "
-        "a resurgence is possible. It applies only to stochastic fits, and a change refits them."
+        "Lets transmission fall when activities begin, by more than they explain, and slowly "
+        "recover. It applies only to stochastic fits, and a change refits them."
     )
     rows = [
         row("method", t("Method of fitting"), methods, own.method, method),

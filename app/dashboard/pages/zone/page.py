@@ -63,7 +63,7 @@ def recommendation(view: View, site: Site) -> Node:
 
 def _resurgence_notice(view: View, site: Site) -> Node:
     """The mean is then over half of the top of its own 95% interval."""
-    rows = view.table("outcomes") if site.drift else None
+    rows = view.table("outcomes") if site.method == "stochastic" else None
     if (
         rows is None
         or rows.empty
@@ -72,7 +72,7 @@ def _resurgence_notice(view: View, site: Site) -> Node:
         return None
     text = view.t(
         "A few simulations in which transmission rises again decide the mean DALYs here, and so "
-        "the advice. Compare with the study's drift turned off."
+        "the advice. To see by how much, set the chance of an outbreak to 0 under Assumptions."
     )
     return blocks.notice(text, "warning")
 
