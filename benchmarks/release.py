@@ -17,9 +17,7 @@ from typing import NamedTuple
 
 import psutil
 
-from ghat_engine.study.store.settings import PUBLISHED_YEARS
-
-COMMIT = "145215b"
+COMMIT = "ff776c2"
 _ROOT = Path(__file__).parents[1]
 
 
@@ -96,13 +94,6 @@ class Version:
 
     def ghat(self, home: Path, *arguments: object, threads: int = 2) -> Run:
         return self.python(home, "-m", "app", *arguments, threads=threads)
-
-    def make_study(self, home: Path, cases: Path) -> None:
-        """Called "s", with the published method and years. The release knows no others."""
-        code = f"import ghat_engine as g; g.import_cases({str(cases)!r}, 's')"
-        if self.folder == _ROOT:
-            code += f"; g.settings('s', method='published', **{PUBLISHED_YEARS})"
-        self.python(home, "-c", code).take_turn()
 
 
 @contextmanager

@@ -18,7 +18,7 @@ def compare(label: str, turns: list[list[float]]) -> None:
 
 def cold_start(version: Version, home: Path, cases: Path) -> float:
     shutil.rmtree(version.kernels, ignore_errors=True)
-    version.make_study(home, cases)
+    version.ghat(home, "import", "cases", cases, "--study", "s").take_turn()
     return version.ghat(home, "run", "--study", "s").take_turn().seconds
 
 

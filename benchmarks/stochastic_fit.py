@@ -1,17 +1,13 @@
-"""The stochastic fit against plain particle MCMC on the same simulator, and on the whole country.
+"""The stochastic fit against plain particle MCMC on the same simulator.
 
 Times are the processor's, summed over threads, so that other programs hardly disturb them.
 """
 
-import argparse
-import os
 import time
 
 import numpy as np
-import pandas as pd
 
-import ghat_engine as ghat
-from benchmarks.common import machine, peak_megabytes, scratch_home, simulated_cases
+from benchmarks.common import machine
 from ghat_engine.inference.diagnostics import diagnose
 from ghat_engine.inference.particles import Filter, NoRunSurvives, Proposed
 from ghat_engine.inference.posterior import Posterior
@@ -20,7 +16,6 @@ from ghat_engine.inference.site import Site
 from ghat_engine.inference.stochastic_fit import Approximate, fit_stochastic
 from ghat_engine.model.parameters import Array
 from ghat_engine.study.steps.warm_up import run_everything_once
-from ghat_engine.study.store.settings import PUBLISHED_YEARS
 from tests.inference.histories import site_of
 
 ZONE = {"active": [5, 3, 2, 2, 0, 1, 0, 0], "passive": [6, 4, 5, 2, 1, 2, 0, 1]}
@@ -67,33 +62,10 @@ def against_particle_mcmc() -> None:
     )
 
 
-def whole_country(method: str, cases: pd.DataFrame) -> float:
-    with scratch_home() as home:
-        cases.to_csv(home / "cases.csv", index=False)
-        ghat.import_cases(home / "cases.csv", "s")
-        ghat.settings("s", method=method, **PUBLISHED_YEARS)
-        before, start = os.times(), time.perf_counter()
-        peak = peak_megabytes("import ghat_engine as g; g.run('s')")
-        used = sum(os.times()[2:4]) - sum(before[2:4])
-        print(f"\n{method}: {used / 60:.1f} minutes of processor time, {peak:,.0f} MB; ", end="")
-        print(f"{(time.perf_counter() - start) / 60:.1f} on the clock")
-        print(ghat.export("fits", "s")["status"].value_counts().to_dict())
-        totals = ghat.export("totals", "s").query("area == 'All'")
-        print(totals[["objective", "zones_eot_2030", "cost", "dalys"]].round(1).to_string())
-    return used
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--every", type=int, default=1, help="Take only every nth zone.")
-    every = parser.parse_args().every
     print(machine())
     run_everything_once()
     against_particle_mcmc()
-    cases = simulated_cases()
-    cases = cases[cases["place"].isin(cases["place"].unique()[::every])]
-    own, published = (whole_country(each, cases) for each in ("stochastic", "published"))
-    print(f"\nThe stochastic method takes {own / published:.2f}× as long")
 
 
 if __name__ == "__main__":
