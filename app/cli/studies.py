@@ -26,7 +26,8 @@ def settings(
     seed: int | None = None,
     method: Annotated[str | None, typer.Option(help="Of fitting: stochastic or published.")] = None,
     drift: Annotated[
-        bool | None, typer.Option(help="Whether a stochastic fit lets transmission drift.")
+        bool | None,
+        typer.Option(help="Whether a stochastic fit has its early fall, and any yearly drift."),
     ] = None,
     conditioned: Annotated[
         bool | None,

@@ -96,7 +96,7 @@ def cautions(subject: Subject) -> list[Message]:
                 count=unjudged,
             )
             found.append(text)
-    if has_earlier(zones):
+    if has_earlier(zones) or (subject.adopted and subject.adopted.earlier):
         found.append(Message("Made by an earlier version of ghat."))
     return found + year_cautions(study, sites)
 

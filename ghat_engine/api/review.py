@@ -8,7 +8,9 @@ from ghat_engine.api.running import analysed, check_choice, told, warn_of_fits
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.names import first_few
 from ghat_engine.study.analyses.adopted_plans import (
+    EARLIER_PLAN,
     USUAL_OBJECTIVE,
+    AdoptedPlan,
     adopt_plan,
     adopted_plan,
     plans_table,
@@ -16,9 +18,10 @@ from ghat_engine.study.analyses.adopted_plans import (
 from ghat_engine.study.analyses.budget.answers import Budget
 from ghat_engine.study.analyses.budget.terms import Terms
 from ghat_engine.study.analyses.review import REVIEW, ReviewOptions
-from ghat_engine.study.store.studies import open_study
+from ghat_engine.study.store.studies import Study, open_study
 from ghat_engine.study.tables.criteria import Criteria
 from ghat_engine.study.tables.doubts import marked_doubts
+from ghat_engine.study.tables.versions import marked_earlier
 
 
 def adopt(
@@ -66,15 +69,22 @@ def adopt(
     return told(choices)
 
 
+def _opened(study: Study, name: str | None) -> AdoptedPlan:
+    if (plan := adopted_plan(study, name)).earlier:
+        log.warning(EARLIER_PLAN)
+    return plan
+
+
 def plans(study: str, plan: str | None = None, *, table: str = "choices") -> pd.DataFrame:
     """The adopted plans. Given one's name: its `choices` or its `forecast`, as they were frozen."""
     check_choice("table", table, ("choices", "forecast"))
     opened = open_study(study)
     if plan is None:
         return plans_table(opened)
-    frozen = adopted_plan(opened, plan)
+    frozen = _opened(opened, plan)
     warn_of_fits(frozen.then, sites := frozen.then.select())
-    return told(marked_doubts(frozen.then, sites, frozen.stored.tables[table].copy()))
+    rows = told(marked_doubts(frozen.then, sites, frozen.stored.tables[table].copy()))
+    return marked_earlier(rows, frozen.earlier)
 
 
 def review(
@@ -87,7 +97,7 @@ def review(
 ) -> pd.DataFrame:
     """The latest plan's forecast beside later data. `table` is zones, areas or changes."""
     opened = open_study(study)
-    asked = ReviewOptions(plan=adopted_plan(opened, plan).name)
+    asked = ReviewOptions(plan=_opened(opened, plan).name)
     rows = analysed(REVIEW, opened, opened.select(places, coordination), asked, table)
     if rows.empty:
         log.warning(Message("No later year has been imported since the plan was adopted."))

@@ -23,7 +23,7 @@ ZONES = {
     ),
     "with false positives": ({"active": [2, 1, 1], "passive": [1, 0, 0]}, {"specificity": 0.9993}),
     "with a yearly drift": ({"active": [1, 0, 0, 0], "passive": [1, 0, 0, 0]}, {"drift_sd": 0.3}),
-    "with a leap": ({"active": [0, 0, 5], "passive": [1, 0, 4]}, {"outbreak_chance": 0.1}),
+    "with a leap": ({"active": [0, 0, 5], "passive": [1, 0, 2]}, {"outbreak_chance": 0.3}),
 }
 
 

@@ -27,6 +27,13 @@ def test_it_gives_the_tables_that_it_gave_without_a_run(path, study, command, sn
     assert snapshot() == before
 
 
+def test_its_results_and_adopted_plan_are_marked_as_an_earlier_versions(study, command):
+    for words in (("export", "decisions"), ("plans", "--plan", "Plan 2027", "--table", "choices")):
+        finished = command(*words, "--study", study)
+        assert "earlier version" in finished.err
+        assert finished.table["earlier_version"].all()
+
+
 def test_its_adopted_plan_and_review_are_as_they_were(study, command):
     for name in ("choices", "forecast"):
         frozen = command("plans", "--plan", "Plan 2027", "--table", name, "--study", study)

@@ -18,7 +18,12 @@ from app.dashboard.zone_map import Column, map_card, ranking
 from app.language import marked
 from ghat_engine.errors import Message
 from ghat_engine.study.analyses import changed_advice
-from ghat_engine.study.analyses.adopted_plans import AdoptedPlan, adopt_plan, adopted_plan
+from ghat_engine.study.analyses.adopted_plans import (
+    EARLIER_PLAN,
+    AdoptedPlan,
+    adopt_plan,
+    adopted_plan,
+)
 from ghat_engine.study.analyses.review import REVIEW, ReviewOptions
 from ghat_engine.study.store.studies import DEMO
 from ghat_engine.study.tables import national
@@ -197,6 +202,7 @@ def page(view: View) -> Node:
     ]
     found, lead = progress.answers(view, REVIEW, asked), list[Node]([_about(view, plan)])
     notices, cards = [progress.panel(view)], []
+    notices += [blocks.notice(t(EARLIER_PLAN))] if plan.earlier else []
     if found is None:
         notices.append(progress.offer_to_run(view, t("New figures are in."), "review"))
     elif found["zones"].empty:

@@ -1,7 +1,7 @@
 """Plans that a programme has adopted: the chosen strategies, frozen with all that led to them."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -20,7 +20,12 @@ from ghat_engine.study.analyses.budget.options import further_plan
 from ghat_engine.study.analyses.budget.terms import Terms
 from ghat_engine.study.steps.batch import for_each
 from ghat_engine.study.store.contents import Contents
-from ghat_engine.study.store.recipes import posterior_keys, projection_recipe, strategies_for
+from ghat_engine.study.store.recipes import (
+    current_keys,
+    posterior_keys,
+    projection_recipe,
+    strategies_for,
+)
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.studies import Study, change_study, open_study
 from ghat_engine.study.tables.activities import DOING
@@ -29,6 +34,10 @@ from ghat_engine.study.tables.criteria import Criteria
 from ghat_engine.study.tables.versions import made_earlier
 
 USUAL_OBJECTIVE = "wtp-500"
+EARLIER_PLAN = Message(
+    "This plan rests on the fits of an earlier version of ghat. It stays as it was adopted, so "
+    "today's advice can differ for that reason alone."
+)
 _FORECAST = ["strategy", "year", "cases", "cases_q025", "cases_q975", "new_infections", "p_eot"]
 
 
@@ -55,8 +64,14 @@ class AdoptedPlan:
     def strategy(self, place: str) -> Strategy:
         return Strategy.check(self.stored.about["places"][place]["strategy"])
 
-    def posteriors(self, place: str) -> Mapping[str, str]:
+    def posteriors(self, place: str) -> dict[str, str]:
         return self.stored.about["places"][place]["posteriors"]
+
+    @cached_property
+    def earlier(self) -> list[str]:
+        """The places whose fits, on which the plan rests, this version would not have made."""
+        then, fits = self.then, {x: self.posteriors(x) for x in self.stored.about["places"]}
+        return [x for x, own in fits.items() if own != current_keys(then, then.sites[x], own)]
 
     @cached_property
     def correlations(self) -> dict[str, float]:

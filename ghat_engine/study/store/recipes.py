@@ -74,7 +74,7 @@ def posterior_keys(study: Study, site: Site) -> dict[str, str]:
     return (earlier or current) if study.prefers_earlier else (current or earlier)
 
 
-def _current_keys(study: Study, site: Site, served: dict[str, str]) -> dict[str, str]:
+def current_keys(study: Study, site: Site, served: dict[str, str]) -> dict[str, str]:
     """What those posteriors would be called, had this version made them."""
     if site.place.release:
         return served
@@ -83,7 +83,7 @@ def _current_keys(study: Study, site: Site, served: dict[str, str]) -> dict[str,
 
 def earlier_fits(study: Study, site: Site) -> tuple[str, ...]:
     served = posterior_keys(study, site)
-    return () if served == _current_keys(study, site, served) else tuple(served.values())
+    return () if served == current_keys(study, site, served) else tuple(served.values())
 
 
 def finer_fit_recipe(first: str, earlier: tuple[str, ...] = ()) -> Recipe:
@@ -109,7 +109,7 @@ def is_refined(study: Study, site: Site) -> bool | None:
 
     def find() -> bool | None:
         served = posterior_keys(study, site)
-        keys = {*served.values(), *_current_keys(study, site, served).values()}
+        keys = {*served.values(), *current_keys(study, site, served).values()}
         if not any(study.key_of(finer_fit_recipe(key)) for key in keys):
             return None
         note = refinement_recipe(study, site)
@@ -130,7 +130,7 @@ def strategies_for(study: Study, site: Site) -> list[Strategy]:
 def history_recipe(study: Study, site: Site, until: int) -> Recipe:
     """Of the stochastic runs as they stand at the start of a year."""
     served, conditioned = posterior_keys(study, site), is_conditioned(study, site)
-    current, refined = _current_keys(study, site, served), is_refined(study, site)
+    current, refined = current_keys(study, site, served), is_refined(study, site)
     inputs = {
         "place": site.place.name,
         "posteriors": current,
