@@ -86,12 +86,14 @@ def _follow(
             max(gather(own[rows.ACTIVE_1], first) - false, 0.0),
             gather(own[rows.ACTIVE_2], first),
             max(gather(draws.active_overdispersion, first) * people[0], LEAST_EXCESS),
+            ill / 3,  # Teams reach those at low risk, who are the fewer of the ill.
         )
         passive = Expected(
             doubles(0.0),
             gather(own[rows.PASSIVE_1], first),
             gather(own[rows.PASSIVE_2], first),
             max(gather(draws.passive_overdispersion, first) * people[1], LEAST_EXCESS),
+            ill,
         )
         before, cases = now, (active, passive)
         now, term = _through_year(before, target, year, cases, course, drift)

@@ -51,6 +51,7 @@ class Expected(NamedTuple):
     stage1: Vector
     stage2: Vector
     excess: Vector
+    ill: Vector  # The people among whom they are found.
 
 
 @inlined
@@ -89,7 +90,11 @@ def updated(now: Belief, report: Record, cases: Expected) -> tuple[Belief, Vecto
         found += log_risings(shape, doubles(seen)) + seen * (logs(excess) - log_spread)
     if report.stage1 + report.stage2:
         late = (own / true * cases.stage2 + STRAY_CASES) / (own + cases.false + 2 * STRAY_CASES)
-        found += report.stage1 * logs(1 - late) + report.stage2 * logs(late)
+        # The stages of a few ill people vary by chance, and a large report shares that chance.
+        staged, ill = report.stage1 + report.stage2, cases.ill * exps(z)
+        best, wider = (report.stage2 + 1e-3) / (staged + 2e-3), 1 + staged / (ill + 2)
+        gap = report.stage1 * logs((1 - late) / (1 - best)) + report.stage2 * logs(late / best)
+        found += gap / wider - logs(wider) / 2
     to_a, to_w, lost = now.za / now.zz, now.zw / now.zz, 1 - kept
     a, w = now.a + moved * to_a, now.w + moved * to_w
     aa, aw = now.aa - lost * to_a * now.za, now.aw - lost * to_a * now.zw
