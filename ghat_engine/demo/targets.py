@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from ghat_engine.inputs.countries import who_series
 from ghat_engine.inputs.zones import published_rows
 from ghat_engine.model.parameters import Array
-from ghat_engine.study.tables.who_cases import reported_by
 
 YEARS = np.arange(2000, 2025)
 # The published totals are of the early and recent years together, and of the recent ones.
@@ -72,4 +72,4 @@ def zone_targets() -> dict[str, Target]:
 
 def national_cases() -> Array:
     """As reported to the WHO, in each of the years."""
-    return reported_by("COD")[YEARS].to_numpy(int)
+    return np.array([who_series("COD")[year] for year in YEARS])

@@ -8,6 +8,7 @@ from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Array
+from ghat_engine.model.timeline import Deployment
 from ghat_engine.planning.catalogue import past_control
 from ghat_engine.planning.levels import control_areas, control_lengths
 from ghat_engine.planning.outcome import Outcome
@@ -39,16 +40,23 @@ def costing_needs(site: Site, strategies: list[Strategy]) -> Message | None:
     return Message("Costing needs these planning figures: {names}.", names=", ".join(missing))
 
 
-def _control(site: Site, outcome: Outcome, years: Array) -> tuple[Array, Array, Array]:
-    """Each year's km of bank under control, km of bank deployed, and km² under control."""
-    plan = outcome.plan
-    existing = past_control(site)
-    earlier = years < plan.start
-    before, after = extent(site, existing), extent(site, plan.strategy.vector_control)
+def _control(
+    site: Site,
+    start: int,
+    deployments: tuple[Deployment, ...],
+    after: tuple[float, float],
+    rate: int,
+    years: Array,
+) -> tuple[Array, Array, Array]:
+    """Each year's km of bank under control, km of bank deployed, and km² under control.
+
+    From `start`, targets have the extent `after`, and are deployed `rate` times a year.
+    """
+    earlier, before = years < start, extent(site, past_control(site))
     km, area = np.where(earlier[:, np.newaxis], before, after).T
-    when = np.array([math.floor(each.time + 1e-9) for each in outcome.timeline.deployments])
+    when = np.array([math.floor(each.time + 1e-9) for each in deployments])
     count = (when == years[:, np.newaxis]).sum(axis=1)
-    per_year = np.where(earlier, site.rules.deployments_per_year, plan.deployments_per_year)
+    per_year = np.where(earlier, site.rules.deployments_per_year, rate)
     share = np.minimum(count / per_year, 1)
     return km * share, km * count, area * share
 
@@ -70,14 +78,22 @@ def units_of(site: Site, outcome: Outcome, span: range) -> dict[str, Array]:
         column(np.minimum(open_clinics, 1)),
         column(open_clinics),
     )
-    controlled, deployed, area = _control(site, outcome, years)
+    after = extent(site, outcome.plan.strategy.vector_control), outcome.plan.deployments_per_year
+    planned = _control(site, outcome.plan.start, outcome.timeline.deployments, *after, years)
+    controlled, deployed, area = (out[rows.TARGETS] * column(each) for each in planned)
+    if reacts := outcome.plan.reaction:
+        clinics = np.maximum(clinics, out[rows.RESPONDING] * (site.figures.clinics or 0))
+        after = extent(site, reacts.targets), site.rules.deployments_per_year
+        more = _control(site, 0, outcome.timeline.response.deployments, *after, years)
+        for unit, each in zip((controlled, deployed, area), more, strict=True):
+            unit += out[rows.RESPONSE_TARGETS] * column(each)
     return {
         "screened": out[rows.SCREENED],
         "clinics": clinics,
         "catchment": clinics * column(site.population(years) / 10_000),
-        "bank_km": out[rows.TARGETS] * column(controlled),
-        "km_deployed": out[rows.TARGETS] * column(deployed),
-        "area_km2": out[rows.TARGETS] * column(area),
+        "bank_km": controlled,
+        "km_deployed": deployed,
+        "area_km2": area,
         "found_active": out[rows.ACTIVE_1] + out[rows.ACTIVE_2] - out[rows.FALSE_POSITIVES],
         "found_passive": out[rows.PASSIVE_1] + out[rows.PASSIVE_2],
         "stage1": out[rows.ACTIVE_1] + out[rows.PASSIVE_1],  # Patients, false positives included.

@@ -13,6 +13,7 @@ from ghat_engine.inference import belief
 from ghat_engine.inference.belief import TINY, Belief, Course, Expected, exps
 from ghat_engine.inference.likelihood import Target, solved
 from ghat_engine.inference.moves import Chains, Moves, Tuning, move
+from ghat_engine.inference.strays import strays_of
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.jit import helper, inlined, kernel
 from ghat_engine.model.parameters import DAYS_PER_YEAR, Array, Record
@@ -47,12 +48,18 @@ def _through_year(
 def _counted(now: Belief, report: Record, cases: Expected) -> tuple[float, Vector]:
     if math.isnan(report.total):
         return 0.0, doubles(0.0)
-    return report.total, cases.false + exps(now.z) * (cases.stage1 + cases.stage2)
+    return report.total, cases.others + exps(now.z) * (cases.stage1 + cases.stage2)
 
 
 @helper
 def _follow(
-    target: Target, draws: Array, screened: Array, out: Array, first: int, terms: Array
+    target: Target,
+    draws: Array,
+    screened: Array,
+    out: Array,
+    strays: Array,
+    first: int,
+    terms: Array,
 ) -> None:
     """A vector's worth of parameter sets. `terms` are as [year, point]."""
     b, calendar, now = target.biology, target.calendar, belief.at_equilibrium()
@@ -81,15 +88,21 @@ def _follow(
         )
         false = gather(own[rows.FALSE_POSITIVES], first)
         people = gather(screened[:, year], first), scale * calendar.population
+        late = (
+            gather(strays[rows.ACTIVE_2, year], first),
+            gather(strays[rows.PASSIVE_2, year], first),
+        )
         active = Expected(
-            false,
+            false + gather(strays[rows.ACTIVE_1, year], first) + late[0],
+            late[0],
             max(gather(own[rows.ACTIVE_1], first) - false, 0.0),
             gather(own[rows.ACTIVE_2], first),
             max(gather(draws.active_overdispersion, first) * people[0], LEAST_EXCESS),
             ill / 3,  # Teams reach those at low risk, who are the fewer of the ill.
         )
         passive = Expected(
-            doubles(0.0),
+            gather(strays[rows.PASSIVE_1, year], first) + late[1],
+            late[1],
             gather(own[rows.PASSIVE_1], first),
             gather(own[rows.PASSIVE_2], first),
             max(gather(draws.passive_overdispersion, first) * people[1], LEAST_EXCESS),
@@ -117,9 +130,11 @@ def yearly_terms(target: Target, scores: Array) -> Array:
     """Each year's log-probability given the years before, as [point, year]."""
     draws, screened, out, possible = solved(target, scores, True)
     terms = np.empty((screened.shape[1], len(scores) + DOUBLES))
+    strays, told = strays_of(target, draws, screened)
     for first in range(0, len(scores), DOUBLES):
-        _follow(target, draws, screened, out, first, terms)
+        _follow(target, draws, screened, out, strays, first, terms)
     for n in range(len(scores)):
+        terms[0, n] += told[n]
         if not possible[n]:
             terms[:, n] = 0.0
             terms[0, n] = -np.inf

@@ -47,7 +47,8 @@ class Course(NamedTuple):
 class Expected(NamedTuple):
     """One source's cases in the deterministic model, and the excess variance of its report."""
 
-    false: Vector
+    others: Vector  # False positives and strays,
+    others_late: Vector  # and those of them in stage 2.
     stage1: Vector
     stage2: Vector
     excess: Vector
@@ -77,19 +78,20 @@ def updated(now: Belief, report: Record, cases: Expected) -> tuple[Belief, Vecto
     z, own, information, log_spread = now.z, true * exps(now.z), doubles(0.0), logs(1 + excess)
     for _ in range(3):
         # The score and information of a noisy report, with a rough digamma function.
-        mean = own + cases.false
+        mean = own + cases.others
         shape, own_share = mean / excess, own / mean
         score = 1 + shape * logs((seen + shape - 0.5) / (shape + 0.5)) if seen else doubles(0.0)
         information = own * own_share * (log_spread / excess + shape / (1 + excess)) / (1 + shape)
         slope = own_share * (score - shape * log_spread) - (z - now.z) / now.zz
         step = min(max(slope / (information + 1 / now.zz), -1.0), 1.0)
         z, own = z + step, own * exps(step)
-    kept, moved, shape = 1 / (1 + now.zz * information), z - now.z, (own + cases.false) / excess
+    kept, moved, shape = 1 / (1 + now.zz * information), z - now.z, (own + cases.others) / excess
     found = (logs(kept) - moved * moved / now.zz) / 2 - shape * log_spread
     if seen:
         found += log_risings(shape, doubles(seen)) + seen * (logs(excess) - log_spread)
     if report.stage1 + report.stage2:
-        late = (own / true * cases.stage2 + STRAY_CASES) / (own + cases.false + 2 * STRAY_CASES)
+        late = own / true * cases.stage2 + cases.others_late + STRAY_CASES
+        late = late / (own + cases.others + 2 * STRAY_CASES)
         # The stages of a few ill people vary by chance, and a large report shares that chance.
         staged, ill = report.stage1 + report.stage2, cases.ill * exps(z)
         best, wider = (report.stage2 + 1e-3) / (staged + 2e-3), 1 + staged / (ill + 2)

@@ -40,7 +40,9 @@ def stochastic_forecast(
         early.reference_population,
     )
     calendar = timeline.calendar._replace(
-        population=people, scale=site.population(timeline.years) / people
+        population=people,
+        scale=site.population(timeline.years) / people,
+        outside=early.calendar(timeline.years).outside,
     )
     _, sources = follow_reports(
         repeated(runs, _RUNS),
@@ -50,9 +52,11 @@ def stochastic_forecast(
         range(early.data_end, site.data_end),
         int(rng.integers(2**62)),
     )
-    return {
-        name: each.reported(rng)[until + 1 - early.data_end :] for name, each in sources.items()
-    }
+    strays, skipped = (
+        site.has_strays(np.arange(early.data_end, site.data_end)),
+        until + 1 - early.data_end,
+    )
+    return {name: each.reported(rng, strays)[skipped:] for name, each in sources.items()}
 
 
 def forecast_table(

@@ -31,6 +31,7 @@ class Target(NamedTuple):
     imputed: Array  # For each year, the score that gives its negative tests, or -1.
     active: Array  # REPORT for each year
     passive: Array
+    imported: Array  # Each year's cases from elsewhere. NaN where they are not told apart.
     bounded: bool  # Whether people leave stage 2 at least as fast as they die of it.
 
 
@@ -113,21 +114,19 @@ def decode(target: Target, scores: Array) -> tuple[Array, Array]:
 
 
 @allocating
+def screening_of(target: Target, screened: Array) -> Calendar:
+    """Its calendar, with each draw's own screening."""
+    c = target.calendar
+    later = c.passive, c.lapse, c.specificity, c.algorithm, c.outside
+    return Calendar(c.first_year, c.population, c.scale, screened, *later)
+
+
+@allocating
 def solved(target: Target, scores: Array, together: bool) -> tuple[Array, Array, Array, Array]:
     """The draws, their screening, the deterministic outputs, and which are possible at all."""
     draws, screened = decode(target, scores)
-    c, b = target.calendar, target.biology
-    calendar = Calendar(
-        c.first_year,
-        c.population,
-        c.scale,
-        screened,
-        c.passive,
-        c.lapse,
-        c.specificity,
-        c.algorithm,
-    )
-    out = integrate(calendar, target.track, b, draws, equilibrium(draws, b, c.population), together)
+    c, b = screening_of(target, screened), target.biology
+    out = integrate(c, target.track, b, draws, equilibrium(draws, b, c.population), together)
     possible = np.empty(len(scores), np.bool_)
     for n in range(len(scores)):
         too_slow = draws[n].gamma_pre < (1 - draws[n].u) * draws[n].gamma_post

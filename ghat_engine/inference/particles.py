@@ -7,15 +7,17 @@ import numpy as np
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.likelihood import decode
 from ghat_engine.inference.posterior import Posterior
+from ghat_engine.inference.strays import strays_of
 from ghat_engine.model import conditioned, lanes
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Array
-from ghat_engine.model.propagators import propagators
+from ghat_engine.model.propagators import schedules
 from ghat_engine.model.runs import begin
-from ghat_engine.model.timeline import PERFECT, STEPS_PER_YEAR, Calendar, Timeline
+from ghat_engine.model.timeline import PERFECT, RECENT_YEARS, STEPS_PER_YEAR, Calendar, Timeline
 
 # What a path keeps of each year. The first two are the reports that it would expect.
 PATH = ("active", "passive", "new_infections", "deaths", "found", "screened", "false_positives")
+_KEPT_IF_FREE = 0.1
 
 
 class NoRunSurvives(InputError):
@@ -81,13 +83,16 @@ class Filter:
     def __init__(self, posterior: Posterior) -> None:
         self._target, timeline = posterior.target, posterior.timeline
         self.years = range(timeline.years[0], timeline.years[-1] + 1)
-        self._steps = propagators(timeline, self._target.biology, self.years)
+        self._steps = schedules(timeline, self._target.biology, self.years).steps
         self._reports = np.column_stack([self._target.active, self._target.passive])
         active, passive = self._reports.T
         true = (timeline.calendar.specificity == PERFECT) | (active["stage2"] > 0)
-        # The last year with a case that cannot be a false positive.
-        certain = timeline.years[(true & (active["total"] > 0)) | (passive["total"] > 0)]
-        self._last_certain = int(certain.max(initial=0))
+        local = np.isfinite(self._target.imported) | (not posterior.is_open)
+        # The last year with a case that can be neither a false positive nor a stray.
+        certain = local & ((true & (active["total"] > 0)) | (passive["total"] > 0))
+        self._last_certain = int(timeline.years[certain].max(initial=0))
+        # Before it, runs that are free of infection are thinned out, or dropped if none can arrive.
+        self._thinning = np.log(_KEPT_IF_FREE) if posterior.is_open else -np.inf
 
     def run(
         self, proposed: Proposed, count: int, states_at: int, rng: np.random.Generator
@@ -104,9 +109,11 @@ class Filter:
         (draws, screened), guide = decode(self._target, proposed.scores[used]), proposed.guide[used]
         calendar = self._target.calendar._replace(screened=screened)
         runs = begin(Timeline(calendar), self._target.biology, draws, count, seed, taken=own)
+        strays, told = strays_of(self._target, draws, screened)
+        guide[:, 0] -= told
         states, parents, kept, health = runs.copy(), [], [], []
         for n, year in enumerate(years):
-            out = self._live_through(runs, calendar, draws, n, seed)
+            out = self._live_through(runs, calendar, draws, strays[:, n].copy(), n, seed)
             weights, gain = scaled_weights(
                 out[conditioned.LOG_WEIGHT] - guide[runs["draw"], n], year
             )
@@ -126,18 +133,23 @@ class Filter:
         return Particles(point, states, np.stack(paths, axis=1), evidence, np.array(health))
 
     def _live_through(
-        self, runs: Array, calendar: Calendar, draws: Array, n: int, seed: int
+        self, runs: Array, calendar: Calendar, draws: Array, strays: Array, n: int, seed: int
     ) -> Array:
         year, steps = self.years[n], self._steps[:, n * STEPS_PER_YEAR : (n + 1) * STEPS_PER_YEAR]
         setting = lanes.setting_for(calendar, self._target.biology, draws, steps.copy(), year, seed)
         quiet, last_case = runs["quiet_years"].copy(), runs["last_case"].copy()
-        out = conditioned.advance_as_reported(runs, setting, self._reports[n])
+        # Within the data, every infection in the place is of its own chain.
+        was_free, runs["free"] = runs["free"] > 0, False
+        out = conditioned.advance_as_reported(runs, setting, self._reports[n], strays)
+        runs["free"], weights = lanes.are_free(runs, setting), out[conditioned.LOG_WEIGHT]
+        if year <= self._last_certain and np.isfinite(self._thinning):
+            weights[was_free] -= self._thinning
         if year == self._last_certain:
-            out[conditioned.LOG_WEIGHT, runs["last_infected"] < year] = -np.inf
-        elif year < self._last_certain:  # Those that can never report it go now.
-            out[conditioned.LOG_WEIGHT, lanes.are_over(runs, setting)] = -np.inf
+            weights[runs["last_infected"] < year] = -np.inf
+        elif year < self._last_certain:
+            weights[runs["free"] > 0] += self._thinning
         if np.isfinite(totals := self._reports["total"][n]).any():
-            # Cessation goes by what was really reported.
-            cases = np.nansum(totals) > 0
+            # The policy goes by what was really reported.
+            runs["recent_cases"][:, year % RECENT_YEARS] = cases = np.nansum(totals)
             runs["quiet_years"], runs["last_case"] = (0, year) if cases else (quiet + 1, last_case)
         return out

@@ -54,9 +54,10 @@ class Posterior:
         tables += [negatives_table(site.expected_negatives(year)) for year in site.imputed_years]
         score_of = {year: len(fitted) + n for n, year in enumerate(site.imputed_years)}
 
+        self.is_open = "importation" in fitted or fixed.get("importation", 0) > 0
         self.size = len(tables)
         # They go with the draws, since they are what sets one fit apart from another.
-        apart = (*ANIMAL_PARAMETERS, *DRIFTS, "outbreak_chance")
+        apart = (*ANIMAL_PARAMETERS, *DRIFTS, "outbreak_chance", "importation")
         self.own_fixed = {name: fixed[name] for name in apart if name in fixed}
         self._parameters = fitted + (["gamma_pre"] if "b" in fitted else [])
         self.names = self._parameters + [screened_name(year) for year in site.imputed_years]
@@ -70,6 +71,7 @@ class Posterior:
             np.array([score_of.get(year, -1) for year in site.data_year_of(years)], np.int64),
             self._reports("active"),
             self._reports("passive"),
+            site.place.column("imported", years),
             bool(rules.bound_gamma_pre),
         )
         self.floor = self._floor(fitted, fixed)

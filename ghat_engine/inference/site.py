@@ -9,8 +9,11 @@ import numpy as np
 
 from ghat_engine.errors import Message
 from ghat_engine.files import digest
+from ghat_engine.inference import importation
 from ghat_engine.inference.past_screening import PastScreening
 from ghat_engine.inference.profile import Rules
+from ghat_engine.inputs.countries import who_series
+from ghat_engine.inputs.endgame import Endgame
 from ghat_engine.inputs.place import Place
 from ghat_engine.inputs.planning import PAST_CONTROL, Planning
 from ghat_engine.inputs.scenario import MOST_SCREENINGS
@@ -22,7 +25,7 @@ from ghat_engine.model.parameters import (
     Biology,
     make_biology,
 )
-from ghat_engine.model.timeline import EARLY, NEVER, PERFECT, USUAL, Calendar
+from ghat_engine.model.timeline import CLOSED, EARLY, NEVER, PERFECT, USUAL, Calendar, Outside
 
 T = TypeVar("T")
 P = ParamSpec("P")
@@ -46,6 +49,8 @@ class Site:
     rules: Rules
     method: Method = "published"  # Of fitting it.
     drift: bool = False  # Whether, under the stochastic method, transmission may change by itself.
+    endgame: Endgame = Endgame()
+    country: str | None = None  # Whose cases its arrivals follow.
 
     @cached_property
     def _worked_out(self) -> dict[object, Any]:
@@ -187,10 +192,9 @@ class Site:
             return Message("Published posteriors come without their case data.")
         if "population" not in self.place.counts:
             return Message("It has no population. Import a table of populations.")
-        if self.method == "stochastic" and not self.local_cases:
-            if np.nansum([self.place.column(name) for name in ("active", "passive")]):
-                return Message("All its cases were infected elsewhere.")
-            return Message("It has never reported a case.")
+        counts = [self.place.column(name) for name in ("active", "passive")]
+        if self.method == "stochastic" and np.isnan(counts).all():
+            return Message("No year says how many cases it had. Give 0 where there were none.")
         any_will_do = (self.method, variant) == ("stochastic", "humans")
         if self.data_points < LEAST_DATA_POINTS[variant] and not any_will_do:
             return Message(
@@ -237,7 +241,23 @@ class Site:
             self.screening.passive(years).astype(np.float64),
             np.zeros(len(years)),
             specificity.astype(np.int64),
+            outside=self._outside(years),
         )
+
+    def _outside(self, years: Array) -> Array:
+        if self.method == "published":
+            return CLOSED
+        fall, stated = self.endgame.importation_fall, self.planning.arrivals
+        return importation.outside(self.country, self.data_end, fall, stated, years)
+
+    @cached_property
+    def past_arrivals(self) -> Array:
+        """In each year of data, over those in the last."""
+        return Outside(*self._outside(np.array(self.place.data_years))).per_importation
+
+    def has_strays(self, years: Array) -> Array:
+        """Whether each year's counts may hold imported cases that the file does not mark."""
+        return np.isnan(self.place.column("imported", years))
 
     @cached_property
     def _stated_rules(self) -> dict[str, Any]:
@@ -271,6 +291,7 @@ class Site:
         }
         if self.method == "stochastic":
             inferred |= {"method": self.method, "drift": self.drift, "model": STOCHASTIC_VERSION}
+            inferred["national_cases"] = self.country and [*who_series(self.country).items()]
         reached = {name: value for name, value in inferred.items() if value}
         return self.surveillance | {"rules": self._stated_rules} | reached
 

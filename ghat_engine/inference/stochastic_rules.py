@@ -13,6 +13,8 @@ _OUTBREAK_CHANCE = 0.01
 # otherwise decide every mean.
 _DRIFT_PRIOR = Distribution(distribution="beta", a=2, b=2, low=0, high=0.4)
 _OVERDISPERSION_SHAPE = 0.4
+# Of the mean arrivals over the years of data: the median, and the standard deviation of the log.
+_ARRIVALS, _ARRIVALS_SD = 0.05, 2.0
 
 
 def _with_drift(rules: Rules) -> Rules:
@@ -34,11 +36,13 @@ def stochastic_rules(site: Site) -> Rules:
         )
         for name in OVERDISPERSIONS
     }
-    usual = Rules(priors={"early_fall": _FALL_PRIOR}, fixed=fixed)
+    median = float(f"{_ARRIVALS / site.past_arrivals.mean():.2g}")
+    arrivals = Distribution(distribution="lognormal", median=median, sd=_ARRIVALS_SD)
+    usual = Rules(priors={"early_fall": _FALL_PRIOR, "importation": arrivals}, fixed=fixed)
     return Rules.merged([usual, own, Rules(priors=overdispersions | own.priors)])
 
 
 def before_outbreaks(site: Site) -> Site:
-    """As earlier versions fitted it: with a yearly drift, and neither early fall nor outbreaks."""
-    none = Rules(fixed={"early_fall": 0.0, "outbreak_chance": 0.0})
+    """As earlier versions fitted it: with a yearly drift, and nothing that has been added since."""
+    none = Rules(fixed={"early_fall": 0.0, "outbreak_chance": 0.0, "importation": 0.0})
     return replace(site, rules=_with_drift(site.rules).changed_by(none))

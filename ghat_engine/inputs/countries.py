@@ -1,9 +1,11 @@
 """The 24 countries that report gambiense sleeping sickness to the WHO."""
 
+import csv
 from functools import cache
 from typing import Literal, NamedTuple
 
 from ghat_engine.errors import InputError, Message
+from ghat_engine.files import DATA
 from ghat_engine.inputs.names import words
 
 Unit = Literal["health zone", "health district", "district", "county", "municipality", "region"]
@@ -79,6 +81,14 @@ def _codes() -> dict[str, str]:
         for x in COUNTRIES.values()
         for name in (x.code, x.name, x.french, *x.also_called.split(";"))
     }
+
+
+@cache
+def who_series(country: str) -> dict[int, int]:
+    """The cases that it reported to the WHO, by year."""
+    with (DATA / "countries" / "who_cases.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["country"] == country]
+    return {int(row["year"]): int(row["cases"]) for row in rows}
 
 
 def find_country(text: str) -> str | None:

@@ -14,6 +14,7 @@ Positive = Annotated[float, Field(gt=0, le=1e12)]
 _KEYS = {  # Needed, then optional.
     "exponential": ({"mean"}, {"shift"}),
     "gamma": ({"shape", "scale"}, {"shift"}),
+    "lognormal": ({"median", "sd"}, {"shift"}),
     "beta": ({"a", "b"}, {"low", "high"}),
     "uniform": ({"low", "high"}, set[str]()),
     "normal": ({"mean", "sd"}, {"low", "high"}),
@@ -21,9 +22,12 @@ _KEYS = {  # Needed, then optional.
 
 
 class Distribution(Form):
-    """`shift` is added. `low` and `high` are the ends of a beta, and cut a normal short."""
+    """`shift` is added. `low` and `high` are the ends of a beta, and cut a normal short.
 
-    distribution: Literal["exponential", "gamma", "beta", "uniform", "normal"]
+    A lognormal's `sd` is that of its logarithm.
+    """
+
+    distribution: Literal["exponential", "gamma", "lognormal", "beta", "uniform", "normal"]
     mean: Positive | None = None
     sd: Positive | None = None
     shape: Positive | None = None
@@ -33,6 +37,7 @@ class Distribution(Form):
     shift: float | None = None
     low: float | None = None
     high: float | None = None
+    median: Positive | None = None
 
     @model_validator(mode="after")
     def _has_its_own_keys(self) -> Self:
@@ -67,6 +72,8 @@ class Distribution(Form):
             return stats.expon(low, self.mean)
         if self.distribution == "gamma":
             return stats.gamma(self.shape, low, self.scale)
+        if self.distribution == "lognormal":
+            return stats.lognorm(self.sd, low, self.median)
         if self.distribution == "beta":
             return stats.beta(self.a, self.b, low, high - low)
         if self.distribution == "uniform":

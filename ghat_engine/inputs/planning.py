@@ -9,6 +9,7 @@ from pydantic import Field, field_validator
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.forms import Form, People, Share, Time, Year
+from ghat_engine.model.timeline import MOST_ARRIVALS
 
 USUAL_REDUCTION = 0.8  # Of tsetse in a year, where targets stand (Antillon et al., A.4.1).
 PAST_CONTROL = ("vc_start", "vc_regular_from", "vc_case_coverage", "vc_reduction", "vc_f_max")
@@ -53,6 +54,8 @@ class Planning(Form):
     vc_f_max: Share | None = None
     status_quo: Annotated[str, Field(max_length=60)] | None = None
     perfect_specificity_from: Year | None = None
+    # Infected people who arrive in the year after the data, in place of the fitted number.
+    arrivals: Annotated[float, Field(ge=0, le=MOST_ARRIVALS)] | None = None
 
     @field_validator("vc_pauses", mode="before")
     @classmethod

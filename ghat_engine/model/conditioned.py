@@ -2,7 +2,7 @@
 
 Left to themselves, few runs would match a report that is an exact count. So such a run is made to
 find those very cases, and is weighted by how likely it was to. The people found leave the infected,
-as they did in life.
+as they did in life. A report may also hold *strays*: imported cases that it does not tell apart.
 
 The model runs at the largest population of the data years. In a year with fewer people, only that
 share of a run's detections is reported.
@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from ghat_engine.model import lanes, outbreaks
+from ghat_engine.model import arrivals, lanes, outbreaks
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.conditioned_screening import NEGLIGIBLE, screen_as_reported
 from ghat_engine.model.hosts import BLOCK, add
@@ -43,6 +43,8 @@ _CLINICS = np.dtype(
     [
         ("rate_1", *ROW),  # At which people in each stage are found and reported, a year.
         ("rate_2", *ROW),
+        ("stray_1", *ROW),  # The strays that are expected in each stage.
+        ("stray_2", *ROW),
         ("forced", *ROW),  # 1, or 0 where the report is noisy and the run finds whom it will.
         ("hazard", *ROW),  # At which the last case was found.
         ("product", np.float64, (LANES,)),  # Of the hazards at which the cases were found,
@@ -63,7 +65,8 @@ def _ill(block: Record, lane: int) -> tuple[float, float]:
 @inlined
 def _expected_now(block: Record, clinics: Record, lane: int) -> float:
     stage1, stage2 = _ill(block, lane)
-    return clinics.rate_1[lane] * stage1 + clinics.rate_2[lane] * stage2
+    strays = clinics.stray_1[lane] + clinics.stray_2[lane]
+    return clinics.rate_1[lane] * stage1 + clinics.rate_2[lane] * stage2 + strays
 
 
 @inlined
@@ -91,7 +94,7 @@ def _open_clinics(
     tried = chance if report.total <= stage1 + stage2 + 1 else min(chance, 0.1)
     forced = uniform(lanes.keys_of(block, lane), _REGIME) <= tried
     clinics.forced[lane] = forced
-    lanes.set_course(block, lane, draw, s, year, max(1 - scale, 0.0) if forced else 1.0)
+    lanes.set_course(block, lane, draw, s, year, max(1 - scale, 0.0) if forced else 1.0, 0.0)
     if tried == chance:
         return 0.0
     return math.log(chance / tried if forced else (1 - chance) / (1 - tried))
@@ -121,8 +124,10 @@ def _find_case(block: Record, clinics: Record, stage: int) -> None:
     a = rate_1 * load(low.stage1)
     b = a + rate_1 * load(high.stage1)
     c = b + rate_2 * load(low.stage2)
-    hazard = c + rate_2 * load(high.stage2)
-    pick, one = variates(block.streams, slot) * hazard, where(hazard > 0, load(clinics.forced), 0)
+    local = c + rate_2 * load(high.stage2)
+    hazard = local + first * load(clinics.stray_1) + second * load(clinics.stray_2)
+    pick = variates(block.streams, slot) * hazard
+    one = where((local > 0) & (pick <= local), load(clinics.forced), 0)
     to_a, to_b, to_c = where(pick <= a, one, 0), where(pick <= b, one, 0), where(pick <= c, one, 0)
     add(low.stage1, 0 - to_a)
     add(high.stage1, to_a - to_b)
@@ -149,6 +154,7 @@ def _close_clinics(
     """The log-weight of the lane's passive cases, and the number that it would expect."""
     mean_1 = clinics.rate_1[lane] * block.tally.steps_1[lane] / STEPS_PER_YEAR
     mean_2 = clinics.rate_2[lane] * block.tally.steps_2[lane] / STEPS_PER_YEAR
+    mean_1, mean_2 = mean_1 + clinics.stray_1[lane], mean_2 + clinics.stray_2[lane]
     mean = mean_1 + mean_2
     if math.isnan(report.total):
         return 0.0, mean
@@ -156,6 +162,20 @@ def _close_clinics(
         return clinics.logs[lane] + math.log(clinics.product[lane]) - mean, mean
     stages = log_noisy_stages(report.stage1, report.stage2, mean_1, mean_2)
     return log_noisy_total(report.total, mean, excess) + stages, mean
+
+
+@helper
+def _strays_alone(early: float, late: float, excess: float, report: Record) -> float:
+    """The log-weight of a passive report, in a run in which nobody is ill."""
+    total, mean = report.total, early + late
+    if math.isnan(total) or mean == 0:
+        return -math.inf if total > 0 else 0.0
+    staged = report.stage1 * math.log(early + 1e-300) + report.stage2 * math.log(late + 1e-300)
+    counted = staged + (total - report.stage1 - report.stage2) * math.log(mean) - mean
+    noisy = log_noisy_total(total, mean, excess)
+    noisy += log_noisy_stages(report.stage1, report.stage2, early, late)
+    chance, top = exact_chance(mean, excess), max(counted, noisy)
+    return top + math.log(chance * math.exp(counted - top) + (1 - chance) * math.exp(noisy - top))
 
 
 @helper
@@ -167,6 +187,7 @@ def _live_through(
     infected: bool,
     s: Setting,
     reports: Array,
+    strays: Array,
     out: Array,
 ) -> None:
     active, passive, year, with_animals = reports[0], reports[1], s.first_year, False
@@ -178,13 +199,23 @@ def _live_through(
         draw = s.draws[runs[n].draw]
         lanes.load(block, lane, runs[n], s, year, out[rows.SCREENED, n])
         with_animals |= runs[n].animals.hosts > 0
+        if infected and lane < len(members):
+            arrivals.visit(block, lane, runs[n], s, year, out[:, n])
+        own = strays[:, runs[n].draw]
+        clinics.stray_1[lane], clinics.stray_2[lane] = own[rows.PASSIVE_1], own[rows.PASSIVE_2]
         scale = s.calendar.scale[year - s.calendar.first_year]
         excess = excess_variance(draw.active_overdispersion, out[rows.SCREENED, n])
         tried = outbreaks.as_reported(block, lane, draw, s, excess, reports) if infected else 0.0
-        weight, out[EXPECTED_ACTIVE, n] = screen_as_reported(block, lane, scale, excess, active)
+        weight, out[EXPECTED_ACTIVE, n] = screen_as_reported(
+            block, lane, scale, excess, active, own
+        )
         weight += tried
         out[EXPECTED_ACTIVE, n] -= lanes.expected_unconfirmed(block, lane, s, year)
-        out[LOG_WEIGHT, n] = -math.inf if passive.total > 0 and not infected else weight + shared
+        if not infected:
+            early, late = own[rows.PASSIVE_1], own[rows.PASSIVE_2]
+            weight += _strays_alone(early, late, _excess(draw, s), passive)
+            out[EXPECTED_PASSIVE, n] = early + late
+        out[LOG_WEIGHT, n] = weight + shared
     lanes.screen_all(block)
     lanes.confirm(block, members, s, year, out)
     if infected:
@@ -210,7 +241,13 @@ def _live_through(
 
 @kernel
 def _advance(
-    runs: Array, s: Setting, reports: Array, blocks: Array, clinics: Array, out: Array
+    runs: Array,
+    s: Setting,
+    reports: Array,
+    strays: Array,
+    blocks: Array,
+    clinics: Array,
+    out: Array,
 ) -> None:
     block, calendar = blocks[0], s.calendar
     lanes.prepare(block, s)
@@ -220,21 +257,23 @@ def _advance(
         if queue < 0:
             row = runs[n].draw * (len(calendar.screened) > 1)
             out[rows.SCREENED, n] = calendar.screened[row, s.first_year - calendar.first_year]
-            runs[n].quiet_years += 1
-            queue = int(not lanes.is_over(runs[n], s.force))
+            lanes.begin_year(runs[n], s.first_year)
+            over = lanes.is_over(runs[n], s.force)
+            queue = int(not over or arrivals.has_visitors(runs[n], s, s.first_year))
             queues[queue, waiting[queue]] = n
             waiting[queue] += 1
         if waiting[queue] == LANES or (n >= len(runs) and waiting[queue]):
             members = queues[queue][: waiting[queue]]
-            _live_through(block, clinics[0], runs, members, queue == 1, s, reports, out)
+            _live_through(block, clinics[0], runs, members, queue == 1, s, reports, strays, out)
             waiting[queue] = 0
 
 
-def advance_as_reported(runs: Array, setting: Setting, reports: Array) -> Array:
+def advance_as_reported(runs: Array, setting: Setting, reports: Array, strays: Array) -> Array:
     """Move `runs` through the setting's year, in place. Returns outputs as [row, run].
 
-    `reports` holds the year's active and passive report.
+    `reports` holds the year's active and passive report, and `strays` is a year of
+    `arrivals.expected_found`.
     """
     out = np.zeros((_ROWS, len(runs)))
-    _advance(runs, setting, reports, np.zeros(1, BLOCK), np.zeros(1, _CLINICS), out)
+    _advance(runs, setting, reports, strays, np.zeros(1, BLOCK), np.zeros(1, _CLINICS), out)
     return out

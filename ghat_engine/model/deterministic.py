@@ -24,6 +24,7 @@ from ghat_engine.model.rates import (
     fallen,
     false_positive_chance,
     hosts_per_person,
+    outside_in,
     passive_rates,
     rounds_before,
     screening_rounds,
@@ -175,7 +176,8 @@ def _report(block: Record, lane: int, this: Record, scale: float, out: Array) ->
     out[rows.FALSE_POSITIVES] = scale * this.false_positives
     out[rows.SCREENED] = this.screened
     out[rows.TARGETS] = 1.0
-    out[rows.QUIET_YEARS] = 0.0
+    out[rows.QUIET_YEARS] = out[rows.RESPONDING] = out[rows.RESPONSE_TARGETS] = 0.0
+    out[rows.IMPORTED_ACTIVE] = out[rows.IMPORTED_PASSIVE] = 0.0
 
 
 @helper
@@ -215,6 +217,7 @@ def _integrate(
                 eta, gamma, this.death = passive_rates(draw, calendar, year)
                 block.eta[lane], block.gamma[lane] = eta, gamma
                 left = math.exp(-fallen(draw, calendar.first_year + year))
+                left *= outside_in(calendar, year).transmission
                 for g in range(3):
                     block.force[g, lane] = left * this.force[g]
                 force = left * this.fastest_force

@@ -12,7 +12,7 @@ from ghat_engine.model.jit import helper, inlined
 from ghat_engine.model.parameters import Array, Record
 from ghat_engine.model.random_streams import LANES, ROW, STREAMS, binomial, variates
 from ghat_engine.model.simd import Vector, floor, load, store
-from ghat_engine.model.timeline import STEP_DAYS
+from ghat_engine.model.timeline import STEP_DAYS, STEPS_PER_YEAR
 
 COMPARTMENTS = ("hosts", "incubating", "stage1", "stage2", "recovering")
 SLOTS = 16  # Of random numbers, that a step or a round of screening may use.
@@ -45,6 +45,8 @@ BLOCK = np.dtype(
         # That a round of screening makes a case of an infectious person, and of any other.
         *(("found", *ROW), ("false_alarm", *ROW), ("rounds", np.int64, (LANES,))),
         ("due", *ROW),  # 1 in the lanes that a round of screening is for.
+        # The mean number of infectious people from elsewhere, in each step.
+        ("visitors", np.float32, (STEPS_PER_YEAR, LANES)),
     ],
     align=True,
 )

@@ -26,11 +26,12 @@ from ghat_engine.model.rates import (
     bites_per_host,
     fallen,
     false_positive_chance,
-    passive_rates,
+    outside_in,
+    passive_rates_at,
     rounds_before,
     screening_rounds,
 )
-from ghat_engine.model.timeline import STEPS_PER_YEAR, Calendar
+from ghat_engine.model.timeline import RECENT_YEARS, STEPS_PER_YEAR, Calendar
 
 # With no infected host, a run is over once its flies would infect fewer hosts than this a day.
 _NEGLIGIBLE = 1e-8
@@ -58,13 +59,32 @@ def _infected(group: Record) -> float:
 
 
 @inlined
+def _has_hosts(run: Record) -> bool:
+    return _infected(run.low) + _infected(run.high) + _infected(run.animals) > 0
+
+
+@inlined
 def is_over(run: Record, force: Array) -> bool:
-    if _infected(run.low) + _infected(run.high) + _infected(run.animals) > 0:
+    if _has_hosts(run):
         return False
     n, flies = run.draw, run.flies
     exposure = force[n, 0] * run.low.hosts + force[n, 1] * run.high.hosts
     exposure += force[n, 2] * run.animals.hosts
     return exposure * (flies[0] + flies[1] + flies[2] + flies[3]) < _NEGLIGIBLE
+
+
+@inlined
+def is_free(run: Record, force: Array, year: int) -> bool:
+    """Of its own infection, at the start of a year. Visitors may keep some tsetse infected."""
+    if run.visitors[0] + run.visitors[1] > 0 and run.last_infected < year - 1:
+        return not _has_hosts(run)
+    return is_over(run, force)
+
+
+@inlined
+def begin_year(run: Record, year: int) -> None:
+    run.quiet_years += 1
+    run.recent_cases[year % RECENT_YEARS] = 0
 
 
 @inlined
@@ -87,6 +107,7 @@ def load(block: Record, lane: int, run: Record, s: Setting, year: int, screened:
     draw, y = s.draws[n], year - calendar.first_year
     block.streams.keys[0, lane], block.streams.keys[1, lane] = keys_for(s.seed, run.number, year)
     drift = math.exp(draw.drift_sd * run.drift - fallen(draw, year))
+    drift *= outside_in(calendar, y).transmission
     _load_group(block.low, lane, run.low, drift * s.force[n, 0], s.reach[n, 0])
     _load_group(block.high, lane, run.high, drift * s.force[n, 1], s.reach[n, 1])
     _load_group(block.animals, lane, run.animals, drift * s.force[n, 2], s.reach[n, 2])
@@ -107,10 +128,12 @@ def keys_of(block: Record, lane: int) -> Keys:
 
 
 @inlined
-def set_course(block: Record, lane: int, draw: Record, s: Setting, year: int, share: float) -> None:
-    """Passive detection goes on by itself at this `share` of its rates."""
-    b = s.biology
-    eta, gamma, death = passive_rates(draw, s.calendar, year - s.calendar.first_year)
+def set_course(
+    block: Record, lane: int, draw: Record, s: Setting, year: int, share: float, least: float
+) -> None:
+    """Passive detection goes on by itself at this `share` of its rates, at the `least` level."""
+    b, y = s.biology, year - s.calendar.first_year
+    eta, gamma, death = passive_rates_at(draw, s.calendar, y, max(s.calendar.passive[y], least))
     if share != 1:
         eta, gamma = share * eta, death + share * (gamma - death)
     set_exit(block.stage1, lane, b.progression_rate + eta, b.human_death_rate)
@@ -154,13 +177,14 @@ def _bitten_in_step(group: Record) -> simd.Vector:
 def transmit(block: Record, propagator: Record, step: int, with_animals: bool) -> None:
     low, high, animals, slot = block.low, block.high, block.animals, 3 * SLOTS * step
     # Flies take weeks to become infectious, so p at the start serves for the step's bites.
-    p = _bitten_now(low) + _bitten_now(high) + _bitten_now(animals)
+    visitors = simd.load(low.reach) * simd.load_at(block.visitors, step, 0)
+    p = _bitten_now(low) + _bitten_now(high) + _bitten_now(animals) + visitors
     days = fly_days(propagator, _flies(block), p)
     advance_people(block, low, days, slot)
     advance_people(block, high, days, slot + SLOTS)
     if with_animals:
         advance_animals(block, days, slot + 2 * SLOTS)
-    p = _bitten_in_step(low) + _bitten_in_step(high) + _bitten_in_step(animals)
+    p = _bitten_in_step(low) + _bitten_in_step(high) + _bitten_in_step(animals) + visitors
     # The floor keeps flies above the subnormal numbers, on which some processors crawl.
     later = propagate(propagator, _flies(block), max(p, TINY))
     for stage in range(4):
@@ -169,20 +193,25 @@ def transmit(block: Record, propagator: Record, step: int, with_animals: bool) -
 
 @inlined
 def _report(t: Record, lane: int, run: Record, year: int, scale: float, out: Array, n: int) -> None:
-    """Write out the year's tally, and remember what it means for later years."""
-    out[rows.ACTIVE_1, n] = scale * (t.active_1[lane] + t.false_positives[lane])
-    out[rows.ACTIVE_2, n] = scale * t.active_2[lane]
-    out[rows.PASSIVE_1, n] = scale * t.passive_1[lane]
-    out[rows.PASSIVE_2, n] = scale * t.passive_2[lane]
-    out[rows.DEATHS, n] = scale * t.deaths[lane]
-    out[rows.YEARS_1, n] = scale / STEPS_PER_YEAR * t.steps_1[lane]
-    out[rows.YEARS_2, n] = scale / STEPS_PER_YEAR * t.steps_2[lane]
+    """Add the year's tally to that of any visitors, and remember what it means for later years."""
+    out[rows.ACTIVE_1, n] += scale * (t.active_1[lane] + t.false_positives[lane])
+    out[rows.ACTIVE_2, n] += scale * t.active_2[lane]
+    out[rows.PASSIVE_1, n] += scale * t.passive_1[lane]
+    out[rows.PASSIVE_2, n] += scale * t.passive_2[lane]
+    out[rows.DEATHS, n] += scale * t.deaths[lane]
+    out[rows.YEARS_1, n] += scale / STEPS_PER_YEAR * t.steps_1[lane]
+    out[rows.YEARS_2, n] += scale / STEPS_PER_YEAR * t.steps_2[lane]
     out[rows.INFECTIONS, n] = scale * t.infections[lane]
     out[rows.FALSE_POSITIVES, n] = scale * t.false_positives[lane]
 
-    active = t.active_1[lane] + t.active_2[lane]
-    if active + t.false_positives[lane] + t.passive_1[lane] + t.passive_2[lane] > 0:
+    active = t.active_1[lane] + t.active_2[lane] + t.false_positives[lane]
+    cases = active + t.passive_1[lane] + t.passive_2[lane]
+    if cases > 0:
         run.last_case, run.quiet_years = year, 0
+        run.recent_cases[year % RECENT_YEARS] = scale * cases
+    if run.free:
+        run.reintroduced = run.reintroduced or (year if t.infections[lane] > 0 else 0)
+        return
     if t.infections[lane] > 0:
         run.last_transmission = year
     ill = t.infections[lane] + t.steps_1[lane] + t.steps_2[lane]
@@ -225,6 +254,8 @@ def clear_tally(block: Record) -> None:
         simd.store(row, 0)
     for row in (t.deaths, t.infections, t.steps_1, t.steps_2):
         simd.store(row, 0)
+    for step in range(STEPS_PER_YEAR):
+        simd.store(block.visitors[step], 0)
 
 
 @inlined
@@ -258,11 +289,11 @@ def prepare(block: Record, s: Setting) -> None:
 
 
 @kernel
-def are_over(runs: Array, s: Setting) -> Array:
-    """Whether infection is gone for good from each. The setting must have been used."""
+def are_free(runs: Array, s: Setting) -> Array:
+    """At the end of the setting's one year. The setting must have been used."""
     found = np.empty(len(runs), np.bool_)
     for n in range(len(runs)):
-        found[n] = is_over(runs[n], s.force)
+        found[n] = is_free(runs[n], s.force, s.first_year + 1)
     return found
 
 

@@ -11,7 +11,7 @@ from ghat_engine.model.jit import helper, inlined
 from ghat_engine.model.lanes import Setting, keys_of
 from ghat_engine.model.parameters import DAYS_PER_YEAR, Array, Biology, Record
 from ghat_engine.model.random_streams import normal, uniform
-from ghat_engine.model.rates import passive_rates
+from ghat_engine.model.rates import passive_rates, share_in_stage_2
 from ghat_engine.model.reports import excess_variance, log_noisy_total
 from ghat_engine.model.special import log_rising
 
@@ -28,12 +28,6 @@ def _yearly_infections(block: Record, group: Record, lane: int) -> float:
     return DAYS_PER_YEAR * group.force[lane] * block.flies[3, lane] * well
 
 
-@inlined
-def _in_stage_2(draw: Record, b: Biology) -> float:
-    """The share of the ill, where nobody looks for them."""
-    return b.progression_rate / (b.progression_rate + draw.gamma_post)
-
-
 @helper
 def _break_out(block: Record, lane: int, draw: Record, b: Biology, score: float) -> None:
     """`score` is the size, in standard deviations."""
@@ -45,7 +39,7 @@ def _break_out(block: Record, lane: int, draw: Record, b: Biology, score: float)
         ill = group.incubating[lane] + group.stage1[lane] + group.stage2[lane]
         new = math.floor(years * rates[g] + uniform(keys, _ROUNDING + g))
         new = min(new, max(group.hosts[lane] - ill - group.recovering[lane], 0))
-        late = math.floor(new * _in_stage_2(draw, b) + uniform(keys, _ROUNDING + 2 + g))
+        late = math.floor(new * share_in_stage_2(draw, b) + uniform(keys, _ROUNDING + 2 + g))
         group.stage1[lane] += new - late
         group.stage2[lane] += late
         block.tally.infections[lane] += new
@@ -70,7 +64,7 @@ def as_reported(
     if chance == 0:
         return 0.0
     y = s.first_year - calendar.first_year
-    scale, late = calendar.scale[y], _in_stage_2(draw, s.biology)
+    scale, late = calendar.scale[y], share_in_stage_2(draw, s.biology)
     rates = _yearly_infections(block, low, lane), _yearly_infections(block, high, lane)
     # The cases that were reported, that the run expects, and that each year's infections would add.
     seen = expected = added = scatter = 0.0

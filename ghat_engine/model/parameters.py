@@ -11,7 +11,7 @@ from ghat_engine.errors import InputError, Message
 
 # Part of every result's key. Raise it when a change alters results, so that none is served stale.
 MODEL_VERSION = 1
-STOCHASTIC_VERSION = 2  # The same, for a change that alters only stochastic fits.
+STOCHASTIC_VERSION = 3  # The same, for a change that alters only stochastic fits.
 DAYS_PER_YEAR = 365.0
 
 Array = NDArray[Any]
@@ -94,10 +94,11 @@ FITTED = {
     "early_fall": Limits(0, 10, default=0),  # In that log, in the year in which activities begin.
     "fall_year": Limits(1900, 2200, default=1900),  # That year.
     "outbreak_chance": Limits(0, 0.5, default=0),  # In each year.
+    "importation": Limits(0, 200, default=0),  # Infected people who arrive in the last data year.
 }
 OVERDISPERSIONS = ("active_overdispersion", "passive_overdispersion")
 DRIFTS = ("drift_sd", "early_fall", "fall_year")
-NOISE_PARAMETERS = (*OVERDISPERSIONS, *DRIFTS, "outbreak_chance")
+NOISE_PARAMETERS = (*OVERDISPERSIONS, *DRIFTS, "outbreak_chance", "importation")
 ANIMAL_PARAMETERS = ("f_A", "k_A")
 DRAW = np.dtype([(name, np.float64) for name in FITTED], align=True)
 

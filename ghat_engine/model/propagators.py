@@ -5,6 +5,7 @@ solution over the step is a small matrix, found once and shared by every run.
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def _follow(b: Biology, track: Track, step: int, x: Four, p: float) -> tuple[Fou
 
 
 @kernel
-def _fill(b: Biology, track: Track, out: Array) -> None:
+def fill(b: Biology, track: Track, out: Array) -> None:
     none = (0.0, 0.0, 0.0, 0.0)
     alone = ((1.0, 0.0, 0.0, 0.0), (0.0, 1.0, 0.0, 0.0), (0.0, 0.0, 1.0, 0.0), (0.0, 0.0, 0.0, 1.0))
     for step in range(len(out)):
@@ -93,12 +94,16 @@ def propagate(step: Record, flies: Four, p: float) -> Four:
     )
 
 
-def propagators(timeline: Timeline, biology: Biology, years: range) -> Array:
-    """Propagators for `years`, as [schedule, step].
-
-    Schedule 0 follows the timeline. Schedule n has no deployment from the nth year in which
-    cessation may stop targets, and is filled from that year on.
+class Schedules(NamedTuple):
+    """Schedule 0 follows a timeline. Schedule n has no deployment from the nth year in which
+    cessation may stop targets, and is filled from that year on. `restarts` has the rest.
     """
+
+    steps: Array  # Propagators, as [schedule, step].
+    adults: Array  # [schedule, year], at its start.
+
+
+def schedules(timeline: Timeline, biology: Biology, years: range) -> Schedules:
     if 3 * biology.tsetse_incubation_rate + biology.tsetse_death_rate > FASTEST_RATE:
         raise rates_too_fast()
     first_year = timeline.calendar.first_year
@@ -118,20 +123,23 @@ def _solved(
     span: range,
     years: range,
     stops: range,
-) -> Array:
+) -> Schedules:
     out = np.zeros((1 + len(stops), len(years) * STEPS_PER_YEAR), PROPAGATOR)
+    adults = np.ones(out.shape)
     whole = solve_tsetse(biology, deployments, span, tsetse)
 
     def first_step(year: int) -> int:
         return (year - span.start) * STEPS_PER_YEAR
 
     part = slice(first_step(years.start), first_step(years.stop))
-    _fill(biology, Track(*(array[part] for array in whole)), out[0])
+    fill(biology, Track(*(array[part] for array in whole)), out[0])
+    adults[0] = whole.adults[part, 0]
     for schedule, stop in enumerate(stops, 1):
         start = TsetseTotals(*(array[first_step(stop), 0] for array in whole[:3]))
         earlier = [deployment for deployment in deployments if deployment.time < stop]
         track = solve_tsetse(biology, earlier, range(stop, years.stop), start)
         offset = (stop - years.start) * STEPS_PER_YEAR
         track = Track(*(array[max(-offset, 0) :] for array in track))
-        _fill(biology, track, out[schedule, max(offset, 0) :])
-    return out
+        fill(biology, track, out[schedule, max(offset, 0) :])
+        adults[schedule, max(offset, 0) :] = track.adults[:, 0]
+    return Schedules(out, adults[:, ::STEPS_PER_YEAR].copy())

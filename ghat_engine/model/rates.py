@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ghat_engine.model.jit import inlined, kernel
 from ghat_engine.model.parameters import Biology, Record
-from ghat_engine.model.timeline import EARLY, STEPS_PER_YEAR, USUAL, Algorithm, Calendar
+from ghat_engine.model.timeline import EARLY, STEPS_PER_YEAR, USUAL, Algorithm, Calendar, Outside
 
 FADING = 0.1  # The yearly rate at which the early fall in transmission dies away.
 
@@ -40,9 +40,22 @@ def fallen(draw: Record, year: int) -> float:
 
 
 @inlined
+def share_in_stage_2(draw: Record, b: Biology) -> float:
+    """Of the ill, where nobody looks for them."""
+    return b.progression_rate / (b.progression_rate + draw.gamma_post)
+
+
+@inlined
 def passive_rates(draw: Record, calendar: Calendar, index: int) -> tuple[float, float, float]:
     """η, γ, and the part of γ that is death, in one year of the calendar."""
-    year, level, lapse = calendar.first_year + index, calendar.passive[index], calendar.lapse[index]
+    return passive_rates_at(draw, calendar, index, calendar.passive[index])
+
+
+@inlined
+def passive_rates_at(
+    draw: Record, calendar: Calendar, index: int, level: float
+) -> tuple[float, float, float]:
+    year, lapse = calendar.first_year + index, calendar.lapse[index]
     improvement = 1 / (1 + math.exp(-draw.d_steep * (year - draw.d_change)))
     eta = draw.eta_post * (1 + draw.eta_amp * improvement)
     gamma = draw.gamma_post * (1 + draw.gamma_amp * improvement)
@@ -65,6 +78,14 @@ def algorithm_in(calendar: Calendar, biology: Biology, index: int) -> Algorithm:
     if given.shape[1] == 0:
         return Algorithm(biology.sensitivity, 1.0, 1.0)
     return Algorithm(given[0, index], given[1, index], given[2, index])
+
+
+@inlined
+def outside_in(calendar: Calendar, index: int) -> Outside:
+    given = calendar.outside
+    if given.shape[1] == 0:
+        return Outside(1.0, 0.0, 0.0, 0.0)
+    return Outside(given[0, index], given[1, index], given[2, index], given[3, index])
 
 
 @inlined

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ghat_engine.model.cessation import SCREENING
 from ghat_engine.model.equilibrium import equilibrium
 from ghat_engine.model.hosts import COMPARTMENTS
 from ghat_engine.model.jit import kernel
 from ghat_engine.model.parameters import Array, Biology
+from ghat_engine.model.policy import SCREENING
 from ghat_engine.model.random_streams import keys_for, uniform
-from ghat_engine.model.timeline import ANIMALS, FLIES, HIGH, LOW, NEVER, Timeline
+from ghat_engine.model.timeline import ANIMALS, FLIES, HIGH, LOW, NEVER, RECENT_YEARS, Timeline
 
 _GROUP = np.dtype([(name, np.float32) for name in COMPARTMENTS], align=True)
 # All that a run needs in order to go on from the end of a year.
@@ -30,6 +30,16 @@ RUN = np.dtype(
         ("last_transmission", np.int32),
         ("last_infected", np.int32),
         ("last_case", np.int32),
+        # Whether its own chain of infection has ended. The first two of those years then stand.
+        ("free", np.int16),
+        ("reintroduced", np.int16),  # The first year with a new infection since then, or 0.
+        ("visitors", np.int16, (2,)),  # Ill people from elsewhere, in each stage.
+        ("recent_cases", np.float32, (RECENT_YEARS,)),  # Local ones, by the year's remainder.
+        ("first_response", np.int16),  # The year in which it began, or 0.
+        ("response_until", np.int16),  # The first year in which the latest may be scaled back.
+        ("response_phase", np.int16),
+        ("response_targets", np.int16),  # Whether it still has them.
+        ("tsetse_level", np.int16),  # See `restarts`.
     ],
     align=True,
 )
@@ -98,11 +108,13 @@ def as_states(runs: Array) -> Array:
 
 def _columns(runs: Array) -> dict[str, Array]:
     """Views of each of their numbers."""
-    views = {f"flies_{stage}": runs["flies"][:, stage] for stage in range(4)}
+    views = {}
     for name in RUN.names or ():
         if inner := RUN[name].names:
             views |= {f"{name}_{each}": runs[name][each] for each in inner}
-        elif name != "flies":
+        elif RUN[name].shape:
+            views |= {f"{name}_{n}": each for n, each in enumerate(runs[name].T)}
+        else:
             views[name] = runs[name]
     return views
 
@@ -112,7 +124,7 @@ def as_table(runs: Array) -> pd.DataFrame:
 
 
 def as_runs(table: pd.DataFrame) -> Array:
-    """A history from before runs could drift has no such column."""
+    """What an earlier version did not keep is 0."""
     runs = np.zeros(len(table), RUN)
     for name, view in _columns(runs).items():
         view[:] = table.get(name, 0)

@@ -10,6 +10,8 @@ from ghat_engine.model.parameters import DAYS_PER_YEAR, Array
 STEPS_PER_YEAR = 24
 STEP_DAYS = DAYS_PER_YEAR / STEPS_PER_YEAR
 NEVER = 9999  # A year later than any timeline.
+RECENT_YEARS = 5  # Of which a run remembers its cases.
+MOST_ARRIVALS = 200.0  # Of infected people, in a year.
 
 # Which specificity a year's active screening has.
 PERFECT, USUAL, EARLY = range(3)
@@ -35,6 +37,7 @@ OUTPUTS = (
     *REPORTED,
     *("false_positives", "screened", "targets", "quiet_years"),
     *("unconfirmed_stage1", "unconfirmed_stage2"),
+    *("imported_active", "imported_passive", "responding", "response_targets"),
 )
 (
     ACTIVE_1,
@@ -47,10 +50,14 @@ OUTPUTS = (
     INFECTIONS,
     FALSE_POSITIVES,  # Counted in ACTIVE_1 too.
     SCREENED,
-    TARGETS,  # 1 while the schedule of targets is still followed, 0 after cessation.
+    TARGETS,  # 1 while the planned targets are deployed: 0 after cessation, or under a response's.
     QUIET_YEARS,  # Years in a row without a reported case, before this one.
     UNCONFIRMED_1,  # Ill people whom teams treated but never confirmed. They are not reported.
     UNCONFIRMED_2,
+    IMPORTED_ACTIVE,  # Cases who were infected elsewhere. They are counted in the first rows too.
+    IMPORTED_PASSIVE,
+    RESPONDING,  # 1 while a response has its teams and clinics.
+    RESPONSE_TARGETS,
 ) = range(len(OUTPUTS))
 
 
@@ -76,6 +83,25 @@ class Cessation(NamedTuple):
     targets: int = NEVER
     quiet_years: int = 3
     reactive: int = NEVER  # From this year, teams come only in a year that follows a case.
+    targets_quiet_years: int = 0  # If targets wait for another number of them than teams do.
+
+
+class FollowUp(NamedTuple):
+    """From `start`, each case of the last `years` brings a `share` of the planned screening."""
+
+    start: int = NEVER
+    share: float = 0.0
+    years: int = 0
+
+
+class Response(NamedTuple):
+    """What a run does for some `years` at least, once a year has so many local `cases`."""
+
+    start: int = NEVER
+    cases: float = 0.0
+    years: int = 0
+    screened: tuple[float, ...] = ()  # In each year from `start`.
+    deployments: tuple[Deployment, ...] = ()  # As if it went on all that time.
 
 
 class Algorithm(NamedTuple):
@@ -89,6 +115,19 @@ class Algorithm(NamedTuple):
 AS_FITTED = np.empty((len(Algorithm._fields), 0))
 
 
+class Outside(NamedTuple):
+    """What befalls a place in a year, whatever it does."""
+
+    transmission: float = 1.0  # Over the usual.
+    # Infected people who arrive: for each of a draw's `importation`, besides those, and for sure.
+    per_importation: float = 0.0
+    expected: float = 0.0
+    certain: float = 0.0
+
+
+CLOSED = np.empty((len(Outside._fields), 0))
+
+
 class Calendar(NamedTuple):
     """People and their screening. Arrays have an entry per year."""
 
@@ -100,6 +139,7 @@ class Calendar(NamedTuple):
     lapse: Array  # The share of the year in which it falls back to the rates before any activity.
     specificity: Array  # PERFECT, USUAL or EARLY.
     algorithm: Array = AS_FITTED  # [field of `Algorithm`, year]. It has every year, or none.
+    outside: Array = CLOSED  # The same for `Outside`.
 
 
 @dataclass(frozen=True)
@@ -108,6 +148,8 @@ class Timeline:
     deployments: tuple[Deployment, ...] = ()
     tsetse: TsetseTotals | None = None  # At the start. None is the uncontrolled population.
     cessation: Cessation = Cessation()
+    follow_up: FollowUp = FollowUp()
+    response: Response = Response()
 
     @property
     def years(self) -> Array:
@@ -120,6 +162,12 @@ def regular_deployments(
     """Evenly spaced deployments, from `start` until just before `end`."""
     count = max(0, int(np.ceil((end - start) * per_year - 1e-9))) if f_max > 0 else 0
     return tuple(Deployment(start + n / per_year, f_max) for n in range(count))
+
+
+def local_cases(out: Array) -> Array:
+    imported = out[IMPORTED_ACTIVE] + out[IMPORTED_PASSIVE]
+    # Whole people are taken from whole people, so what rounding leaves of none is dropped.
+    return np.where((left := reported_cases(out) - imported) > 1e-3, left, 0)
 
 
 def reported_cases(out: Array) -> Array:

@@ -1,92 +1,132 @@
-"""The published strategies (Antillon et al., A.8.2), and those of them that a place can have."""
+"""The standard strategies (after Antillon et al., A.8.2), and those that a place can have."""
 
 from functools import cache
-from typing import Any
 
 from ghat_engine.inference.site import Site, once_for_each
 from ghat_engine.inputs.planning import NO_ACTIVITY
-from ghat_engine.planning.levels import empty_levels
+from ghat_engine.planning.levels import empty_levels, screening_levels
+from ghat_engine.planning.mix import CONTROL, Mix, mix_named
 from ghat_engine.planning.strategy import Strategy, VectorControl
 
 STATUS_QUO = "status-quo"  # Stands for a different strategy in each place.
-_PARTS: dict[str, dict[str, Any]] = {
-    NO_ACTIVITY: {},
-    "mean-as": {"screening": {"level": "mean"}},
-    "int-as": {"screening": {"level": "intensified"}},
-    "restart-ps": {"passive": {"level": 1}},
-    "targeted-vc": {"vector_control": {"level": "targeted"}},
-    "full-vc": {"vector_control": {"level": "full"}},
-}
-_CONTROL = ("", "+targeted-vc", "+full-vc")
-GENERAL = tuple(base + vc for vc in _CONTROL for base in ("mean-as", "int-as"))
+LONGER_RULES = (6, 10)  # Years without a case for which targets may wait. The last is standard.
+_GENERAL = tuple(Mix(x, vc) for vc in (None, *CONTROL) for x in ("mean", "intensified"))
 # For places where all activity has stopped, as in Bas-Uélé.
-RESTARTING = (
-    NO_ACTIVITY,
-    "int-as",
-    *(base + vc for vc in _CONTROL for base in ("restart-ps", "restart-ps+int-as")),
+_RESTARTING = (
+    Mix(),
+    Mix("intensified"),
+    *(Mix(x, vc, restart=True) for vc in (None, *CONTROL) for x in (None, "intensified")),
 )
 # For those where mobile teams have come back, but clinics have not.
-REOPENING = GENERAL + tuple(f"restart-ps+{name}" for name in GENERAL)
-STANDARD = tuple(dict.fromkeys(GENERAL + RESTARTING + REOPENING))
+_REOPENING = _GENERAL + tuple(each._replace(restart=True) for each in _GENERAL)
 
 
 @cache
 def standard_strategy(name: str, stopped: bool = False) -> Strategy:
     """Where activity has `stopped`, there is no passive screening unless it is restarted."""
-    parts = {key: value for part in name.split("+") for key, value in _PARTS[part].items()}
-    return Strategy.check({"name": name, "passive": {"level": 0} if stopped else None, **parts})
+    if (mix := mix_named(name)) is None:
+        raise KeyError(name)
+    passive = {"level": 1} if mix.restart else {"level": 0} if stopped else None
+    return Strategy.check(mix.sections() | {"passive": passive})
 
 
-def _has_stopped(site: Site) -> bool:
+def is_standard(name: str) -> bool:
+    """In any place. The user's own strategies cannot have such a name."""
+    if (mix := mix_named(name)) is None:
+        return name == STATUS_QUO
+    screening = "mean" if mix.screening == "follow-up" else mix.screening
+    return mix._replace(screening=screening, quiet_years=None) in _RESTARTING + _REOPENING
+
+
+def has_stopped(site: Site) -> bool:
     said_to = site.rules.passive_years is not None or site.planning.status_quo == NO_ACTIVITY
     return said_to and not site.screening.resumed_in
 
 
-def _family(site: Site) -> tuple[str, ...]:
-    if _has_stopped(site):
-        return RESTARTING
+def _family(site: Site) -> tuple[Mix, ...]:
+    if has_stopped(site):
+        return _RESTARTING
     closed = site.rules.passive_years and not site.screening.clinics_reopened_in
-    return REOPENING if closed else GENERAL
+    return _REOPENING if closed else _GENERAL
+
+
+def _as_done(site: Site, mix: Mix) -> Mix:
+    """Where the mean is nobody, the stochastic method follows cases up instead."""
+    if site.method == "published" or screening_levels(site, site.data_end)["mean"]:
+        return mix
+    return mix._replace(screening="follow-up") if mix.screening == "mean" else mix
+
+
+@once_for_each
+def _mixes(site: Site) -> list[Mix]:
+    """A level of vector control is left out where it has no river to treat."""
+    levels = [level for level in CONTROL if level not in empty_levels(site)]
+    found = [_as_done(site, each) for each in _family(site) if each.control in (None, *levels)]
+    if site.method == "published":
+        return found
+    # With intensified screening, only the widest control is also offered for longer.
+    longer = (x for x in found if x.control in levels[-1 if x.screening == "intensified" else 0 :])
+    return found + [each._replace(quiet_years=LONGER_RULES[-1]) for each in longer]
 
 
 @once_for_each
 def standard_names(site: Site) -> list[str]:
-    """A level of vector control is left out where it has no river to treat."""
-    empty = tuple(f"+{level}-vc" for level in empty_levels(site))
-    return [name for name in _family(site) if not name.endswith(empty)]
+    return [each.name for each in _mixes(site)]
 
 
 @once_for_each
 def standard_strategies(site: Site) -> list[Strategy]:
-    return [standard_strategy(name, _has_stopped(site)) for name in standard_names(site)]
+    return [standard_strategy(name, has_stopped(site)) for name in standard_names(site)]
 
 
-def _last_doing(site: Site) -> str:
+def offered_as(site: Site, name: str | None) -> Mix | None:
+    """The standard strategy that a name stands for in the place, if it has one."""
+    mix = mix_named(name or "")
+    return own if mix is not None and (own := _as_done(site, mix)) in _mixes(site) else None
+
+
+def _with_targets(site: Site, mix: Mix) -> Mix:
+    controlled = (_as_done(site, mix._replace(control=level)) for level in CONTROL)
+    return next((each for each in controlled if each in _mixes(site)), mix)
+
+
+def _last_doing(site: Site) -> Mix:
     """The stated status quo, or else what the place did, before any break in vector control."""
-    names, planning = standard_names(site), site.planning
-    ongoing = [f"mean-as{vc}" for vc in _CONTROL[1:]] if planning.vc_start else []
-    return next(name for name in (planning.status_quo, *ongoing, *names) if name in names)
+    stated, first = offered_as(site, site.planning.status_quo), _mixes(site)[0]
+    if not site.planning.vc_start or (stated is not None and stated.control):
+        return first if stated is None else stated
+    if stated is None:
+        return _with_targets(site, first)
+    # A published comparator may leave out the targets that a zone has.
+    is_own = site.place.edited.over(site.rules.planning).status_quo
+    return stated if is_own or site.method == "published" else _with_targets(site, stated)
 
 
 def past_control(site: Site) -> VectorControl:
     """The level of the vector control that the place had before any strategy."""
-    return standard_strategy(_last_doing(site)).vector_control or VectorControl(level="targeted")
+    return VectorControl.check({"level": _last_doing(site).control or "targeted"})
 
 
+@once_for_each
 def status_quo(site: Site, year: int | None = None) -> str:
     """The comparator of plans that start in `year`, which by default follows the data.
 
     It has no vector control if that has ended or is paused, unless the user says otherwise.
     """
-    name = _last_doing(site)
-    is_off = site.planning.control_is_off(year or site.data_end)
-    if is_off and name.endswith("-vc") and name != site.place.edited.status_quo:
-        return name.rpartition("+")[0]
-    return name
+    mix, is_off = _last_doing(site), site.planning.control_is_off(year or site.data_end)
+    if is_off and mix != offered_as(site, site.place.edited.status_quo):
+        return mix._replace(control=None, quiet_years=None).name
+    return mix.name
+
+
+def drops_targets(site: Site, year: int) -> bool:
+    """Whether its status quo has none, although they are being deployed when plans start."""
+    running = any(first <= year < stop for first, stop in site.planning.control_spells)
+    return running and usual_strategy(site, year).vector_control is None
 
 
 def usual_strategy(site: Site, year: int | None = None) -> Strategy:
-    return standard_strategy(status_quo(site, year), _has_stopped(site))
+    return standard_strategy(status_quo(site, year), has_stopped(site))
 
 
 def in_place(strategy: Strategy, site: Site, year: int | None = None) -> Strategy:

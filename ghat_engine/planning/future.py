@@ -8,8 +8,11 @@ from ghat_engine.inference.history import past_deployments
 from ghat_engine.model.parameters import Array
 from ghat_engine.model.timeline import (
     Algorithm,
+    Calendar,
     Cessation,
     Deployment,
+    Outside,
+    Response,
     Timeline,
     regular_deployments,
 )
@@ -17,7 +20,7 @@ from ghat_engine.planning.initial_conditions import InitialConditions
 from ghat_engine.planning.levels import carried_on
 from ghat_engine.planning.outcome import Plan
 from ghat_engine.planning.parameter_changes import changed_biology
-from ghat_engine.planning.strategy import Interruption
+from ghat_engine.planning.strategy import Interruption, Outbreak
 
 
 def future(initial: InitialConditions, plan: Plan | None, last_year: int) -> Timeline:
@@ -46,15 +49,37 @@ def future(initial: InitialConditions, plan: Plan | None, last_year: int) -> Tim
     unbroken = bool(past) and site.planning.control_since(plan.start) is not None
     follows_on = unbroken and plan.targets_start < plan.start + 1
     programmes = [past + planned] if follows_on else [past, planned]
+    left = np.ones(len(years))
+    answers = regular_deployments(
+        plan.start, end, plan.response_f_max, site.rules.deployments_per_year
+    )
     for window in strategy.interruptions:
         lost = _share_lost(window, years)
         if window.screening:
             screened *= 1 - lost
+            left *= 1 - lost
         np.maximum(calendar.lapse, window.passive * lost, out=calendar.lapse)
         if window.vector_control:
             programmes = [_interrupted(each, window) for each in programmes]
+            answers = _interrupted(answers, window)
+    if strategy.outbreak:
+        calendar = _with_outbreak(calendar, strategy.outbreak, plan.start, years)
+    response = Response()
+    if reacts := plan.reaction:
+        teams = tuple((reacts.screened * left[years >= plan.start]).tolist())
+        response = Response(plan.start, reacts.cases, reacts.years, teams, answers)
     deployments = tuple(each for programme in programmes for each in programme)
-    return Timeline(calendar, deployments, initial.tsetse, plan.cessation)
+    return Timeline(calendar, deployments, initial.tsetse, plan.cessation, plan.follow_up, response)
+
+
+def _with_outbreak(calendar: Calendar, outbreak: Outbreak, start: int, years: Array) -> Calendar:
+    usual = calendar.outside if calendar.outside.size else np.outer(Outside(), np.ones(len(years)))
+    since = years - (outbreak.year or start)
+    raised = np.where((since >= 0) & (since < outbreak.years), outbreak.transmission, 1)
+    outside = Outside(*usual)._replace(
+        transmission=raised, certain=outbreak.arrivals * (since == 0)
+    )
+    return calendar._replace(outside=np.array(outside, float))
 
 
 def _share_lost(window: Interruption, years: Array) -> Array:

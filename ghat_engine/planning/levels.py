@@ -165,13 +165,12 @@ def empty_levels(site: Site) -> list[str]:
 
 
 def people_screened(strategy: Strategy, site: Site, start: int) -> tuple[float, bool]:
-    """People screened a year, and whether that is no more than usual."""
+    """People screened a year, at most, and whether that is no more than usual."""
     screening, levels = strategy.screening or Screening(level="none"), screening_levels(site, start)
     population = site.population(np.array([start, screening.population_year or start]))
     if screening.level is not None:
-        people = (levels | {"reactive": levels["mean"], "half": levels["mean"] / 2})[
-            screening.level
-        ]
+        named = levels | {"reactive": levels["mean"], "half": levels["mean"] / 2}
+        people = (named | {"follow-up": levels["intensified"]})[screening.level]
     elif screening.people is not None:
         people = screening.people
     else:

@@ -8,32 +8,16 @@ import numpy as np
 
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.planning import NO_ACTIVITY
-from ghat_engine.planning.catalogue import standard_strategy
+from ghat_engine.planning.catalogue import LONGER_RULES, standard_strategy
 from ghat_engine.planning.levels import empty_levels, has_river, people_screened
+from ghat_engine.planning.mix import CLINICS, CONTROL, SCREENING, YEARS_LATER, Mix
 from ghat_engine.planning.outcome import Plan
+from ghat_engine.planning.reactions import first_follow_up
 from ghat_engine.planning.strategy import Strategy
 
-YEARS_LATER = 3
-# The parts of an option's name, which are joined by "+".
-SCREENING = {
-    "no-as": "none",
-    "reactive-as": "reactive",
-    "half-as": "half",
-    "mean-as": "mean",
-    "int-as": "intensified",
-}
-CLINICS = {"": 1.0, "fewer-ps": 0.5, "more-ps": 1.5}  # Times today's number, rounded up.
 # Nothing measures these. A clinic that closes takes its whole share of detection with it, and a new
 # one adds this much of an existing one's. Both lean against change, which a budget would exploit.
 _NEW_CLINIC = 0.5
-CONTROL = {
-    "": (None, 0),
-    "targeted-vc": ("targeted", 0),
-    "full-vc": ("full", 0),
-    "later-targeted-vc": ("targeted", YEARS_LATER),
-    "later-full-vc": ("full", YEARS_LATER),
-}
-RESTART = "restart-ps"
 
 
 class Activities(NamedTuple):
@@ -65,7 +49,7 @@ def activities(site: Site, strategy: Strategy, year: int, km: float, km2: float)
     targets = targets if targets and has_river(targets, site) else None
     return Activities(
         (level or "own") if screened else "none",
-        screened,
+        min(screened, first_follow_up(site, start)) if level == "follow-up" else screened,
         usual if clinics is None else clinics,
         (targets.level or "own") if targets else "none",
         (targets.start or float(start)) if targets else math.nan,
@@ -74,39 +58,39 @@ def activities(site: Site, strategy: Strategy, year: int, km: float, km2: float)
     )
 
 
-def _passive(site: Site, part: str, closed: bool) -> dict[str, Any] | None:
-    if not part:
-        return {"level": 1} if closed else None
-    today = site.figures.clinics or 0
-    clinics = min(math.ceil(today * CLINICS[part]), 10_000)
-    change = clinics / today - 1 if today else 0
-    return {"level": 1 + change * (_NEW_CLINIC if change > 0 else 1), "clinics": clinics}
+def strategy_of(site: Site, mix: Mix, year: int) -> Strategy:
+    passive: dict[str, Any] | None = {"level": 1} if mix.restart else None
+    if mix.clinics != 1:
+        today = site.figures.clinics or 0
+        clinics = min(math.ceil(today * mix.clinics), 10_000)
+        change = clinics / today - 1 if today else 0
+        passive = {"level": 1 + change * (_NEW_CLINIC if change > 0 else 1), "clinics": clinics}
+    return Strategy.check(mix.sections(year) | {"passive": passive})
 
 
 def further_options(site: Site, usual: Strategy, year: int, last_year: int) -> list[Strategy]:
     """Every mix of the parts. Some may do the same as each other, or as a standard strategy.
 
     Clinics all close only where everything stops: teams and targets are steered by their cases.
+    Targets are kept for longer only where they begin at once, with today's clinics.
     """
-    closed, empty = not _detection(site, usual, year), empty_levels(site)
-    found = [standard_strategy(NO_ACTIVITY, stopped=True)]
-    for screening, clinics, control in product(SCREENING, CLINICS, CONTROL):
-        level, wait = CONTROL[control]
-        if level in empty or year + wait > last_year:
-            continue
-        parts = {
-            "name": "+".join(filter(None, (RESTART * closed, screening, clinics, control))),
-            "screening": {"level": SCREENING[screening]},
-            "passive": _passive(site, clinics, closed),
-            "vector_control": level and {"level": level, "start": year + wait if wait else None},
-        }
-        found.append(Strategy.check(parts))
-    return found
+    closed, is_new = not _detection(site, usual, year), site.method == "stochastic"
+    teams = [level for level in SCREENING if is_new or level != "follow-up"]
+    levels = [level for level in CONTROL if level not in empty_levels(site)]
+    waits = (False, True) if year + YEARS_LATER <= last_year else (False,)
+    targets = [(None, False), *((level, later) for later in waits for level in levels)]
+    mixes = [Mix(x, vc, closed, n, later) for x, n, (vc, later) in product(teams, CLINICS, targets)]
+    longer = product(teams, levels, LONGER_RULES * is_new)
+    mixes += [Mix(x, vc, closed, quiet_years=years) for x, vc, years in longer]
+    return [standard_strategy(NO_ACTIVITY, True), *(strategy_of(site, x, year) for x in mixes)]
 
 
 def what_it_does(site: Site, plan: Plan, km: float, km2: float) -> tuple[object, ...]:
     """Equal for two options exactly when their runs and costs are."""
     does, rules = activities(site, plan.strategy, plan.start, km, km2), plan.cessation
-    teams = (does.screened, rules.screening, rules.reactive) if does.screened else None
-    targets = (plan.f_max, plan.targets_start, km, km2) if plan.f_max or km or km2 else None
+    teams = (
+        (plan.screened, rules.screening, rules.reactive, plan.follow_up) if plan.screened else None
+    )
+    extent = (plan.f_max, km, km2)
+    targets = (*extent, plan.targets_start, rules.targets_quiet_years) if any(extent) else None
     return teams, _detection(site, plan.strategy, plan.start), does.clinics, targets

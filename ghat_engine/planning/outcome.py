@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from ghat_engine.model.parameters import Array
-from ghat_engine.model.timeline import Algorithm, Cessation, Timeline
+from ghat_engine.model.timeline import Algorithm, Cessation, FollowUp, Timeline
+from ghat_engine.planning.reactions import Reaction
 from ghat_engine.planning.strategy import Strategy
 
 
@@ -17,6 +18,9 @@ class Plan:
     deployments_per_year: int
     cessation: Cessation
     algorithms: tuple[tuple[int, Algorithm], ...] = ()  # Each from its year on.
+    follow_up: FollowUp = FollowUp()
+    reaction: Reaction | None = None
+    response_f_max: float = 0.0
 
     @property
     def fork(self) -> int:
@@ -36,3 +40,7 @@ class Outcome:
     last_transmission: Array
     last_infected: Array
     last_case: Array
+    # The first year of its response, and with a reintroduced infection, or 0. The published method
+    # and the deterministic model have neither.
+    first_response: Array | None = None
+    reintroduced: Array | None = None

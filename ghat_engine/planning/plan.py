@@ -6,7 +6,7 @@ from dataclasses import replace
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.history import past_efficacy
 from ghat_engine.inference.site import Site
-from ghat_engine.model.timeline import NEVER, Algorithm, Cessation
+from ghat_engine.model.timeline import NEVER, Algorithm, Cessation, FollowUp
 from ghat_engine.model.tsetse import f_max_for, tsetse_reduction
 from ghat_engine.planning.levels import (
     has_river,
@@ -16,6 +16,7 @@ from ghat_engine.planning.levels import (
 )
 from ghat_engine.planning.outcome import Plan
 from ghat_engine.planning.parameter_changes import changed_biology
+from ghat_engine.planning.reactions import reaction
 from ghat_engine.planning.strategy import (
     LAST_YEAR,
     Strategy,
@@ -63,11 +64,28 @@ def _plan(strategy: Strategy, site: Site, start: int, last_year: int) -> Plan:
         targets=math.ceil(max(began + _LEAST_YEARS_OF_TARGETS, targets_start + 1))
         if f_max
         else NEVER,
+        targets_quiet_years=(targets and targets.quiet_years) or 0,
     )
     cessation = cessation if strategy.cessation else Cessation()
     if strategy.screening and strategy.screening.level == "reactive":
         cessation = cessation._replace(reactive=start)
     plan = Plan(strategy, start, screened, targets_start, f_max, per_year, cessation)
+    if strategy.screening and strategy.screening.level == "follow-up":
+        share = site.endgame.follow_up_people / max(screened, 1)
+        follow_up = FollowUp(start, share, site.endgame.follow_up_years)
+        plan = replace(plan, follow_up=follow_up, cessation=cessation._replace(screening=NEVER))
+    if reacts := reaction(site, strategy, start):
+        usual_rate = site.rules.deployments_per_year
+        strength = _efficacy(reacts.targets, site, usual_rate) if reacts.targets else 0.0
+        plan = replace(plan, reaction=reacts, response_f_max=strength)
+    if strategy.outbreak and not start <= (year := strategy.outbreak.year or start) <= last_year:
+        text = Message(
+            "Its outbreak is in {year}. Expected {first} to {last}.",
+            year=year,
+            first=start,
+            last=last_year,
+        )
+        raise InputError(text)
     if not site.first_year <= plan.fork <= start <= last_year:
         raise InputError(
             Message(

@@ -76,19 +76,15 @@ def stochastic_outcomes(
         runs, timeline = shared.copy(), future(initial, plan, last_year)
         model, years = Model(timeline, biology, draws), range(fork, last_year + 1)
         out = _advance(runs, model, plan, years, seed, shared_out)
-        yield Outcome(
-            plan,
-            timeline,
-            range(opening, last_year + 1),
-            out,
-            *(runs[name] for name in ("draw", "last_transmission", "last_infected", "last_case")),
-        )
+        kept = ["draw", "last_transmission", "last_infected", "last_case"]
+        kept += ["first_response", "reintroduced"] * (initial.site.method == "stochastic")
+        yield Outcome(plan, timeline, range(opening, last_year + 1), out, *(runs[x] for x in kept))
 
 
 def deterministic_outcomes(
     initial: InitialConditions, plans: Sequence[Plan], last_year: int
 ) -> Iterator[Outcome]:
-    """A run for each draw. There is no cessation, since its rules read whole cases."""
+    """A run for each draw. It has no cessation, response or arrival, which need whole people."""
     opening, b = opening_year(initial, plans), initial.site.biology
     hidden = initial.hidden(opening) if initial.hidden else None
     first = initial.site.first_year if hidden is None else opening
@@ -100,10 +96,12 @@ def deterministic_outcomes(
         )
 
     for plan in plans:
-        if plan.cessation.reactive != rows.NEVER:
+        if min(plan.cessation.reactive, plan.follow_up.start) != rows.NEVER:
             raise InputError(
                 Message("Reactive screening answers whole cases, so it needs stochastic runs.")
             )
+        if plan.strategy.outbreak and plan.strategy.outbreak.arrivals:
+            raise InputError(Message("Arrivals are whole people, so they need stochastic runs."))
         timeline = future(initial, plan, last_year)
         if hidden is None:
             out = _solve(Model(timeline, b, initial.draws), plan, initial.states)

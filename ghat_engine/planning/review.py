@@ -45,7 +45,7 @@ def _as_it_happened(initial: InitialConditions, plan: Plan, now: Site) -> Timeli
 
 
 def _forecast(
-    initial: InitialConditions, timeline: Timeline, rng: np.random.Generator
+    initial: InitialConditions, timeline: Timeline, now: Site, rng: np.random.Generator
 ) -> dict[str, Array]:
     """Each source's reported counts since the plan's data, as [year, simulation]."""
     site, b = initial.site, initial.site.biology
@@ -58,7 +58,8 @@ def _forecast(
         _, sources = follow_reports(
             runs, timeline, b, initial.draws, years, int(rng.integers(2**62))
         )
-        return {name: each.reported(rng) for name, each in sources.items()}
+        strays = now.has_strays(np.array(years))
+        return {name: each.reported(rng, strays) for name, each in sources.items()}
     out = solve(timeline, b, initial.draws, initial.states)[:, since]
     out = out[:, :, np.arange(_SIMULATED) % out.shape[2]]
     people = site.population(timeline.years[since])[:, np.newaxis]
@@ -77,7 +78,7 @@ def review_tables(
 ) -> dict[str, pd.DataFrame]:
     """`years` has a row for each later year, and `simulated` a column of its forecast counts."""
     rng = np.random.default_rng(seed)
-    forecast = _forecast(initial, _as_it_happened(initial, plan, now), rng)
+    forecast = _forecast(initial, _as_it_happened(initial, plan, now), now, rng)
     years, simulated = [], {}
     for year, seen in later_counts(initial.site, now).items():
         own = [forecast[name][year - initial.site.data_end] for name in seen]

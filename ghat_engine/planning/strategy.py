@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from ghat_engine.errors import InputError, Message
+from ghat_engine.inputs.endgame import Cases, Times, Years
 from ghat_engine.inputs.forms import DeploymentsPerYear, Form, People, Share, Time, Year
 from ghat_engine.inputs.planning import Kilometres
 from ghat_engine.inputs.scenario import MOST_SCREENINGS
@@ -31,9 +32,10 @@ class Screening(Form):
     """People screened each year. The number stays constant as the population grows.
 
     `half` is half the mean. `reactive` is the mean, but only in a year that follows a case.
+    `follow-up` is so many people for each recent case, up to the intensified level.
     """
 
-    level: Literal["none", "reactive", "half", "mean", "intensified"] | None = None
+    level: Literal["none", "reactive", "half", "mean", "intensified", "follow-up"] | None = None
     people: People | None = None
     share_of_population: Annotated[float, Field(ge=0, le=MOST_SCREENINGS)] | None = None
     population_year: Year | None = None
@@ -60,6 +62,8 @@ class VectorControl(Form):
     km: Kilometres | None = None  # Of river bank.
     km2: Kilometres | None = None  # Of ground, to be costed by area instead.
     deployments_per_year: DeploymentsPerYear | None = None
+    # Years without a case after which they stop. By default as many as for screening.
+    quiet_years: Annotated[int, Field(ge=1, le=99)] | None = None
 
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
@@ -104,6 +108,30 @@ class Interruption(Form):
         return self
 
 
+class Response(Form):
+    """To a rise in cases. A figure that is left out is the study's."""
+
+    on: bool = True
+    cases: Cases | None = None
+    times: Times | None = None
+    years: Years | None = None
+
+
+class Outbreak(Form):
+    """Infected people arrive, or transmission is raised for some years, or both."""
+
+    year: Year | None = None  # By default, the strategy's start.
+    arrivals: Annotated[int, Field(ge=0, le=100)] = 0
+    transmission: Annotated[float, Field(ge=1, le=10)] = 1.0  # Over the usual.
+    years: Years = 3
+
+    @model_validator(mode="after")
+    def _is_one(self) -> Self:
+        if not self.arrivals and self.transmission == 1:
+            raise InputError(Message('An outbreak needs "arrivals", or a "transmission" above 1.'))
+        return self
+
+
 class Prices(Form):
     """Unit costs, as multiples of the study's."""
 
@@ -128,6 +156,8 @@ class Strategy(Form):
     test: ScreeningTest | None = None
     screen_and_treat: ScreenAndTreat | None = None
     parameters: dict[str, float | Multiple] | None = None  # Of the model, from `start` on.
+    response: Response | None = None  # By default, as in the study's assumptions.
+    outbreak: Outbreak | None = None
 
     @field_validator("parameters", mode="before")
     @classmethod
@@ -144,8 +174,8 @@ class Strategy(Form):
 
     @model_validator(mode="before")
     @classmethod
-    def _tools_may_be_short(cls, values: object) -> object:
-        """As `test = "bioline"` and `screen_and_treat = true`."""
+    def _sections_may_be_short(cls, values: object) -> object:
+        """As `test = "bioline"`, `screen_and_treat = true` and `response = false`."""
         if not isinstance(values, Mapping):
             return values
         found = dict(values)
@@ -153,6 +183,8 @@ class Strategy(Form):
             found["test"] = {"name": name}
         if isinstance(wanted := found.get("screen_and_treat"), bool):
             found["screen_and_treat"] = {} if wanted else None
+        if isinstance(wanted := found.get("response"), bool):
+            found["response"] = {"on": wanted}
         return found
 
     @model_validator(mode="after")

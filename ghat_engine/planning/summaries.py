@@ -65,8 +65,21 @@ def yearly_table(outcome: Outcome) -> pd.DataFrame:
             "year": years,
             **{name: values.astype(np.float32) for name, values in columns.items()},
             "p_eot": ended_by(outcome.last_transmission, years).astype(np.float32),
+            **_endgame(outcome),
         }
     )
+
+
+def _endgame(outcome: Outcome) -> dict[str, Array]:
+    """Each chance is of its having happened by the end of the year."""
+    if outcome.first_response is None or outcome.reintroduced is None:
+        return {}
+    imported = outcome.out[rows.IMPORTED_ACTIVE : rows.IMPORTED_PASSIVE + 1]
+    found = {"imported_cases": imported.mean(axis=2, dtype=np.float64).sum(axis=0)}
+    firsts = {"p_response": outcome.first_response, "p_reintroduction": outcome.reintroduced}
+    for name, first in firsts.items():
+        found[name] = ended_by(np.where(first, first, rows.NEVER), np.array(outcome.years) + 1)
+    return {name: each.astype(np.float32) for name, each in found.items()}
 
 
 def curves_table(outcome: Outcome) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from ghat_engine.inference.profile import Rules
 from ghat_engine.inference.site import Site
 from ghat_engine.inference.stochastic_rules import stochastic_rules
 from ghat_engine.inputs.distributions import Distribution
+from ghat_engine.inputs.endgame import Endgame
 from ghat_engine.inputs.forms import unknown_key
 from ghat_engine.model.parameters import FITTED, Biology
 from ghat_engine.study.store.contents import Contents
@@ -24,11 +25,14 @@ from ghat_engine.study.store.studies import Study, change_study
 
 MONEY = ("price_year", "price_level", "currency", "exchange_rate")
 FIXED = tuple(name for name in Biology._fields if name not in FITTED)
+_STOCHASTIC = ("outbreak_chance", "importation")
 _PERFECT = "perfect_specificity_from"
 _HEALTH = re.compile(r"life_table|age_at_death|discount_rate|.*_(weight|chance|share|days)")
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
     if isinstance(value, Distribution):
         value = value.given()
     if isinstance(value, Mapping):
@@ -50,6 +54,8 @@ def _number(text: str) -> float | str:
 def _value(name: str, given: object) -> Any:
     if not isinstance(given, str) or name == "currency":
         return given
+    if name == "response":
+        return {"oui": True, "non": False}.get(given.strip().lower(), given.strip())
     if name == "life_table":
         return [list(map(_number, pair.split(":"))) for pair in re.findall(r"[^\s;]+", given)]
     kind, *parts = re.sub(r"\s*=\s*", "=", given).split()
@@ -75,9 +81,11 @@ def assumptions_table(study: Study, site: Site) -> pd.DataFrame:
     rows.append(("population", "growth", rules.growth, "growth" in own.model_fields_set))
     changed = getattr(own.planning, _PERFECT) is not None
     rows.append(("specificity", _PERFECT, getattr(rules.planning, _PERFECT), changed))
+    endgame = site.endgame.model_dump().items() if site.method == "stochastic" else ()
+    stated = site.endgame.model_fields_set
     usual = stochastic_rules(site) if site.method == "stochastic" else rules
     for name in FITTED:
-        given = usual if name in ("outbreak_chance", *("early_fall",) * site.drift) else rules
+        given = usual if name in (*_STOCHASTIC, *("early_fall",) * site.drift) else rules
         if (value := given.priors.get(name, given.fixed.get(name))) is not None:
             group = "specificity" if name.startswith("specificity") else "priors"
             rows.append((group, name, value, name in own.priors or name in own.fixed))
@@ -85,6 +93,7 @@ def assumptions_table(study: Study, site: Site) -> pd.DataFrame:
     for name, value in (published_costs() | study.contents.costs).items():
         group = "tools" if is_of_tools(name) else "health" if _HEALTH.fullmatch(name) else "prices"
         rows.append((group, name, value, name in study.contents.costs))
+    rows += [("endgame", name, value, name in stated) for name, value in endgame]
     table = [(group, name, _text(x), _mean(x), changed) for group, name, x, changed in rows]
     found = pd.DataFrame(table, columns=["group", "name", "value", "mean", "changed"])
     return found.assign(source=site.place.source)
@@ -137,12 +146,14 @@ def with_assumption(before: Contents, name: str, given: object) -> Contents:
     if name in published_costs():
         costs_with(costs := _without_blanks(before.costs | {name: value}))
         return before.model_copy(update={"costs": costs})
+    if name in Endgame.model_fields:
+        stated = _without_blanks(before.endgame.model_dump(exclude_unset=True) | {name: value})
+        return before.model_copy(update={"endgame": Endgame.check(stated)})
     if name in FIXED:
         return with_fixed_values(before, {name: given})
     if name not in (*FITTED, "growth", _PERFECT):
-        raise InputError(
-            unknown_key(name, [*MONEY, *published_costs(), *FITTED, *FIXED, "growth", _PERFECT])
-        )
+        known = [*MONEY, *published_costs(), *FITTED, *FIXED, *Endgame.model_fields]
+        raise InputError(unknown_key(name, [*known, "growth", _PERFECT]))
     return before.model_copy(
         update={"assumptions": _changed_rules(before.assumptions, name, value)}
     )

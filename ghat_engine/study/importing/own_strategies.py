@@ -1,7 +1,7 @@
 """A study's own strategies, which compete with the standard ones in every place."""
 
 from ghat_engine.errors import InputError, Message
-from ghat_engine.planning.catalogue import STANDARD, STATUS_QUO
+from ghat_engine.planning.catalogue import is_standard
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.store.contents import Contents
 from ghat_engine.study.store.studies import Study, change_study
@@ -10,7 +10,7 @@ _MOST = 12
 
 
 def check_costable(strategy: Strategy) -> None:
-    if strategy.name in (*STANDARD, STATUS_QUO):
+    if is_standard(strategy.name):
         raise InputError(
             Message('"{name}" is a standard strategy. Choose another name.', name=strategy.name)
         )

@@ -8,13 +8,14 @@ from pydantic import Field, TypeAdapter
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.profile import Profile, Rules
 from ghat_engine.inference.site import Site
+from ghat_engine.inputs.endgame import Endgame
 from ghat_engine.inputs.forms import Form
 from ghat_engine.inputs.place import Place, ResultKey
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.store import format_1
 from ghat_engine.study.store.settings import Settings
 
-FORMAT = 2
+FORMAT = 3
 LAST_CHANGE = "last_change"  # Stored beside the contents: where their history starts.
 _CHANGE_KEY: TypeAdapter[str | None] = TypeAdapter(ResultKey | None)
 
@@ -29,6 +30,7 @@ class Contents(Form):
     layers: dict[str, ResultKey] = Field(default_factory=dict)  # Stored boundaries, by kind.
     plans: dict[str, ResultKey] = Field(default_factory=dict)  # Adopted ones, the latest last.
     assumptions: Rules = Rules()  # The user's changes to every place's profile.
+    endgame: Endgame = Endgame()
     # What the user said of case files' headers: the column that each is, or "" for none.
     headers: dict[str, str] = Field(default_factory=dict)
 
@@ -57,8 +59,9 @@ class Contents(Form):
         if (rules := merged.get(key := tuple(map(id, layers)))) is None:
             rules = merged[key] = Rules.merged(layers)
         if place.release or self.settings.method == "published":
-            return Site(place, rules)
-        return Site(place, rules, "stochastic", self.settings.drift)
+            return Site(place, rules, endgame=self.endgame)
+        country = self.settings.country or ("COD" if place.zone else None)
+        return Site(place, rules, "stochastic", self.settings.drift, self.endgame, country)
 
     def to_json(self, last_change: str | None = None) -> bytes:
         # A profile's groups change only what they state, so what was not stated stays out.
@@ -71,7 +74,7 @@ class Contents(Form):
 
 
 def read_contents(text: bytes, where: object) -> Contents:
-    """In any format up to this one. Format 2 only added fields, all of which may be left out."""
+    """In any format up to this one. Later ones only added fields, which may be left out."""
     try:
         values = json.loads(text)
         version = int(values["format"])

@@ -141,6 +141,7 @@ def history_recipe(study: Study, site: Site, until: int) -> Recipe:
         **study.settings.model_dump(include={"seed", "runs"}),
         **({"conditioned": [study.settings.drift, STOCHASTIC_VERSION]} if conditioned else {}),
         **({"finer": FINER} if refined else {}),
+        **user_inputs.of_arrivals(site, conditioned),
     }
 
     def stated() -> Stated:
@@ -185,6 +186,7 @@ def projection_recipe(
             "deterministic": deterministic,
             **({"measured": True} if is_measured_in_part(site) else {}),
             **({"algorithms": algorithms} if any(algorithms) else {}),
+            **({"endgame": site.endgame.given()} if user_inputs.reacts(site, strategies) else {}),
         },
         lambda: {
             "plans": user_inputs.of_plans(study, site, None if strategies == usual else strategies),

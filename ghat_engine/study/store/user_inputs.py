@@ -50,6 +50,18 @@ def of_data(study: Study, site: Site) -> Stated:
     return study.remember(("stated data", site.place.name), gather)
 
 
+def of_arrivals(site: Site, conditioned: bool) -> Stated:
+    given = site.endgame.model_dump(include={"importation_fall"}, exclude_unset=True)
+    given |= _figures(site.planning, {"arrivals"})
+    return given if conditioned or site.method == "stochastic" else {}
+
+
+def reacts(site: Site, strategies: Sequence[Strategy]) -> bool:
+    """Whether the assumptions about responses and follow-up reach these strategies."""
+    levels = (each.screening.level for each in strategies if each.screening)
+    return site.method == "stochastic" or "follow-up" in levels
+
+
 def of_history(study: Study, site: Site, variants: Collection[str], conditioned: bool) -> Stated:
     release = site.place.release
     return {
@@ -60,6 +72,7 @@ def of_history(study: Study, site: Site, variants: Collection[str], conditioned:
         "conditioned": conditioned,
         **study.settings.model_dump(include={"draws", "runs"}),
         **({"drift": False} if conditioned and not study.settings.drift else {}),
+        **of_arrivals(site, conditioned),
     }
 
 
@@ -69,6 +82,7 @@ def of_plans(study: Study, site: Site, strategies: Sequence[Strategy] | None) ->
     listed = study.contents.strategies if strategies is None else strategies
     # After a break in vector control, it matters whether the status quo is the user's own.
     own = place.edited.status_quo and _figures(planning, BREAKS_IN_CONTROL)
+    reactions = site.endgame.model_dump(exclude={"importation_fall"}, exclude_unset=True)
     return {
         "standard": strategies is None,
         "strategies": [each.model_dump(mode="json", exclude_defaults=True) for each in listed],
@@ -83,6 +97,7 @@ def of_plans(study: Study, site: Site, strategies: Sequence[Strategy] | None) ->
         "status_quo": planning.status_quo,
         "analysis_year": study.analysis_year,
         **({"own_status_quo": True} if own else {}),
+        **({"endgame": reactions} if reactions and reacts(site, listed) else {}),
         **_of_algorithms(study, listed),
     }
 

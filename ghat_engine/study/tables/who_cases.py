@@ -1,14 +1,13 @@
 """The cases that a country reported to the WHO, beside a study's yearly totals."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from ghat_engine.errors import Message
-from ghat_engine.files import DATA
 from ghat_engine.inference.site import Site
+from ghat_engine.inputs.countries import who_series
 from ghat_engine.study.store.studies import Study
 
 WHO_SOURCE = "real: WHO Global Health Observatory, indicator NTD_4"
@@ -16,12 +15,6 @@ NO_COUNTRY = Message(
     "The study has no country, so there is no WHO series to compare it with. Choose one in its "
     "settings."
 )
-
-
-@cache
-def reported_by(country: str) -> pd.Series:
-    rows = pd.read_csv(DATA / "countries" / "who_cases.csv", index_col="year")
-    return rows["cases"][rows["country"] == country]
 
 
 def country_of(study: Study) -> str | None:
@@ -44,7 +37,7 @@ def who_cases(study: Study, sites: Sequence[Site]) -> pd.DataFrame:
         np.concatenate([place.years for place in places]),
     )
     own = counts.sum(axis=1, min_count=1).groupby(level=0).sum(min_count=1).dropna()
-    rows = pd.DataFrame({"who_cases": reported_by(country), "study_cases": own})
+    rows = pd.DataFrame({"who_cases": pd.Series(who_series(country)), "study_cases": own})
     rows = rows.sort_index().round().astype("Int64")
     whole = counts.notna().all(axis=1).groupby(level=0).sum()
     sources = sorted({place.source for place in places})

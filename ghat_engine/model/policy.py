@@ -1,0 +1,108 @@
+"""What a run does each year, decided from the cases that it has reported itself."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ghat_engine.model.jit import inlined
+from ghat_engine.model.parameters import Array, Record
+from ghat_engine.model.timeline import NEVER, RECENT_YEARS, Cessation, FollowUp, Timeline
+
+SCREENING, PAUSED, FINAL_ROUND, STOPPED = range(4)
+
+
+class Policy(NamedTuple):
+    """A timeline's rules, as the kernels take them."""
+
+    cessation: Cessation
+    follow_up: FollowUp
+    response_start: int
+    trigger: float
+    least_years: int
+    # By year, from `response_start`:
+    response_screened: Array
+    targets_suffice: Array  # Whether the planned targets are as strong as a response's.
+
+
+class Doing(NamedTuple):
+    screened: float
+    planned_targets: bool
+    response_targets: bool
+    responding: bool  # With its teams and its clinics.
+
+
+def policy_of(timeline: Timeline) -> Policy:
+    rules, response, first = timeline.cessation, timeline.response, timeline.calendar.first_year
+    strongest = np.zeros((2, len(response.screened)))
+    for row, deployments in zip(
+        strongest, (timeline.deployments, response.deployments), strict=True
+    ):
+        for time, f_max in deployments:
+            if 0 <= (n := int(time + 1e-9) - response.start) < len(row):
+                row[n] = max(row[n], f_max)
+    return Policy(
+        rules._replace(targets=int(max(rules.targets, first)) if timeline.deployments else NEVER),
+        timeline.follow_up,
+        response.start,
+        float(response.cases),
+        response.years,
+        np.array(response.screened, float),
+        strongest[0] >= strongest[1] * (1 - 1e-9),
+    )
+
+
+@inlined
+def _next_phase(phase: int, quiet_years: int, year: int, rules: Cessation, earliest: int) -> int:
+    """Of screening, after the WHO's rule for villages."""
+    if quiet_years == 0:
+        return SCREENING
+    if phase == SCREENING:
+        return PAUSED if quiet_years >= rules.quiet_years and year >= earliest else SCREENING
+    return FINAL_ROUND if phase == PAUSED else STOPPED
+
+
+@inlined
+def _screens(phase: int) -> bool:
+    return phase in (SCREENING, FINAL_ROUND)
+
+
+@inlined
+def _followed_up(run: Record, year: int, follow_up: FollowUp) -> float:
+    """The share of the planned screening that recent cases call for."""
+    if year < follow_up.start:
+        return 1.0
+    cases = 0.0
+    for ago in range(1, follow_up.years + 1):
+        cases += run.recent_cases[(year - ago) % RECENT_YEARS]
+    return min(cases * follow_up.share, 1.0)
+
+
+@inlined
+def decide(run: Record, p: Policy, year: int, planned: float) -> Doing:
+    """At the start of a year in which `planned` people would be screened. The run remembers."""
+    rules, quiet = p.cessation, run.quiet_years
+    run.phase = _next_phase(run.phase, quiet, year, rules, rules.screening)
+    if quiet > 0 and year >= rules.reactive:
+        run.phase = STOPPED
+    screened = planned * _screens(run.phase) * _followed_up(run, year, p.follow_up)
+
+    targets_may_stop = quiet >= (rules.targets_quiet_years or rules.quiet_years)
+    # A stop that these rules could not have made was of another timeline's targets.
+    targets = not rules.targets <= run.targets_stopped <= year
+    if targets and targets_may_stop and year >= rules.targets:
+        targets, run.targets_stopped = False, year
+
+    if year >= p.response_start and run.recent_cases[(year - 1) % RECENT_YEARS] >= p.trigger:
+        run.first_response = run.first_response or year
+        run.response_until, run.response_phase = year + p.least_years, SCREENING
+        run.response_targets = True
+    if run.response_until == 0 or year < p.response_start:
+        return Doing(screened, targets, False, False)
+    n, until = year - p.response_start, run.response_until
+    if run.response_phase != STOPPED:
+        run.response_phase = _next_phase(run.response_phase, quiet, year, rules, until)
+    if targets_may_stop and year >= until:
+        run.response_targets = False
+    more = bool(run.response_targets) and not (p.targets_suffice[n] and targets)
+    screened = max(screened, p.response_screened[n] * _screens(run.response_phase))
+    return Doing(screened, targets and not more, more, run.response_phase != STOPPED)
