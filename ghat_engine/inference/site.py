@@ -247,7 +247,7 @@ class Site:
     def _outside(self, years: Array) -> Array:
         if self.method == "published":
             return CLOSED
-        fall, stated = self.endgame.importation_fall, self.planning.arrivals
+        fall, stated = self.endgame.importation_fall, self.planning.importation
         return importation.outside(self.country, self.data_end, fall, stated, years)
 
     @cached_property

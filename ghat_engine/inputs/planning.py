@@ -55,7 +55,7 @@ class Planning(Form):
     status_quo: Annotated[str, Field(max_length=60)] | None = None
     perfect_specificity_from: Year | None = None
     # Infected people who arrive in the year after the data, in place of the fitted number.
-    arrivals: Annotated[float, Field(ge=0, le=MOST_ARRIVALS)] | None = None
+    importation: Annotated[float, Field(ge=0, le=MOST_ARRIVALS)] | None = None
 
     @field_validator("vc_pauses", mode="before")
     @classmethod

@@ -52,7 +52,7 @@ def of_data(study: Study, site: Site) -> Stated:
 
 def of_arrivals(site: Site, conditioned: bool) -> Stated:
     given = site.endgame.model_dump(include={"importation_fall"}, exclude_unset=True)
-    given |= _figures(site.planning, {"arrivals"})
+    given |= _figures(site.planning, {"importation"})
     return given if conditioned or site.method == "stochastic" else {}
 
 
