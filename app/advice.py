@@ -12,13 +12,15 @@ from app import labels
 from app.language import Translator
 from ghat_engine.economics.near_ties import NEAR_CHANCE, NEAR_SHARE
 from ghat_engine.economics.objectives import Objective
+from ghat_engine.model.timeline import Cessation
+from ghat_engine.planning.mix import mix_named
 from ghat_engine.study.tables.activities import TODAY
 
 Row = Mapping[str, Any]
 
 
 class Action(NamedTuple):
-    activity: Literal["screening", "clinics", "vector_control"]
+    activity: Literal["screening", "clinics", "vector_control", "stopping"]
     verb: Literal["start", "stop", "change", "keep"]
     text: str  # A whole sentence.
 
@@ -26,11 +28,14 @@ class Action(NamedTuple):
 def _screening(t: Translator, row: Row) -> Action | None:
     def size(of: str) -> str:
         people = t.count(row[of + "screened"])
+        if row[of + "screening"] == "follow-up":
+            return t("around each case, {count} people in the first year", count=people)
         if row[of + "screening"] == "reactive":
             return t("{count} people, only in a year after a case", count=people)
         return t("{count} people a year", count=people)
 
-    new, old, year = row["screened"], row[TODAY + "screened"], int(row["start"])
+    new, old = (row[x + "screened"] or row[x + "screening"] == "follow-up" for x in ("", TODAY))
+    year = int(row["start"])
     if not new:
         text = t("Stop screening in {year} (today, {old}).", year=year, old=size(TODAY))
         return Action("screening", "stop", text) if old else None
@@ -89,11 +94,22 @@ def _targets(t: Translator, row: Row) -> Action | None:
     return Action("vector_control", "change", text)
 
 
+def _stopping_rule(t: Translator, row: Row) -> Action | None:
+    """The user's own strategies have the rules that the user gave them."""
+    if (mix := mix_named(row["strategy"])) is None or row["vector_control"] == "none":
+        return None
+    years = mix.quiet_years or Cessation().quiet_years
+    text = t("Stop the targets only after {years} years without a case.", years=years)
+    return Action("stopping", "change" if mix.quiet_years else "keep", text)
+
+
 def actions(t: Translator, row: Row) -> list[Action]:
     """A zone's activities against its status quo's, changes first. Empty if they are unknown."""
     if any(math.isnan(row.get(of + "screened", math.nan)) for of in ("", TODAY)):
         return []
-    found = filter(None, (each(t, row) for each in (_targets, _screening, _clinics)))
+    found = filter(
+        None, (each(t, row) for each in (_targets, _stopping_rule, _screening, _clinics))
+    )
     return sorted(found, key=lambda each: each.verb == "keep")
 
 

@@ -6,11 +6,11 @@ from zlib import crc32
 
 from app.language import DOLLARS, UNKNOWN, Translator, marked
 from ghat_engine.economics.objectives import Objective
+from ghat_engine.planning.mix import Mix, mix_named
 from ghat_engine.study.analyses.budget.terms import Terms
 from ghat_engine.study.tables.criteria import EVERYWHERE
 
 INK, MUTED, GRID, LEFT_OUT = "#1d2b36", "#5b6b78", "#e6eaee", "#dcdfe3"
-NO_CASE = "#cfe6d5"
 MODEL, MODEL_PALE, ACCENT = "#3b7ea8", "#c3dbeb", "#b8432f"
 
 # From the palettes of Okabe and Ito, and of Paul Tol. A hue is a level of vector control, and its
@@ -23,6 +23,7 @@ STRATEGIES = {
     "int-as+targeted-vc": (marked("Intensified screening + targeted vector control"), "#c75400"),
     "mean-as+full-vc": (marked("Mean screening + full vector control"), "#d48cb4"),
     "int-as+full-vc": (marked("Intensified screening + full vector control"), "#5e2a6b"),
+    "follow-up-as": (marked("Following up each case"), "#bfe3f5"),
     "no-activity": (marked("No activity"), "#555555"),
     "restart-ps": (marked("Restart clinics"), "#8fd3be"),
     "restart-ps+mean-as": (marked("Restart clinics + mean screening"), "#44aa99"),
@@ -46,23 +47,24 @@ STRATEGIES = {
         "#1c1a5e",
     ),
 }
-# The parts of a budget's further options.
-_FIRST_PARTS = {
-    "no-as": marked("No screening"),
-    "reactive-as": marked("Screening only after a case"),
-    "half-as": marked("Half the mean screening"),
-    "mean-as": marked("Mean screening"),
-    "int-as": marked("Intensified screening"),
-    "restart-ps": marked("Restart clinics"),
+# The parts of any other mix.
+SCREENING = {
+    "none": marked("No screening"),
+    "follow-up": marked("Following up each case"),
+    "reactive": marked("Screening only after a case"),
+    "half": marked("Half the mean screening"),
+    "mean": marked("Mean screening"),
+    "intensified": marked("Intensified screening"),
 }
-_PARTS = _FIRST_PARTS | {
-    "fewer-ps": marked("fewer clinics"),
-    "more-ps": marked("more clinics"),
-    "targeted-vc": marked("targeted vector control"),
-    "full-vc": marked("full vector control"),
-    "later-targeted-vc": marked("targeted vector control, later"),
-    "later-full-vc": marked("full vector control, later"),
+_CLINICS = {0.5: marked("fewer clinics"), 1.5: marked("more clinics")}
+_CONTROL: dict[tuple[str | None, bool], str] = {
+    ("targeted", False): marked("targeted vector control"),
+    ("full", False): marked("full vector control"),
+    ("targeted", True): marked("targeted vector control, later"),
+    ("full", True): marked("full vector control, later"),
 }
+# Of the standard mixes that keep targets for longer, by whether control is full.
+_LONGER_COLOURS = {"mean": ("#8c6d1f", "#b03a72"), "intensified": ("#6e2f00", "#24102e")}
 _OWN_COLOURS = ("#117733", "#882255", "#1d5f8a", "#b8432f", "#2a9d8f", "#661100", "#6b4fbb")
 
 VARIANTS = {"humans": marked("Without animals"), "animals": marked("With animals")}
@@ -99,6 +101,7 @@ PARAMETERS = {
     "early_fall": marked("Early fall in transmission"),
     "fall_year": marked("Year of the early fall"),
     "outbreak_chance": marked("Yearly chance of an outbreak"),
+    "importation": marked("Infected people arriving, last year of data"),
 }
 
 
@@ -167,27 +170,31 @@ def area_name(t: Translator, area: str) -> str:
     return t("All zones") if area == EVERYWHERE else area
 
 
-def _parts_of(option: str) -> list[str]:
-    """None, for a name of the user's own."""
-    parts = option.split("+")
-    return parts if parts[0] in _FIRST_PARTS and set(parts) <= set(_PARTS) else []
-
-
 def strategy_name(t: Translator, strategy: str) -> str:
     if strategy in STRATEGIES:
         return t(STRATEGIES[strategy][0])
-    return " + ".join(t(_PARTS[part]) for part in _parts_of(strategy)).capitalize() or strategy
+    if (mix := mix_named(strategy)) is None:
+        return strategy
+    parts = [marked("Restart clinics") * mix.restart, SCREENING.get(mix.screening or "")]
+    parts += [_CLINICS.get(mix.clinics), _CONTROL.get((mix.control, mix.later))]
+    name = " + ".join(t(part) for part in parts if part).capitalize()
+    if mix.quiet_years:
+        return t(
+            "{strategy}, until {years} years without a case", strategy=name, years=mix.quiet_years
+        )
+    return name
 
 
 def strategy_colour(strategy: str) -> str:
+    """Any other mix has that of the standard strategy which is most like it."""
     if strategy in STRATEGIES:
         return STRATEGIES[strategy][1]
-    if parts := _parts_of(strategy):  # That of the standard strategy which is most like it.
-        control = [each.removeprefix("later-") for each in parts if each.endswith("-vc")]
-        return strategy_colour(
-            "+".join(["int-as" if "int-as" in parts else "mean-as", *control[:1]])
-        )
-    return _OWN_COLOURS[crc32(strategy.encode()) % len(_OWN_COLOURS)]
+    if (mix := mix_named(strategy)) is None:
+        return _OWN_COLOURS[crc32(strategy.encode()) % len(_OWN_COLOURS)]
+    level = "intensified" if mix.screening == "intensified" else "mean"
+    if mix.quiet_years:
+        return _LONGER_COLOURS[level][mix.control == "full"]
+    return STRATEGIES[Mix(level, mix.control).name][1]
 
 
 def parameter_name(t: Translator, parameter: str) -> str:

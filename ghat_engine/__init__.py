@@ -45,7 +45,7 @@ _NAMES = {
     "history": ("history", "redo", "undo"),
     "archives": ("delete", "deleted", "pack", "rename", "restore", "unpack"),
     "review": ("adopt", "plans", "review"),
-    "uncertainty": ("hindcast", "stopping", "unknowns"),
+    "uncertainty": ("hindcast", "stopping", "surveillance", "unknowns"),
     "who_criteria": ("who_criteria",),
     "interruptions": ("interruptions",),
     "foci": ("foci", "import_traps"),

@@ -33,7 +33,9 @@ def interruptions(
         bool,
         typer.Option("--never-restart", help="Add a row in which vector control never restarts."),
     ] = False,
-    stochastic: Annotated[bool, typer.Option("--stochastic")] = False,
+    stochastic: Annotated[
+        bool, typer.Option("--stochastic", help="The stochastic method always is.")
+    ] = False,
     conditioned: Conditioned = False,
     horizon: Horizon = None,
     table: Annotated[str, typer.Option(help="summary, totals, yearly or tsetse.")] = "summary",

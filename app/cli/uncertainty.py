@@ -1,4 +1,4 @@
-"""Commands about how far to trust an answer: stopping, hindcasts and unknowns."""
+"""Commands about how far to trust an answer: stopping, surveillance, hindcasts and unknowns."""
 
 from typing import Annotated
 
@@ -23,7 +23,7 @@ def stopping(
     places: Places = None,
     coordination: Coordination = None,
     screened: Annotated[
-        float | None, typer.Option(help="People a year from now on. Default: as lately.")
+        float | None, typer.Option(help="People a year from now on. Default: as in the status quo.")
     ] = None,
     table: Annotated[str, typer.Option(help="ended, quiet-years, resurgence or filter.")] = "ended",
     again: Annotated[bool, typer.Option("--again", help="Even if an earlier version has.")] = False,
@@ -32,6 +32,38 @@ def stopping(
     print_table(
         ghat.stopping(
             study, places, coordination=coordination, screened=screened, table=table, again=again
+        )
+    )
+
+
+@commands.command()
+def surveillance(
+    study: StudyName,
+    places: Places = None,
+    coordination: Coordination = None,
+    arrivals: Annotated[
+        int | None, typer.Option(help="Infected people. Default: 1, unless transmission is raised.")
+    ] = None,
+    transmission: Annotated[float | None, typer.Option(help="Times the usual.")] = None,
+    years: Annotated[int | None, typer.Option(help="For which it is raised. Default: 3.")] = None,
+    year: Annotated[int | None, typer.Option(help="Default: the planning year.")] = None,
+    clinics: Annotated[int | None, typer.Option(help="Default: none, half, and today's.")] = None,
+    screening: Annotated[
+        str | None, typer.Option(help="A level. Default: none, follow-up and mean.")
+    ] = None,
+    table: Annotated[str, typer.Option(hidden=True)] = "choices",
+) -> None:
+    """Start an outbreak, and see how soon each choice of clinics and screening notices it."""
+    given = {"arrivals": arrivals, "transmission": transmission, "years": years, "year": year}
+    print_table(
+        ghat.surveillance(
+            study,
+            places,
+            coordination=coordination,
+            outbreak={name: value for name, value in given.items() if value is not None},
+            clinics=clinics,
+            screening=screening,
+            table=table,
         )
     )
 

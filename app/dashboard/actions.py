@@ -13,6 +13,7 @@ from app.dashboard.pages import (
     refit,
     review,
     stopping,
+    surveillance,
     unknowns,
     who_criteria,
 )
@@ -166,6 +167,7 @@ ACTIONS: dict[str, Callable[[View, str], str]] = {
     **assumptions.ACTIONS,
     **interruptions.ACTIONS,
     **stopping.ACTIONS,
+    **surveillance.ACTIONS,
     **who_criteria.ACTIONS,
     **hindcast.ACTIONS,
     **unknowns.ACTIONS,

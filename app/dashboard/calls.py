@@ -23,6 +23,8 @@ def _options(name: str, value: Any) -> Iterator[str]:
         yield from [flag] if value else [_OPPOSITES[name]] if name in _OPPOSITES else []
     elif name == "pins":
         yield from (word for pair in value.items() for word in ("--pin", "=".join(pair)))
+    elif name == "outbreak":
+        yield from (word for key, each in value.items() for word in (f"--{key}", _word(each)))
     elif name == "own":  # An interruption.
         yield from ("--start", _word(value["start"]), "--end", _word(value["end"]))
         yield from ("--reduced", _word(value.get("passive", 0)))

@@ -152,6 +152,7 @@ _CALLS: dict[str, Calls] = {
     "/review": _analysis("review"),
     "/refit": _analysis("refit", _basis),
     "/stopping": _analysis("stopping"),
+    "/surveillance": _analysis("surveillance"),
     "/who-criteria": _analysis("who-criteria", _runs),
     "/hindcast": _analysis("hindcast"),
     "/unknowns": _analysis("unknowns", _basis),

@@ -20,6 +20,7 @@ from app.dashboard.pages import (
     refit,
     review,
     stopping,
+    surveillance,
     unknowns,
     who_criteria,
 )
@@ -54,6 +55,7 @@ MENU: dict[str, dict[str, Page]] = {
     marked("Track progress"): {
         "/review": (marked("Review"), review.page),
         "/stopping": (marked("Can we stop?"), stopping.page),
+        "/surveillance": (marked("Surveillance"), surveillance.page),
         "/who-criteria": (marked("WHO's criteria"), who_criteria.page),
         "/detection": (marked("Found and missed"), detection.page),
     },

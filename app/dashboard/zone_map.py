@@ -15,13 +15,11 @@ from app.dashboard.elements import dcc, html
 from app.dashboard.figures.map import Shade, choropleth
 from app.dashboard.grids.grid import LONG, GridColumn, grid, order_in, sort_key
 from app.dashboard.view import View
-from app.labels import NO_CASE
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.names import words
 from ghat_engine.study.store.layers import SCHEMATIC, ZoneMap, outside_warning, zone_map
 from ghat_engine.study.tables.catalogue import why_missing
 from ghat_engine.study.tables.columns import Rows, taken
-from ghat_engine.study.tables.doubts import has_no_local_case
 
 _FIRST_ROWS = 10
 
@@ -32,12 +30,11 @@ class Column(NamedTuple):
     largest_first: bool = True
 
 
-def _placed(view: View, shapes: ZoneMap) -> tuple[dict[str, Site], list[str], list[str]]:
-    """The places that are on the map, those outside it, and those on it with no local case."""
+def _placed(view: View, shapes: ZoneMap) -> tuple[dict[str, Site], list[str]]:
+    """The places that are on the map, and those outside it."""
     sites = {site.place.name: site for site in view.sites}
     placed = {name: site for name, site in sites.items() if shapes.shows(name)}
-    astray = [name for name in sites if name in shapes.astray]
-    return placed, astray, [name for name, site in placed.items() if has_no_local_case(site)]
+    return placed, [name for name in sites if name in shapes.astray]
 
 
 def _why_grey(view: View, site: Site, needs: str) -> str:
@@ -56,15 +53,11 @@ def map_card(
 ) -> Node:
     """None if no place has a location. A place with no shade is grey, for want of `needs`."""
     t, shapes, shaded = view.t, zone_map(view.study), {each.place for each in shades}
-    placed, astray, without_cases = view.study.of_places(
-        "placed", view.sites, partial(_placed, view, shapes)
-    )
+    placed, astray = view.study.of_places("placed", view.sites, partial(_placed, view, shapes))
     if not placed and not astray:
         return None
-    free = dict.fromkeys(without_cases, len(key))
-    key = [*key, (t("No local case reported"), NO_CASE)] if free.keys() - shaded else key
     rest = [
-        Shade(name, free.get(name), _why_grey(view, site, needs))
+        Shade(name, None, _why_grey(view, site, needs))
         for name, site in placed.items()
         if name not in shaded
     ]

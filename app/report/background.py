@@ -1,5 +1,6 @@
 """What a plan rests on: its assumptions, the cautions and limits, and where it came from."""
 
+import math
 import shlex
 from datetime import UTC, datetime
 
@@ -8,7 +9,7 @@ import pandas as pd
 from app import labels
 from app.cost_labels import COSTS
 from app.language import marked
-from app.report.outline import Section, Table, Text
+from app.report.outline import Part, Section, Table, Text
 from app.report.subject import Subject
 from ghat_engine import __version__
 from ghat_engine.economics.parameters import costs_with
@@ -25,6 +26,7 @@ from ghat_engine.study.tables.catalogue import why_missing
 from ghat_engine.study.tables.coverage_flips import DEPENDS
 from ghat_engine.study.tables.doubts import doubt_warnings
 from ghat_engine.study.tables.fits import poor_fit_warning, poor_fits, unconverged_warning
+from ghat_engine.study.tables.response import response_table
 from ghat_engine.study.tables.versions import has_earlier
 from ghat_engine.study.tables.year_cautions import year_cautions
 
@@ -40,8 +42,8 @@ _GOALS = {
 }
 _LIMITS = (
     marked(
-        "These are model projections, not forecasts of certain events. They assume that each "
-        "zone is closed, and that strategies are carried out as planned."
+        "These are model projections, not forecasts of certain events. They assume that "
+        "strategies, and any response to a rise in cases, are carried out as planned."
     ),
     marked(
         "Results are only as good as the data. A year entered as 0 when it is unknown makes "
@@ -168,6 +170,28 @@ def _unit_costs(subject: Subject) -> Table:
     return Table(t("Main unit costs"), note, head, rows, [2.6, 2.6, 1.8])
 
 
+def _responses(subject: Subject) -> list[Table]:
+    """Empty under the published method, and where responses are turned off."""
+    t, plan, body = subject.t, subject.plan, []
+    for site, name in zip(plan.sites, plan.zones["strategy"], strict=True):
+        rows = response_table(plan.study, site, plan.criteria.within(plan.study))
+        if rows is not None and pd.notna(cases := rows["trigger_cases"].iat[0]):
+            own = rows[rows["strategy"] == name]
+            cases = own["trigger_cases"].iat[0] if len(own) else cases
+            chances = (t.chance(own[x].mean()) for x in ("p_response", "p_reintroduction"))
+            body.append(
+                [site.place.name, t.fixed(math.nan if pd.isna(cases) else float(cases)), *chances]
+            )
+    note = t(
+        "In the year after a zone has so many local cases, it intensifies screening, tests in "
+        "every clinic and sets tsetse targets. That is in the costs. The chances are by {year}, "
+        "and are not known for a budget's further options.",
+        year=plan.criteria.within(plan.study).horizon,
+    )
+    head = [t("Health zone"), t("Cases in a year"), t("Response"), t("Reintroduction")]
+    return [Table(t("When to respond"), note, head, body, [2.2, 1.6, 1.6, 1.6])] * bool(body)
+
+
 def assumptions(subject: Subject) -> Section:
     t, plan, contents = subject.t, subject.plan, subject.study.contents
     rate = costs_with(contents.costs).discount_rate * plan.criteria.discounted
@@ -183,7 +207,7 @@ def assumptions(subject: Subject) -> Section:
         names = "; ".join(t(labels.PARAMETERS[x]) if x in labels.PARAMETERS else x for x in changed)
         rows.append([t("Parameters that this study has changed"), names])
     stopping = t(
-        "Under the standard strategies, screening and vector control stop after three years "
+        "Unless a strategy says otherwise, screening and vector control stop after three years "
         "without a case, and screening restarts if one is found. After five years without a case, "
         "one clinic is costed."
     )
@@ -192,7 +216,8 @@ def assumptions(subject: Subject) -> Section:
         "life lost to illness or early death."
     )
     table = Table(t("Terms of the plan"), "", [], rows, [2.6, 4.4])
-    return Section(t("Assumptions"), [Text(terms), Text(stopping), table, _unit_costs(subject)])
+    parts: list[Part] = [Text(terms), Text(stopping), table, _unit_costs(subject)]
+    return Section(t("Assumptions"), [*parts, *_responses(subject)])
 
 
 def command(subject: Subject) -> list[str]:

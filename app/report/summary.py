@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from app import advice
+from app import advice, rules
 from app.report.background import cautions
 from app.report.outline import Amount, Cell, Kind, Part, Section, Table, Text
 from app.report.subject import Subject
@@ -27,6 +27,10 @@ def _of_zone(subject: Subject, totals: Totals) -> list[Part]:
     return [
         Text(" ".join(advice.changes(t, row)), "lead"),
         *(Text(each, "point") for each in advice.kept(t, row)),
+        *(
+            Text(x, "point")
+            for x in rules.of_zone(t, plan.study, plan.sites[0], plan.criteria, row)
+        ),
         Text(" ".join([*found, *advice.sureness(t, row, subject.objective)])),
     ]
 

@@ -46,7 +46,7 @@ from ghat_engine.study.store.recipes import (
 from ghat_engine.study.store.studies import Study, open_study
 from ghat_engine.study.tables import catalogue
 from ghat_engine.study.tables.criteria import USUAL_HORIZON, Criteria
-from ghat_engine.study.tables.doubts import has_no_local_case, marked_doubts
+from ghat_engine.study.tables.doubts import marked_doubts
 from ghat_engine.study.tables.fits import (
     poor_fit_warning,
     poor_fits,
@@ -215,9 +215,7 @@ def run(
     for done, (site, _) in enumerate(for_each(sites, partial(pipeline.run, opened)), 1):
         costed = opened.load(costing_recipe(opened, site), ())
         progress = f"[{done}/{len(sites)}] {site.place.name}:"
-        if has_no_local_case(site):
-            log.info(f"{progress} nothing to fit. {site.why_not_fitted('humans')}")
-        elif costed is None:
+        if costed is None:
             state = "projected." if posterior_keys(opened, site) else "not fitted."
             log.warning(f"{progress} {state} {catalogue.why_missing(opened, site, 'outcomes')}")
         elif not costed.about["converged"]:

@@ -12,6 +12,7 @@ from ghat_engine.planning.interruptions import PUBLISHED_YEAR, Interruptions
 from ghat_engine.study.analyses.interruptions import INTERRUPTIONS, control_note, over_places
 from ghat_engine.study.store.studies import open_study
 from ghat_engine.study.tables.criteria import FIRST_HORIZON, Criteria, check_horizon, is_stated
+from ghat_engine.study.tables.doubts import repeat_caution
 
 
 def interruptions(
@@ -44,7 +45,8 @@ def interruptions(
         check_horizon(wanted, list(opened.settings.horizons))
     warn_of_years(opened, sites := opened.select(places, coordination))
     rows = analysed(INTERRUPTIONS, opened, sites, asked, "summary" if table == "totals" else table)
-    if note := control_note(rows):
+    first = asked.first_year(opened.analysis_year)
+    for note in filter(None, (control_note(rows), repeat_caution(opened, sites, first))):
         log.warning(note)
     if asked.are_published(year := opened.analysis_year) and year > PUBLISHED_YEAR:
         log.info(

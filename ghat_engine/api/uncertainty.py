@@ -1,4 +1,7 @@
-"""How far to trust an answer: stopping, hindcasts and unknowns."""
+"""How far to trust an answer: stopping, surveillance, hindcasts and unknowns."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -7,6 +10,7 @@ from ghat_engine.api.running import analysed, check_choice, told, warn_of_years
 from ghat_engine.errors import Message
 from ghat_engine.study.analyses.hindcast import HINDCAST, HindcastOptions
 from ghat_engine.study.analyses.stopping import STOPPING, StoppingOptions
+from ghat_engine.study.analyses.surveillance import SURVEILLANCE, SurveillanceOptions
 from ghat_engine.study.analyses.unknowns import UNKNOWNS, UnknownsOptions
 from ghat_engine.study.store.studies import open_study
 from ghat_engine.study.tables.criteria import USUAL_HORIZON
@@ -29,12 +33,35 @@ def stopping(
     check_choice("table", table, STOPPING.tables)
     asked, opened = StoppingOptions.check({"screened": screened}), open_study(study).conditioned()
     sites = opened.select(places, coordination)
+    warn_of_years(opened, sites)
     stored = None if again else STOPPING.table(opened, sites, asked, table)
     if stored is None or not has_earlier(stored):
         return analysed(STOPPING, opened, sites, asked, table)
     told(stored)
     log.warning(Message("For today's answer, use: ghat stopping --again"))
     return stored
+
+
+def surveillance(
+    study: str,
+    places: Places = None,
+    *,
+    coordination: str | None = None,
+    outbreak: Mapping[str, Any] | None = None,
+    clinics: int | None = None,
+    screening: str | None = None,
+    table: str = "choices",
+) -> pd.DataFrame:
+    """An `outbreak`, as in a strategy file, under each choice of clinics and level of screening.
+
+    By default one infected person arrives, and several numbers and levels are tried.
+    """
+    given = {"clinics": clinics, "screening": screening} | (
+        {"outbreak": outbreak} if outbreak else {}
+    )
+    asked, opened = SurveillanceOptions.check(given), open_study(study)
+    warn_of_years(opened, sites := opened.select(places, coordination))
+    return analysed(SURVEILLANCE, opened, sites, asked, table)
 
 
 def hindcast(

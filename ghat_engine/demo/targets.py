@@ -72,4 +72,4 @@ def zone_targets() -> dict[str, Target]:
 
 def national_cases() -> Array:
     """As reported to the WHO, in each of the years."""
-    return np.array([who_series("COD")[year] for year in YEARS])
+    return np.array([who_series("COD")[int(year)] for year in YEARS])

@@ -54,7 +54,7 @@ def _counted(now: Belief, report: Record, cases: Expected) -> tuple[float, Vecto
 @helper
 def _follow(
     target: Target,
-    draws: Array,
+    draws: Record,
     screened: Array,
     out: Array,
     strays: Array,

@@ -1,5 +1,6 @@
 """What the stochastic method assumes where a profile is silent. docs/fitting.md has the sources."""
 
+from collections.abc import Container
 from dataclasses import replace
 
 from ghat_engine.inference.profile import Rules
@@ -42,7 +43,9 @@ def stochastic_rules(site: Site) -> Rules:
     return Rules.merged([usual, own, Rules(priors=overdispersions | own.priors)])
 
 
-def before_outbreaks(site: Site) -> Site:
-    """As earlier versions fitted it: with a yearly drift, and nothing that has been added since."""
+def as_fitted(site: Site, parameters: Container[str]) -> Site:
+    """For a fit with these. Earlier versions had a yearly drift, and nothing that came since."""
+    if "outbreak_chance" in parameters:
+        return site
     none = Rules(fixed={"early_fall": 0.0, "outbreak_chance": 0.0, "importation": 0.0})
     return replace(site, rules=_with_drift(site.rules).changed_by(none))

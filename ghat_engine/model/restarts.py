@@ -58,8 +58,8 @@ def _table(b: Biology, patterns: tuple[_Pattern, ...], deepest: int) -> tuple[Ar
     while (lower := max(_year(b, each, deepest)[1] for each in patterns)) > deepest:
         deepest = lower
     years = [[_year(b, each, level) for level in range(deepest + 1)] for each in patterns]
-    steps, after = ([[year[n] for year in row] for row in years] for n in range(2))
-    return np.array(steps), np.minimum(after, deepest)
+    steps, after = (np.array([[year[n] for year in row] for row in years]) for n in range(2))
+    return steps, np.minimum(after, deepest)
 
 
 def _patterns(deployments: Sequence[Deployment], years: range) -> list[_Pattern]:

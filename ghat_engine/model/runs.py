@@ -108,7 +108,7 @@ def as_states(runs: Array) -> Array:
 
 def _columns(runs: Array) -> dict[str, Array]:
     """Views of each of their numbers."""
-    views = {}
+    views = dict[str, Array]()
     for name in RUN.names or ():
         if inner := RUN[name].names:
             views |= {f"{name}_{each}": runs[name][each] for each in inner}

@@ -1,7 +1,7 @@
 """What happens in a place, year by year. Both solvers read this, and nothing else."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -116,13 +116,13 @@ AS_FITTED = np.empty((len(Algorithm._fields), 0))
 
 
 class Outside(NamedTuple):
-    """What befalls a place in a year, whatever it does."""
+    """What befalls a place in a year, whatever it does. Each is a number, or has every year's."""
 
-    transmission: float = 1.0  # Over the usual.
+    transmission: Any = 1.0  # Over the usual.
     # Infected people who arrive: for each of a draw's `importation`, besides those, and for sure.
-    per_importation: float = 0.0
-    expected: float = 0.0
-    certain: float = 0.0
+    per_importation: Any = 0.0
+    expected: Any = 0.0
+    certain: Any = 0.0
 
 
 CLOSED = np.empty((len(Outside._fields), 0))

@@ -120,9 +120,13 @@ def status_quo(site: Site, year: int | None = None) -> str:
 
 
 def drops_targets(site: Site, year: int) -> bool:
-    """Whether its status quo has none, although they are being deployed when plans start."""
+    """Whether a published status quo has none, although they are deployed when plans start."""
     running = any(first <= year < stop for first, stop in site.planning.control_spells)
-    return running and usual_strategy(site, year).vector_control is None
+    return (
+        running
+        and not site.place.edited.status_quo
+        and usual_strategy(site, year).vector_control is None
+    )
 
 
 def usual_strategy(site: Site, year: int | None = None) -> Strategy:

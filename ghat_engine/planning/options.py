@@ -58,13 +58,19 @@ def activities(site: Site, strategy: Strategy, year: int, km: float, km2: float)
     )
 
 
+def passive_with(site: Site, clinics: int) -> dict[str, Any]:
+    """The section of a strategy that has so many clinics."""
+    today = site.figures.clinics or 0
+    change = clinics / today - 1 if today else 0
+    level = min(1 + change * (_NEW_CLINIC if change > 0 else 1), 10)
+    return {"level": level, "clinics": clinics}
+
+
 def strategy_of(site: Site, mix: Mix, year: int) -> Strategy:
-    passive: dict[str, Any] | None = {"level": 1} if mix.restart else None
+    passive = {"level": 1} if mix.restart else None
     if mix.clinics != 1:
-        today = site.figures.clinics or 0
-        clinics = min(math.ceil(today * mix.clinics), 10_000)
-        change = clinics / today - 1 if today else 0
-        passive = {"level": 1 + change * (_NEW_CLINIC if change > 0 else 1), "clinics": clinics}
+        clinics = math.ceil((site.figures.clinics or 0) * mix.clinics)
+        passive = passive_with(site, min(clinics, 10_000))
     return Strategy.check(mix.sections(year) | {"passive": passive})
 
 

@@ -1,6 +1,8 @@
 """Whether transmission has ended in a place, and what stopping would risk."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,40 +12,36 @@ from ghat_engine.inference.reporting import follow_reports
 from ghat_engine.model import stochastic
 from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Array
-from ghat_engine.model.timeline import PERFECT, Timeline
+from ghat_engine.model.timeline import PERFECT
 from ghat_engine.planning.future import future
 from ghat_engine.planning.initial_conditions import InitialConditions
-from ghat_engine.planning.strategy import GOAL_YEAR, LAST_YEAR
+from ghat_engine.planning.outcome import Outcome
+from ghat_engine.planning.strategy import GOAL_YEAR, Strategy
 from ghat_engine.planning.summaries import LEAST_RUNS
 
-# Whether each choice keeps screening, and keeps targets.
-CHOICES = {
-    "carry-on": (True, True),
-    "stop-screening": (False, True),
-    "stop-targets": (True, False),
-    "stop-both": (False, False),
-}
 QUIET_YEARS = 10
 # Resurgence: within this many years, the people ill at least double, to at least this many.
 RESURGENCE_YEARS, RESURGENCE_PEOPLE = 15, 5
 
 
-def _timeline(
-    initial: InitialConditions, screened: float, targets: bool, last_year: int
-) -> Timeline:
-    """From the end of the data on, nothing is scaled back."""
-    first = initial.site.data_end
-    timeline = future(initial, None, max(last_year, first + RESURGENCE_YEARS - 1))
-    timeline.calendar.screened[:, timeline.years >= first] = screened
-    kept = tuple(each for each in timeline.deployments if targets or each.time < first)
-    return replace(timeline, deployments=kept)
+def choices(usual: Strategy, start: int) -> list[Strategy]:
+    """To carry on is the status quo itself. The others differ from it from the year `start`."""
+    teams, targets = {"screening": None}, {"vector_control": None}
+    changes: dict[str, dict[str, Any]] = {"carry-on": {}}
+    changes |= {"stop-screening": teams} if usual.screening else {}
+    changes |= {"stop-targets": targets} if usual.vector_control else {}
+    changes |= {"stop-both": teams | targets} if len(changes) == 3 else {}
+    changes |= {"never-stop": {"cessation": False}} if len(changes) > 1 else {}
+    return [usual.model_copy(update=x | {"name": k, "start": start}) for k, x in changes.items()]
 
 
 def _quiet_years(
-    initial: InitialConditions, now: Array, timeline: Timeline, seed: int
+    initial: InitialConditions, now: Array, screened: float, seed: int, last_year: int
 ) -> pd.DataFrame:
-    """A false positive does not count as a case, since it would not be confirmed."""
+    """Nothing is scaled back. A false positive is no case, since it would not be confirmed."""
     first, b, runs = initial.site.data_end, initial.site.biology, now.copy()
+    timeline = future(initial, None, last_year)
+    timeline.calendar.screened[:, timeline.years >= first] = screened
     sure = timeline.calendar._replace(specificity=np.full(len(timeline.years), PERFECT))
     timeline, near = replace(timeline, calendar=sure), range(first, first + QUIET_YEARS)
     _, sources = follow_reports(runs, timeline, b, initial.draws, near, seed)
@@ -84,33 +82,19 @@ def _risk(
 def stopping_tables(
     initial: InitialConditions,
     now: Array,
+    outcomes: Iterable[Outcome],
     screened: float,
     seed: int,
-    goal: int = GOAL_YEAR,
-    last_year: int = LAST_YEAR,
+    goal: int,
 ) -> dict[str, pd.DataFrame]:
-    """`screened` is the effort, in people a year. Clinics carry on in every case."""
-    first, risks, tables = initial.site.data_end, [], {}
-    has_targets = any(each.time >= first for each in future(initial, None, last_year).deployments)
-    for choice, (screening, targets) in CHOICES.items():
-        if (screening or screened) and (targets or has_targets):
-            timeline, runs = (
-                _timeline(initial, screened * screening, targets, last_year),
-                now.copy(),
-            )
-            years = range(first, timeline.years[-1] + 1)
-            out = stochastic.advance(
-                runs, timeline, initial.site.biology, initial.draws, years, seed
-            )
-            last = runs["last_transmission"]
-            risks.append({"choice": choice} | _risk(initial, now, out, last, goal))
-            if screening and targets:
-                status = {
-                    "year": first,
-                    "p_ended": np.mean(last < first),
-                    "p_nobody_infected": np.mean(runs["last_infected"] < first),
-                    "screened": screened,
-                }
-                tables["ended"] = pd.DataFrame([status])
-                tables["quiet-years"] = _quiet_years(initial, now, timeline, seed)
+    """The `outcomes` are of the `choices`. `screened` is the effort, in people a year."""
+    first, risks, tables = initial.site.data_end, [], dict[str, pd.DataFrame]()
+    for outcome in outcomes:
+        last, choice = outcome.last_transmission, outcome.plan.strategy.name
+        risks.append({"choice": choice} | _risk(initial, now, outcome.out, last, goal))
+        if not tables:
+            status = {"year": first, "p_ended": np.mean(last < first)}
+            status["p_nobody_infected"] = np.mean(outcome.last_infected < first)
+            tables["ended"] = pd.DataFrame([status | {"screened": screened}])
+            tables["quiet-years"] = _quiet_years(initial, now, screened, seed, outcome.years[-1])
     return tables | {"resurgence": pd.DataFrame(risks)}

@@ -125,6 +125,12 @@ class Outbreak(Form):
     transmission: Annotated[float, Field(ge=1, le=10)] = 1.0  # Over the usual.
     years: Years = 3
 
+    @model_validator(mode="before")
+    @classmethod
+    def _is_an_arrival_by_default(cls, values: object) -> object:
+        is_bare = isinstance(values, dict) and not values.keys() & {"arrivals", "transmission"}
+        return values | {"arrivals": 1} if isinstance(values, dict) and is_bare else values
+
     @model_validator(mode="after")
     def _is_one(self) -> Self:
         if not self.arrivals and self.transmission == 1:

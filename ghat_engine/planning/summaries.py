@@ -13,6 +13,7 @@ from ghat_engine.planning.strategy import GOAL_YEAR
 
 INTERVAL = (0.025, 0.975)
 LEVELS = {"q025": 0.025, "q25": 0.25, "median": 0.5, "q75": 0.75, "q975": 0.975}
+ENDGAME = ("imported_cases", "p_response", "p_reintroduction")  # Of the stochastic method alone.
 LEAST_RUNS = 100  # That stay without a case, if anything is to be said of them.
 
 
@@ -75,11 +76,10 @@ def _endgame(outcome: Outcome) -> dict[str, Array]:
     if outcome.first_response is None or outcome.reintroduced is None:
         return {}
     imported = outcome.out[rows.IMPORTED_ACTIVE : rows.IMPORTED_PASSIVE + 1]
-    found = {"imported_cases": imported.mean(axis=2, dtype=np.float64).sum(axis=0)}
-    firsts = {"p_response": outcome.first_response, "p_reintroduction": outcome.reintroduced}
-    for name, first in firsts.items():
-        found[name] = ended_by(np.where(first, first, rows.NEVER), np.array(outcome.years) + 1)
-    return {name: each.astype(np.float32) for name, each in found.items()}
+    found = [imported.mean(axis=2, dtype=np.float64).sum(axis=0)]
+    for first in (outcome.first_response, outcome.reintroduced):
+        found.append(ended_by(np.where(first, first, rows.NEVER), np.array(outcome.years) + 1))
+    return dict(zip(ENDGAME, np.array(found, np.float32), strict=True))
 
 
 def curves_table(outcome: Outcome) -> pd.DataFrame:

@@ -25,8 +25,8 @@ def joined(site: Site, outcome: Outcome) -> tuple[Array, Reports]:
     future = np.arange(site.data_end, outcome.years.stop)
     out, calendar = outcome.out[:, site.data_end - outcome.years.start :], outcome.timeline.calendar
     cases, clinics = rows.reported_cases(out), calendar.passive[future - calendar.first_year] > 0
-    known = (out[rows.SCREENED] > 0) | clinics[:, np.newaxis]
-    own = Reports(cases, cases, known, site.population(future)[:, np.newaxis])
+    known = (out[rows.SCREENED] + out[rows.RESPONDING] > 0) | clinics[:, np.newaxis]
+    own = Reports(cases, rows.local_cases(out), known, site.population(future)[:, np.newaxis])
     parts = (
         np.vstack([np.repeat(real[:, np.newaxis], simulated.shape[1], axis=1), simulated])
         for real, simulated in zip(reports_of(site, past), own, strict=True)

@@ -44,6 +44,13 @@ _GROUPS = {
         marked("Priors"),
         marked("A change applies to every place, and refits it. A plain number fixes a parameter."),
     ),
+    "endgame": (
+        marked("Response and follow-up"),
+        marked(
+            "These are assumed, and not measured. A response begins when a year's local cases "
+            "reach both numbers. A change refits nothing."
+        ),
+    ),
     "biology": (
         marked("Fixed values"),
         marked(
@@ -74,6 +81,13 @@ _NAMES = (
         "exchange_rate": marked("Units of it per US dollar"),
         "growth": marked("Growth per year"),
         "perfect_specificity_from": marked("First year without false positives"),
+        "response": marked("Response: on or off"),
+        "response_cases": marked("Local cases that set it off"),
+        "response_times": marked("And times the recent mean"),
+        "response_years": marked("Years that it lasts, at least"),
+        "follow_up_people": marked("People screened for each case"),
+        "follow_up_years": marked("Years of follow-up"),
+        "importation_fall": marked("Yearly fall in arrivals"),
         "discount_rate": marked("Discount rate"),
         "life_table": marked("Life table"),
     }
@@ -116,6 +130,7 @@ ACTIONS: dict[str, Callable[[View, str], str]] = {"save-assumptions": _save}
 def _field(view: View, row: pd.Series) -> Node:
     t = view.t
     hint = t("Your figure") if row["changed"] else t("Borrowed")
+    hint = t("Assumed") if row["group"] == "endgame" and not row["changed"] else hint
     if "=" in row["value"]:
         hint += " · " + t("mean {value}", value=t.number(row["mean"], 4))
     wide = " long" * (len(row["value"]) > 12)

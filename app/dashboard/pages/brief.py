@@ -77,9 +77,8 @@ def page(view: View) -> Node:
     )
     printing = html.Button(t("Print, or save as PDF"), className="button primary print")
     limits = t(
-        "These are model projections, not forecasts of certain events. They assume that each "
-        "zone is "
-        "closed, and that strategies are carried out as planned."
+        "These are model projections, not forecasts of certain events. They assume that "
+        "strategies, and any response to a rise in cases, are carried out as planned."
     )
     return [
         blocks.heading(name, lead, above),

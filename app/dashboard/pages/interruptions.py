@@ -88,11 +88,12 @@ def _asked(view: View) -> tuple[Interruptions | None, list[Node]]:
             )
         ]
     fields.append(controls.segments(view, "never", t("Vector control"), restarts, never))
+    models = controls.segments(view, "stochastic", t("Model"), solvers, solver)
     horizons = {year: year for year in _horizons(view)}
     tools = [
         controls.toolbar(
             *scope,
-            controls.segments(view, "stochastic", t("Model"), solvers, solver),
+            models if any(site.method == "published" for site in view.sites) else None,
             controls.segments(
                 view, "until", t("Horizon"), horizons, view.choice("until", horizons)
             ),

@@ -67,7 +67,10 @@ _LIMITS = (
     marked(
         "A good fit does not make a good forecast. Test it on your own data, under Forecast check."
     ),
-    marked("Zones are closed: nobody brings infection in, so an end of transmission is final."),
+    marked(
+        "Under the stochastic method, infected people can arrive, and a programme responds to a "
+        "rise in cases, always on time. The published method has neither."
+    ),
     marked(
         "The share of cases that new tsetse targets would cover is an assumption, unless you "
         "supply it."
@@ -159,6 +162,13 @@ _GLOSSARY = (
     (
         marked("Imported case"),
         marked("Someone found in a zone but infected elsewhere: no sign of transmission there."),
+    ),
+    (
+        marked("Reintroduction"),
+        marked(
+            "Local infections after a zone's own chain of transmission has ended. They count in "
+            "deaths and costs, but do not move the year of elimination."
+        ),
     ),
     (
         marked("Drift"),

@@ -4,7 +4,7 @@ import pandas as pd
 
 from app import labels
 from app.dashboard import blocks, controls, pickers, progress
-from app.dashboard.cautions import fit_cautions
+from app.dashboard.cautions import fit_cautions, year_notice
 from app.dashboard.controls import Node
 from app.dashboard.elements import html
 from app.dashboard.figures import base
@@ -12,14 +12,14 @@ from app.dashboard.figures.series import Style, lines
 from app.dashboard.view import View
 from app.language import marked
 from ghat_engine.inputs.place import zeros_warning
-from ghat_engine.planning.levels import recent_screening
-from ghat_engine.study.analyses.stopping import STOPPING, StoppingOptions
+from ghat_engine.study.analyses.stopping import STOPPING, StoppingOptions, usual_effort
 
 _CHOICES = {
     "carry-on": marked("Carry on"),
     "stop-screening": marked("Stop screening"),
     "stop-targets": marked("Stop targets"),
     "stop-both": marked("Stop both"),
+    "never-stop": marked("Never stop"),
 }
 
 
@@ -57,10 +57,12 @@ def _risks(view: View, rows: pd.DataFrame) -> Node:
         for r in rows.itertuples()
     ]
     note = t(
-        "For good, with clinics carrying on. Resurgence is the number of people ill at least "
-        "doubling, to 5 or more, within 15 years. Deaths are the mean over those years."
+        "To carry on is the status quo, in which activities stop once cases have ended. Clinics, "
+        "and any response, stay in every choice. Resurgence is the number of people ill at least "
+        "doubling, to 5 or more, within 15 years of the data. Deaths are the mean over those years."
     )
-    title = t("If activities stop now")
+    first = max(view.study.analysis_year, view.sites[0].data_end)
+    title = t("If activities stop in {year}", year=first)
     return blocks.table(view, "resurgence", title, note, rows, blocks.grid(head, body), "")
 
 
@@ -68,7 +70,7 @@ def page(view: View) -> Node:
     t, asked = view.t, _asked(view)
     (site,), title = view.sites, t("Has transmission ended, and can we stop?")
     view.always_conditioned = True
-    usual = t.fixed(recent_screening(site))
+    usual = t.fixed(usual_effort(view.study, site))
     tools = controls.toolbar(
         pickers.place_picker(view, site.place.name),
         controls.typed(
@@ -106,6 +108,7 @@ def page(view: View) -> Node:
         blocks.heading(title, [html.Strong(said), " ", more]),
         tools,
         fit_cautions(view, sound),
+        year_notice(view),
         blocks.problems(view, doubts, "warning") if doubts else None,
         blocks.cards(
             _quiet_years(view, found["quiet-years"]),

@@ -13,6 +13,7 @@ from ghat_engine.study.analyses.review import REVIEW
 from ghat_engine.study.analyses.run import RUN
 from ghat_engine.study.analyses.self_test import SELF_TEST
 from ghat_engine.study.analyses.stopping import STOPPING
+from ghat_engine.study.analyses.surveillance import SURVEILLANCE
 from ghat_engine.study.analyses.sweep import SWEEP
 from ghat_engine.study.analyses.unknowns import UNKNOWNS
 from ghat_engine.study.analyses.villages import VILLAGES
@@ -29,6 +30,7 @@ _ALL: tuple[Analysis[Any], ...] = (
     VILLAGES,
     FOUR_MODELS,
     STOPPING,
+    SURVEILLANCE,
     WHO_CRITERIA,
     HINDCAST,
     UNKNOWNS,

@@ -52,12 +52,18 @@ def _other_control(study: Study, site: Site, asked: Interruptions) -> Control | 
     return papers_control(site, year) if asked.are_published(year) else None
 
 
+def _has_runs(site: Site, asked: Interruptions) -> bool:
+    """The stochastic method's status quo reacts to its cases, which only its runs can do."""
+    return asked.stochastic or site.method == "stochastic"
+
+
 def _recipe(study: Study, site: Site, asked: Interruptions) -> Recipe:
     year = study.analysis_year
     strategies = _strategies(usual_strategy(site, year), asked, year)
     projection = projection_recipe(study, site, strategies, not asked.stochastic)
     costing = costing_recipe(study, site)
-    inputs = {**costing.inputs, "projection": projection.key}
+    runs = projection_recipe(study, site, strategies, not _has_runs(site, asked))
+    inputs = {**costing.inputs, "projection": runs.key}
     if control := _other_control(study, site, asked):
         inputs[PAPERS_CONTROL] = control._asdict()
     recipe = costing.leading_to("interruptions", inputs, interrupted=projection.stated)
@@ -113,7 +119,7 @@ def _compute(study: Study, site: Site, asked: Interruptions, checkpoint: Checkpo
         # A study remembers things by a place's name, so the changed place needs a fresh one.
         study, (site, status_quo) = replace(study), under_control(control, site, year)
     initial, converged = fitting.initial_conditions_of(study, site)
-    runs = study.settings.runs if asked.stochastic else len(initial.draws)
+    runs = study.settings.runs if _has_runs(site, asked) else len(initial.draws)
     draws, span = (
         costs_with(study.contents.costs).draw(runs, study.settings.seed),
         range(first, horizons[-1] + 1),
@@ -124,7 +130,7 @@ def _compute(study: Study, site: Site, asked: Interruptions, checkpoint: Checkpo
         study,
         initial,
         _strategies(status_quo, asked, year),
-        not asked.stochastic,
+        not _has_runs(site, asked),
         settings.last_year,
     ):
         checkpoint()

@@ -6,22 +6,36 @@ from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.forms import Form, People
 from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
-from ghat_engine.planning.levels import recent_screening
+from ghat_engine.planning.catalogue import usual_strategy
+from ghat_engine.planning.levels import people_screened
+from ghat_engine.planning.strategy import Screening
 from ghat_engine.study.analyses.analysis import Checkpoint, place_by_place, why_no_posterior
-from ghat_engine.study.store.recipes import history_recipe, in_years
-from ghat_engine.study.store.results import Recipe, Result
+from ghat_engine.study.store.recipes import history_recipe, in_years, projection_recipe
+from ghat_engine.study.store.results import LENGTHS, Recipe, Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.goal import with_goal
 
 
 class StoppingOptions(Form):
-    screened: People | None = None  # A year. By default, the mean of the last five known years.
+    screened: People | None = None  # A year. By default, as in the status quo.
+
+
+def usual_effort(study: Study, site: Site) -> float:
+    """People screened a year while no case is found."""
+    usual = usual_strategy(site, study.analysis_year)
+    if usual.screening and usual.screening.level == "follow-up":
+        return 0.0
+    return people_screened(usual, site, study.analysis_year)[0]
 
 
 def _recipe(study: Study, site: Site, asked: StoppingOptions) -> Recipe:
-    history = history_recipe(study.conditioned(), site, site.data_end)
-    inputs = {**history.inputs, "source": site.place.source, **asked.given()}
-    recipe = history.leading_to("stopping", inputs, options=asked.given())
+    history = history_recipe(study := study.conditioned(), site, site.data_end)
+    usual = projection_recipe(study, site, [usual_strategy(site, study.analysis_year)])
+    inputs = {**usual.inputs, **asked.given()}
+    # Earlier versions' answers did not depend on the status quo, and are found without it.
+    recipe = history.leading_to(
+        "stopping", inputs, lambda: {LENGTHS: usual.stated}, options=asked.given()
+    )
     return in_years(study, recipe, "goal_year", "last_year")
 
 
@@ -36,7 +50,7 @@ def _obstacle(study: Study, site: Site, asked: StoppingOptions) -> Message | Non
 
 def _compute(study: Study, site: Site, asked: StoppingOptions, checkpoint: Checkpoint) -> Result:
     from ghat_engine.planning.projection import run_history
-    from ghat_engine.planning.stopping import stopping_tables
+    from ghat_engine.planning.stopping import RESURGENCE_YEARS, choices, stopping_tables
     from ghat_engine.study.steps import fitting, pipeline
 
     study, settings = study.conditioned(), study.settings
@@ -44,10 +58,16 @@ def _compute(study: Study, site: Site, asked: StoppingOptions, checkpoint: Check
     initial, converged = fitting.initial_conditions_of(study, site)
     seed = pipeline.runs_seed(study, site)
     now = run_history(initial, site.data_end, settings.runs, seed)
-    screened = round(recent_screening(site)) if asked.screened is None else asked.screened
-    tables = stopping_tables(
-        initial, now, float(screened), seed, settings.goal_year, settings.last_year
+    usual, screened = usual_strategy(site, study.analysis_year), usual_effort(study, site)
+    if asked.screened is not None:
+        screened, own = asked.screened, Screening(people=asked.screened)
+        usual = usual.model_copy(update={"screening": own if screened else None})
+    strategies = choices(usual, max(study.analysis_year, site.data_end))
+    last_year = max(settings.last_year, site.data_end + RESURGENCE_YEARS - 1)
+    runs = pipeline.outcomes(
+        study, initial, strategies, False, last_year, None, {site.data_end: now}
     )
+    tables = stopping_tables(initial, now, runs, screened, seed, settings.goal_year)
     tables["filter"] = max(fits.values(), key=lambda each: each.about["log_evidence"]).tables[
         "filter"
     ]

@@ -19,7 +19,7 @@ from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.criteria import ToHorizon
 from ghat_engine.study.tables.national import by_area, provenance
 
-_TRANSMISSION = ("R0", "r", "k1", *DRIFTS, "outbreak_chance")
+_TRANSMISSION = ("R0", "r", "k1", *DRIFTS, "outbreak_chance", "importation")
 _FITTED = {
     "transmission": _TRANSMISSION,
     "reporting": tuple(x for x in FITTED if x not in (*_TRANSMISSION, *ANIMAL_PARAMETERS, "b")),

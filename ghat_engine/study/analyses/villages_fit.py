@@ -111,7 +111,9 @@ def assumptions(study: Study, zone: Zone) -> list[Message]:
     if site.place.release and (first is None or first > zone.parameters.first_year):
         notes.append(Message("The release has no history of screening, so its mean stands in."))
     if site.method == "stochastic" and not site.place.release:
-        notes.append(Message("The fit's outbreaks, and any yearly drift, are left out."))
+        notes.append(
+            Message("The fit's outbreaks and arrivals, and any yearly drift, are left out.")
+        )
     return notes
 
 

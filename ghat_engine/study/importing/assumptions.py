@@ -83,9 +83,9 @@ def assumptions_table(study: Study, site: Site) -> pd.DataFrame:
     rows.append(("specificity", _PERFECT, getattr(rules.planning, _PERFECT), changed))
     endgame = site.endgame.model_dump().items() if site.method == "stochastic" else ()
     stated = site.endgame.model_fields_set
-    usual = stochastic_rules(site) if site.method == "stochastic" else rules
+    in_force = stochastic_rules(site) if site.method == "stochastic" else rules
     for name in FITTED:
-        given = usual if name in (*_STOCHASTIC, *("early_fall",) * site.drift) else rules
+        given = in_force if name in (*_STOCHASTIC, *("early_fall",) * site.drift) else rules
         if (value := given.priors.get(name, given.fixed.get(name))) is not None:
             group = "specificity" if name.startswith("specificity") else "priors"
             rows.append((group, name, value, name in own.priors or name in own.fixed))

@@ -15,7 +15,7 @@ from ghat_engine.inputs.planning import BREAKS_IN_CONTROL, Planning
 from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
 from ghat_engine.inputs.tables.cells import Kind
 from ghat_engine.inputs.tables.reader import Column, capped, read_table
-from ghat_engine.planning.catalogue import standard_names, status_quo
+from ghat_engine.planning.catalogue import offered_as, standard_names, status_quo
 from ghat_engine.planning.levels import control_coverages, screening_levels
 from ghat_engine.study.store.contents import Contents
 from ghat_engine.study.store.recipes import comparator, outcome_recipes, strategies_for
@@ -122,7 +122,7 @@ def with_figures(site: Site, figures: Mapping[str, Any]) -> Site:
     changed = replace(site, place=site.place.model_copy(update={"edited": edited}))
     if figures.keys() & {"vc_start", *BREAKS_IN_CONTROL}:
         changed.planning.check_control()
-    if figures.get("status_quo") and edited.status_quo not in standard_names(changed):
+    if figures.get("status_quo") and offered_as(changed, edited.status_quo) is None:
         expected = Message("Expected {choices}.", choices=", ".join(standard_names(changed)))
         raise InputError(expected.at("status_quo"))
     most = MOST_SCREENINGS * site.reference_population

@@ -33,7 +33,7 @@ class Ledger:
     def __init__(self, study: Study, site: Site) -> None:
         self._study, self._site = study, site
         self._horizons = study.settings.horizons_from(study.analysis_year)
-        self._span = range(study.analysis_year, self._horizons[-1] + 1)
+        self.span = range(study.analysis_year, self._horizons[-1] + 1)
         self.bases = bases_from(study.analysis_year, self._horizons)
         settings, planning = study.settings, site.figures
         self.costs, self.draws = _drawn(
@@ -50,11 +50,11 @@ class Ledger:
             settings.seed,
         )
         self.appraisals: dict[str, Appraisal] = {}
-        self._kept = KeptRuns(study, site, self.draws, self._span, self.costs.discount_rate)
+        self._kept = KeptRuns(study, site, self.draws, self.span, self.costs.discount_rate)
 
     def units(self, outcome: Outcome) -> dict[str, Array]:
         tools = tools_in(self._study, outcome.plan.strategy)
-        return units_of(self._site, outcome, self._span) | tool_units(outcome, self._span, tools)
+        return units_of(self._site, outcome, self.span) | tool_units(outcome, self.span, tools)
 
     def tariff_of(self, strategy: Strategy) -> Tariff:
         draws, tools = repriced(self.draws, strategy.prices), tools_in(self._study, strategy)
@@ -63,14 +63,14 @@ class Ledger:
 
     def totals(self, units: dict[str, Array], strategy: Strategy) -> dict[str, Array]:
         prices, rate = self.tariff_of(strategy), self.costs.discount_rate
-        return totals_of(units, prices, self.draws, self._span, rate, self._horizons)
+        return totals_of(units, prices, self.draws, self.span, rate, self._horizons)
 
     def add(self, outcome: Outcome) -> None:
         strategy, rate = outcome.plan.strategy, self.costs.discount_rate
         units, prices = self.units(outcome), self.tariff_of(strategy)
         self._kept.add(strategy.name, units, prices)
         self.appraisals[strategy.name] = appraise(
-            units, prices, self.draws, self._span, rate, self._horizons
+            units, prices, self.draws, self.span, rate, self._horizons
         )
 
     def tables(self, comparator: str) -> dict[str, pd.DataFrame]:

@@ -18,7 +18,7 @@ from ghat_engine.inference.fit import fit_place
 from ghat_engine.inference.sampler import MOST_EVALUATIONS
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.inference.stochastic_fit import LEAST_DRAWS, StochasticFit, fit_stochastic
-from ghat_engine.inference.stochastic_rules import before_outbreaks
+from ghat_engine.inference.stochastic_rules import as_fitted
 from ghat_engine.model.parameters import Array
 from ghat_engine.model.random_streams import seed_for
 from ghat_engine.model.runs import as_runs, as_table
@@ -145,9 +145,7 @@ def _repeated(study: Study, site: Site, variant: Variant, stored: Result, year: 
     Another version, or another kind of processor, rounds otherwise and so draws another sample.
     """
     settings, recipe = study.settings, Recipe("repeat", {"fit": stored.about["key"], "year": year})
-
-    if "outbreak_chance" not in stored.tables["draws"]:
-        site = before_outbreaks(site)
+    site = as_fitted(site, stored.tables["draws"])
 
     def repeat() -> dict[str, pd.DataFrame]:
         seed, finer = settings.seed, stored.about.get("finer", 1)

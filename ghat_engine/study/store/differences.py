@@ -143,6 +143,7 @@ def _in_places(before: Sequence[Place], after: Sequence[Place]) -> Found:
 def _assumptions(contents: Contents) -> dict[str, Any]:
     stated = contents.assumptions.model_dump(mode="json", exclude_unset=True)
     parts = [stated.pop(name, {}) for name in ("priors", "fixed", "planning")]
+    stated |= contents.endgame.model_dump(mode="json", exclude_unset=True)
     return stated | {name: value for part in parts for name, value in part.items()}
 
 

@@ -262,13 +262,21 @@ def outcome_keys(study: Study, site: Site) -> list[str]:
     return [study.key_of(recipe) or recipe.key for recipe in outcome_recipes(study, site)]
 
 
+def served_status_quo(study: Study, site: Site) -> str:
+    """As it was when the costs that are served were made."""
+
+    def find() -> str:
+        recipes = outcome_recipes(study, site)
+        costing = study.load(recipes[-1], ()) if recipes and study.is_earlier(recipes[-1]) else None
+        return costing.about["comparator"] if costing else status_quo(site, study.analysis_year)
+
+    return study.read_once(("status quo", site.place.name), find)
+
+
 def comparator(study: Study, site: Site, strategies: Collection[str]) -> str:
     """The status quo among a stored projection's strategies, as it was when they were run."""
-    *_, recipe = outcome_recipes(study, site)
-    costing = study.load(recipe, ()) if study.is_earlier(recipe) else None
-    names = [costing.about["comparator"]] if costing else []
-    usual = status_quo(site, study.analysis_year)
-    return next(name for name in (*names, usual, *strategies) if name in strategies)
+    names = served_status_quo(study, site), status_quo(site, study.analysis_year), *strategies
+    return next(name for name in names if name in strategies)
 
 
 def variants_recipe(study: Study, site: Site) -> Recipe:

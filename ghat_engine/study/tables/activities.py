@@ -9,10 +9,12 @@ import pandas as pd
 
 from ghat_engine.economics.activity import extent
 from ghat_engine.inference.site import Site
-from ghat_engine.planning.catalogue import usual_strategy
-from ghat_engine.planning.options import Activities, activities, further_options
+from ghat_engine.inputs.planning import NO_ACTIVITY
+from ghat_engine.planning.catalogue import standard_strategy
+from ghat_engine.planning.mix import mix_named
+from ghat_engine.planning.options import Activities, activities, strategy_of
 from ghat_engine.planning.strategy import Strategy
-from ghat_engine.study.store.recipes import strategies_for
+from ghat_engine.study.store.recipes import served_status_quo, strategies_for
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.columns import Columns, Rows, objects
 
@@ -27,21 +29,23 @@ def does(study: Study, site: Site, strategy: Strategy) -> Activities:
     return activities(site, strategy, study.analysis_year, *extent(site, strategy.vector_control))
 
 
-def _named(study: Study, site: Site, name: str) -> Strategy | None:
-    """One of the study's strategies, or else one of a budget's further options."""
+def strategy_named(study: Study, site: Site, name: str) -> Strategy | None:
+    """One of the study's strategies, or else any other mix, such as a budget's further options."""
     if own := [each for each in strategies_for(study, site) if each.name == name]:
         return own[0]
-    year = study.analysis_year
-    others = further_options(site, usual_strategy(site, year), year, study.settings.last_year)
-    return next((each for each in others if each.name == name), None)
+    if (mix := mix_named(name)) is None:
+        return None
+    if name == NO_ACTIVITY:
+        return standard_strategy(name, stopped=True)
+    return strategy_of(site, mix, study.analysis_year)
 
 
 def _doing(study: Study, place: str, name: str) -> tuple[Any, ...]:
     year, site = study.analysis_year, study.sites.get(place)
-    if site is None or (strategy := _named(study, site, name)) is None:
+    if site is None or (strategy := strategy_named(study, site, name)) is None:
         return (year, *UNKNOWN, *UNKNOWN)
-    usual = usual_strategy(site, year)
-    today = study.remember(("today", place), partial(does, study, site, usual))
+    usual = strategy_named(study, site, served_status_quo(study, site)) or strategy
+    today = study.remember(("today", place, usual.name), partial(does, study, site, usual))
     own = today if strategy == usual else does(study, site, strategy)
     return (strategy.start or year, *own, *today)
 
@@ -51,7 +55,7 @@ def activities_of(study: Study, rows: Rows) -> Columns:
 
     They are blank for a place or a strategy that the study no longer has.
     """
-    known = study.remember("doing", dict)
+    known = study.read_once("doing", dict)
     pairs = list(zip(rows["place"].tolist(), rows["strategy"].tolist(), strict=True))
     known |= {pair: _doing(study, *pair) for pair in pairs if pair not in known}
     found = list(zip(*map(known.get, pairs), strict=True)) or [()] * len(DOING)

@@ -12,6 +12,7 @@ from ghat_engine.economics.near_ties import ERROR_COLUMNS
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site, Variant
 from ghat_engine.planning.indicators import indicators_table
+from ghat_engine.planning.summaries import ENDGAME
 from ghat_engine.study.importing.planning_figures import planning_table
 from ghat_engine.study.store.recipes import posterior_keys, projection_recipe, strategies_for
 from ghat_engine.study.store.results import Result
@@ -21,6 +22,7 @@ from ghat_engine.study.tables.criteria import Criteria
 from ghat_engine.study.tables.doubts import marked_doubts
 from ghat_engine.study.tables.fits import stored_fits
 from ghat_engine.study.tables.offers import every_option
+from ghat_engine.study.tables.response import NO_RESPONSE, response_table
 from ghat_engine.study.tables.uncertain_tools import marked_tools
 from ghat_engine.study.tables.versions import (
     COSTED,
@@ -90,6 +92,7 @@ _ECONOMIC: dict[str, Callable[[Study, Site, Criteria], pd.DataFrame | None]] = {
     "outcomes": economics.outcomes,
     "net-benefit": economics.net_benefit,
     "acceptability": economics.acceptability,
+    "response": response_table,
 }
 # Over each area's places, for each objective.
 _SUMS = {
@@ -109,6 +112,8 @@ _REACH = (
     | dict.fromkeys(("elimination", "eot-curves", "yearly", "evidence", "planning"), PROJECTED)
     | dict.fromkeys(_COSTED, COSTED)
 )
+# They go after the marks, which keep the positions that they were released with.
+_LATER = {"decisions": ERROR_COLUMNS, "planning": ("importation",), "yearly": ENDGAME}
 
 
 def is_of_results(name: str) -> bool:
@@ -153,9 +158,8 @@ def result_table(
         rows = marked_doubts(study, sites, rows)
         rows = marked_tools(study, rows) if is_of_plans(name) and name != "evidence" else rows
     rows = marked_earlier(rows, made_earlier(study, sites, _REACH[name]))
-    if name == "decisions":  # The marks keep the positions that they were released with.
-        return rows[[*rows.columns.drop(list(ERROR_COLUMNS)), *ERROR_COLUMNS]]
-    return rows
+    later = [column for column in _LATER.get(name, ()) if column in rows]
+    return rows[[*rows.columns.drop(later), *later]] if later else rows
 
 
 def _rows_of(
@@ -233,5 +237,7 @@ def why_missing(study: Study, site: Site, name: str) -> Message:
         return site.why_not_fitted(variant) or Message(
             "It has not been fitted to its current data."
         )
+    if name == "response" and study.key_of(projection_recipe(study, site)):
+        return NO_RESPONSE
     needs = costing_needs(site, strategies_for(study, site)) if name in _COSTED else None
     return needs or Message("It has not been run with its current fit and figures.")

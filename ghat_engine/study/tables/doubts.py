@@ -57,18 +57,11 @@ def repeat_caution(study: Study, sites: Sequence[Site], year: int) -> Message | 
     if not repeated:
         return None
     return Message(
-        "This begins in {year}, inside the years of data, so the fit of {names} is made again. On "
-        "another version of ghat or kind of computer, its draws differ by chance from those "
-        "behind the other pages.",
+        "This begins in {year}, inside the years of data, so the fit of {names} is made again. Its "
+        "baseline is the status quo run anew from {year}, without the later counts, and so differs "
+        "from that of the other pages.",
         year=year,
         names=first_few(repeated),
-    )
-
-
-def has_no_local_case(site: Site) -> bool:
-    """Whether all that keeps it from a fit is that there has been no transmission to fit."""
-    return (
-        site.method == "stochastic" and "population" in site.place.counts and not site.local_cases
     )
 
 

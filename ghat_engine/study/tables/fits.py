@@ -12,6 +12,7 @@ from ghat_engine.inference.ensemble import SUPPORT, animal_weight, support
 from ghat_engine.inference.misfit import misfit
 from ghat_engine.inference.profile import Rules
 from ghat_engine.inference.site import VARIANTS, Site, Variant
+from ghat_engine.inference.stochastic_rules import as_fitted, stochastic_rules
 from ghat_engine.inputs.names import first_few
 from ghat_engine.inputs.place import COUNT_COLUMNS
 from ghat_engine.planning.strategy import GOAL_YEAR
@@ -20,7 +21,6 @@ from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.columns import Rows
 from ghat_engine.study.tables.criteria import EVERYWHERE
-from ghat_engine.study.tables.doubts import has_no_local_case
 from ghat_engine.study.tables.goal import by_year
 
 _BINS = 36
@@ -57,9 +57,7 @@ def fits(study: Study, site: Site) -> pd.DataFrame:
     stored, rows = stored_fits(study, site), []
     for variant in VARIANTS:
         reason = None if variant in stored else site.why_not_fitted(variant)
-        if has_no_local_case(site):
-            status = "no local cases"
-        elif variant not in stored:
+        if variant not in stored:
             status = "not fitted" if reason else "waiting"
         elif site.place.release:
             status = "published"
@@ -77,18 +75,15 @@ def posterior_draws(study: Study, site: Site) -> pd.DataFrame | None:
     return _by_variant(study, site, "draws")
 
 
-def _rules_of_fit(site: Site) -> Rules:
-    if site.method == "published":
-        return site.rules
-    from ghat_engine.inference.posterior import _with_noise_priors  # Slow to load.
-
-    return _with_noise_priors(site)
+def _rules_of_fit(site: Site, draws: pd.DataFrame) -> Rules:
+    return site.rules if site.method == "published" else stochastic_rules(as_fitted(site, draws))
 
 
 def densities(study: Study, site: Site) -> pd.DataFrame | None:
     """Each parameter's posterior as a histogram, and its prior in the same bins."""
-    parts, priors = [], _rules_of_fit(site).priors
+    parts = []
     for variant, fit in stored_fits(study, site, "draws", "summary").items():
+        priors = _rules_of_fit(site, fit.tables["draws"]).priors
         for name in fit.tables["summary"]["parameter"]:
             draws = fit.tables["draws"][name].to_numpy(float)
             ends = np.quantile(draws, [0.001, 0.999])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.names import first_few
+from ghat_engine.planning.catalogue import drops_targets
 from ghat_engine.study.store.clock import this_year
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.uncertain_tools import tool_cautions
@@ -56,6 +57,13 @@ def year_cautions(study: Study, sites: Sequence[Site]) -> list[Message]:
             "Strategies replace it from then on, and do not follow those dates.",
             names=_named(later),
             year=year,
+        )
+        found.append(text)
+    if dropped := [x for x in sites if x.method == "published" and drops_targets(x, year)]:
+        text = Message(
+            "The status quo of {names} is the paper's, which stops the tsetse targets that are "
+            "there today. To keep them, set it among the planning figures.",
+            names=_named(dropped),
         )
         found.append(text)
     return found + tool_cautions(study)

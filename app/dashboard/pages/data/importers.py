@@ -35,7 +35,6 @@ from ghat_engine.study.importing.own_strategies import add_strategy, check_costa
 from ghat_engine.study.importing.planning_figures import edit_planning, read_edits
 from ghat_engine.study.store.contents import Contents
 from ghat_engine.study.store.studies import DEMO, revision, study_to_change
-from ghat_engine.study.tables.doubts import has_no_local_case
 
 _PROFILES = {
     "drc-2024": marked("DRC (Antillon et al. 2024)"),
@@ -220,13 +219,7 @@ def understood_places(view: View, importing: Importing, study: str) -> Understoo
         totals = [np.nansum(place.column(x)) for x in ("screened", "active", "passive")]
         figures = map(t.fixed, (len(own.new), len(own.changed), len(own.kept), *totals))
         fit = t("No") if site.why_not_fitted("humans") else t("Yes")
-        fit = (
-            t("No local case reported")
-            if has_no_local_case(site)
-            else t("Yes, but thin")
-            if site.is_thin
-            else fit
-        )
+        fit = t("Yes, but thin") if site.is_thin else fit
         years = place.data_years
         span = html.Span(f"{years[0]}–{years[-1]}", style={"whiteSpace": "nowrap"})
         body.append([place.name, *[place.zone or "–"] * in_drc, span, *figures, fit])

@@ -14,6 +14,7 @@ from app.language import marked
 from ghat_engine.errors import InputError
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.planning import Planning
+from ghat_engine.model.timeline import MOST_ARRIVALS
 from ghat_engine.planning.catalogue import standard_names
 from ghat_engine.planning.levels import given_full_coverage
 from ghat_engine.study.importing.planning_cells import TAKE_BACK
@@ -35,6 +36,7 @@ FIELDS = {
     "vc_targeted_km2": Field(marked("Or targeted control by area, km²"), 0, 100_000),
     "vc_full_km2": Field(marked("Or full control by area, km²"), 0, 100_000),
     "vc_full_coverage": Field(marked("Full control, % of cases covered"), 0, 100, percent=True),
+    "importation": Field(marked("Infected people arriving a year"), 0, MOST_ARRIVALS),
 }
 DATES = {
     "vc_start": (marked("Vector control began"), marked("2019.5 is mid-2019")),

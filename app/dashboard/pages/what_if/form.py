@@ -40,6 +40,18 @@ FIELDS = {
     "vector_control.f_max": Field(marked("Efficacy, f_max"), 0, 1),
     "vector_control.km": Field(marked("River bank, km"), 0, 100_000),
     "vector_control.deployments_per_year": Field(marked("Deployments a year"), 1, 12, whole=True),
+    "vector_control.quiet_years": Field(
+        marked("Stop after years without a case"), 1, 99, whole=True, default="3"
+    ),
+    "response.cases": Field(marked("Local cases that set it off"), 1, 100_000),
+    "response.times": Field(marked("And times the recent mean"), 0, 1000),
+    "response.years": Field(marked("Years that it lasts, at least"), 1, 30, whole=True),
+    "outbreak.arrivals": Field(marked("Infected people who arrive"), 0, 100, whole=True),
+    "outbreak.transmission": Field(
+        marked("Transmission, % of usual"), 100, 1000, percent=True, default="100"
+    ),
+    "outbreak.years": Field(marked("Raised for years"), 1, 30, whole=True, default="3"),
+    "outbreak.year": Field(marked("Year of the outbreak"), 1950, LATEST_YEAR, whole=True),
     "interruptions.start": Field(marked("From"), 1950, 2100),
     "interruptions.end": Field(marked("Until"), 1950, 2100),
     "interruptions.passive": Field(
@@ -59,12 +71,13 @@ FIELDS = {
     "prices.vector_control": _price(marked("Vector control")),
     "prices.drugs": _price(marked("Drugs")),
 }
-_CONTROL = ("start", "reduction", "coverage", "km", "deployments_per_year")
+_CONTROL = ("start", "reduction", "coverage", "km", "deployments_per_year", "quiet_years")
 # Each choice, with the fields that it shows, and those of them that must be filled.
 MODES: dict[str, dict[str, tuple[str, tuple[str, ...], tuple[str, ...]]]] = {
     "screening": {
         "same": (marked("As in the status quo"), (), ()),
         "none": (marked("None"), (), ()),
+        "follow-up": (marked("Following up each case"), (), ()),
         "reactive": (marked("Only after a case"), (), ()),
         "half": (marked("Half the mean level"), (), ()),
         "mean": (marked("Mean level"), (), ()),
@@ -84,12 +97,12 @@ MODES: dict[str, dict[str, tuple[str, tuple[str, ...], tuple[str, ...]]]] = {
         "own": (marked("By tsetse reduction"), _CONTROL, ("reduction", "km")),
         "efficacy": (
             marked("By target efficacy"),
-            ("start", "f_max", "km", "deployments_per_year"),
+            ("start", "f_max", "km", "deployments_per_year", "quiet_years"),
             ("f_max", "km"),
         ),
     },
 }
-_LEVELS = ("none", "reactive", "half", "mean", "intensified", "targeted", "full")
+_LEVELS = ("none", "follow-up", "reactive", "half", "mean", "intensified", "targeted", "full")
 _TESTS = {
     "same": marked("As in the status quo"),
     "catt": marked("CATT, or your own figures"),
@@ -99,6 +112,11 @@ _TESTS = {
     "bioline-2": marked("Bioline 2.0 (West Africa)"),
 }
 _OF_TEST, _OF_TREATING = ("sensitivity", "specificity", "price"), ("start", "confirmed_share")
+_RESPONSES = {"same": marked("As in the status quo"), "on": marked("Yes"), "off": marked("No")}
+_OF_RESPONSE, _OF_OUTBREAK = (
+    ("cases", "times", "years"),
+    ("arrivals", "transmission", "years", "year"),
+)
 _LOST = {
     "screening": (marked("Active screening"), True, False),
     "both": (marked("Screening and vector control"), True, True),
@@ -162,6 +180,19 @@ def _read_tools(view: View) -> dict[str, Any]:
     return values
 
 
+def read_outbreak(view: View) -> dict[str, Any] | None:
+    """None if its fields are blank, or describe none."""
+    given = _section(view, "outbreak", _OF_OUTBREAK)
+    if (
+        given.keys() & _OF_OUTBREAK[:2]
+        and not given.get("arrivals")
+        and given.get("transmission", 1) == 1
+    ):
+        view.faults["outbreak.arrivals"] = Message("Give arrivals, or raise transmission.")
+        return None
+    return given or None
+
+
 def read_form(view: View) -> tuple[Strategy | None, dict[str, Message]]:
     """The scenario, unless a field is wrong. Faults are noted in the view, by field."""
     values = _section(view, "", ("start",))
@@ -178,6 +209,9 @@ def read_form(view: View) -> tuple[Strategy | None, dict[str, Message]]:
     values["prices"] = _section(view, "prices", _PRICES)
     values["interruptions"] = [read_window(view, n) for n in _interruptions(view)]
     values |= _read_tools(view) | {"parameters": read_parameters(view)}
+    if (response := view.choice("response", _RESPONSES)) != "same":
+        values["response"] = response == "on" and _section(view, "response", _OF_RESPONSE)
+    values["outbreak"] = read_outbreak(view)
     _check_together(view, values)
     if view.faults:
         return None, view.faults
@@ -203,6 +237,7 @@ def _check_together(view: View, values: dict[str, Any]) -> None:
     if start > view.last_year:
         view.faults["start"] = Message("Expected at most {limit}.", limit=view.last_year)
     not_before("vector_control.start", values.get("vector_control", {}).get("start", start), start)
+    not_before("outbreak.year", (values["outbreak"] or {}).get("year", start), start)
     people = values.get("screening", {}).get("people", 0)
     if any(people > MOST_SCREENINGS * site.reference_population for site in view.sites):
         view.faults["screening.people"] = Message(
@@ -228,7 +263,8 @@ def as_parameters(view: View, scenario: Strategy) -> dict[str, object]:
             )
     found |= {"test": scenario.test.name} if scenario.test else {}
     found |= {"screen_and_treat": "yes"} if scenario.screen_and_treat else {}
-    names = (*MODES, "passive", "prices", "test", "screen_and_treat")
+    found |= {"response": "on" if scenario.response.on else "off"} if scenario.response else {}
+    names = (*MODES, "passive", "prices", "test", "screen_and_treat", "response", "outbreak")
     sections = {"": values} | {name: values.get(name, {}) for name in names}
     for n, window in enumerate(values["interruptions"], 1):
         sections[f"interruptions.{n}"], found["interruptions"] = window, n
@@ -302,6 +338,30 @@ def _tool_fields(view: View) -> Node:
     )
 
 
+def outbreak_fields(view: View, arrivals: str = "0") -> list[Node]:
+    usual = {"outbreak.arrivals": arrivals, "outbreak.year": str(view.study.analysis_year)}
+    return [
+        controls.typed(
+            view, name, view.t(_field(name).label), usual.get(name, _field(name).default)
+        )
+        for name in (f"outbreak.{key}" for key in _OF_OUTBREAK)
+    ]
+
+
+def _reaction_fields(view: View) -> Node:
+    t, chosen = view.t, view.choice("response", _RESPONSES)
+    choices = {key: t(label) for key, label in _RESPONSES.items()}
+    response = [controls.select(view, "response", t("Respond to a rise"), choices, chosen)]
+    response += _fields(view, "response", _OF_RESPONSE if chosen == "on" else ())
+    groups = [_group(t("Outbreak"), outbreak_fields(view))]
+    if any(site.method == "stochastic" for site in view.sites):
+        groups.append(_group(t("Response"), response))
+    return html.Details(
+        [html.Summary(t("Outbreak and response")), *groups],
+        open=any(name.startswith(("outbreak.", "response")) for name in view.params),
+    )
+
+
 def form(view: View) -> list[Node]:
     """Call `read_form` first."""
     t, switch = view.t, {"yes": view.t("Yes"), "no": view.t("No")}
@@ -324,6 +384,7 @@ def form(view: View) -> list[Node]:
         ),
         _group(t("Tsetse"), _mode(view, "vector_control", t("Vector control"))),
         _group(t("Interruptions"), _interruption_fields(view), pauses),
+        _reaction_fields(view),
         _tool_fields(view),
         parameter_fields(view),
         html.Details(

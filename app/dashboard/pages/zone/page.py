@@ -1,6 +1,6 @@
 """The Zone page: what one place should do, and why."""
 
-from app import advice
+from app import advice, rules
 from app.dashboard import blocks, controls, coverage, headline, pickers, progress
 from app.dashboard.cautions import assumed_notice, fit_cautions, history_notice, year_notice
 from app.dashboard.controls import Node
@@ -13,7 +13,6 @@ from ghat_engine.inference.site import Site
 from ghat_engine.inputs.place import zeros_warning
 from ghat_engine.study.tables import national
 from ghat_engine.study.tables.catalogue import why_missing
-from ghat_engine.study.tables.doubts import has_no_local_case
 
 TABS = {
     "fit": (marked("Fit to data"), fit.fit_tab),
@@ -36,10 +35,6 @@ def _falling_short(view: View, site: Site) -> str:
 
 def recommendation(view: View, site: Site) -> Node:
     t, picked = view.t, view.table("decisions")
-    if has_no_local_case(site):
-        why = t(why_missing(view.study, site, "outcomes"))
-        so = t("So there is no sign of transmission here, and nothing for the model to fit.")
-        return [html.Strong(why), " ", so]
     if picked.empty:
         return t(
             "There is no recommendation for this zone. {reason}",
@@ -57,6 +52,7 @@ def recommendation(view: View, site: Site) -> Node:
         html.Strong(" ".join(advice.changes(t, pick))),
         " ",
         " ".join([*advice.kept(t, pick), *said]),
+        headline.detail(rules.of_zone(t, view.as_run, site, view.criteria, pick)),
         headline.detail(sure),
     ]
 
