@@ -9,6 +9,7 @@ from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.forms import Form, Share, Year, unknown_key
 from ghat_engine.model.parameters import FITTED, SYMBOLS, Biology, check_value, make_biology
 
+OF_FIT = tuple(name for name in FITTED if name != "importation")  # Villages have their own.
 MOST_PEOPLE = 1_000_000
 MOST_IMPORTATION = 0.01
 # Kwamouth's: the share of exits from stage 2 that are reported, and a visit's mean coverage.
@@ -60,7 +61,7 @@ class Parameters(Form):
 
     @property
     def fitted(self) -> dict[str, float]:
-        return {name: value for name, value in self if name in FITTED and value is not None}
+        return {name: value for name, value in self if name in OF_FIT and value is not None}
 
     @property
     def biology(self) -> Biology:

@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.forms import Form, Year
-from ghat_engine.model.parameters import FITTED, Array
-from ghat_engine.villages.settings import Parameters, Population
+from ghat_engine.model.parameters import Array
+from ghat_engine.villages.settings import OF_FIT, Parameters, Population
 
 MOST_VILLAGES = 5000
 USUAL_DRAWS, MOST_DRAWS = 3, 9
@@ -78,7 +78,7 @@ class Zone(Form):
             raise InputError(Message('"draws" are taken from a fit, so name a place too.'))
         if self.place:
             own = self.parameters.model_dump(exclude_defaults=True)
-            if taken := [x for x in own if x in (*FITTED, "fixed", "first_year")]:
+            if taken := [x for x in own if x in (*OF_FIT, "fixed", "first_year")]:
                 text = Message(
                     "The fit of {place} sets {names}. Leave out either those or the place.",
                     place=self.place,

@@ -29,7 +29,7 @@ ACTIONS = {"surveillance": progress.starter("surveillance", _asked)}
 def _choices(view: View, rows: pd.DataFrame) -> Node:
     t = view.t
     head = [
-        *(t("Clinics"), t("Active screening"), t("Their cost, with no outbreak"), t("It spreads")),
+        *(t("Clinics"), t("Active screening"), t("Cost with no outbreak"), t("It spreads")),
         *(t("It is noticed"), t("Years until then"), t("Infections by then")),
         *(t("Extra deaths"), t("Extra cost")),
     ]
@@ -51,6 +51,10 @@ def _choices(view: View, rows: pd.DataFrame) -> Node:
         horizon=int(rows["horizon"].iat[0]),
         year=int(rows["year"].iat[0]),
     )
+    if (rows["outbreak_deaths"] < 0).any():
+        note += " " + t(
+            "Deaths can fall where it brings forward a response that was needed anyway."
+        )
     title = t("The outbreak under each choice")
     return blocks.table(view, "choices", title, note, rows, blocks.grid(head, body, 2))
 

@@ -37,12 +37,10 @@ def test_matching_runs_to_cases_is_offered_only_under_the_published_method(
         assert "Match runs to cases" not in said(server, address, stochastic)
 
 
-def test_the_map_marks_a_thin_zone_and_colours_one_that_never_had_a_case(server, stochastic):
+def test_the_map_marks_thin_zones_and_leaves_none_out(server, stochastic):
     page = draw(server, "/", study=stochastic)[1]
     hovers = dict(text.split("<br>", 1) for text in figures_in(page)[0]["data"][1]["hovertext"])
-    assert [name for name, text in hovers.items() if "thin data" in text] == ["Bagata"]
-    assert hovers["Boto"] == "It has never reported a case."
-    assert "No local case reported" in text_of(page)
+    assert {name for name, text in hovers.items() if "thin data" in text} == {"Bagata", "Boto"}
     assert "Left out" not in text_of(page)
     assert "Bagata thin data" in text_of(page)
 

@@ -71,11 +71,6 @@ def test_in_a_merger_they_give_way_with_the_totals_that_they_are_among(add):
     assert ghat.export("cases", "s")["imported"].fillna(0).tolist() == [0, 0, 1]
 
 
-def test_a_place_whose_cases_were_all_imported_is_not_fitted(add):
-    assert "All its cases were infected elsewhere" in add("A,2020,900,90,1,2,3", header=HEADER)
-    assert set(ghat.fit("s")["status"]) == {"no local cases"}
-
-
 def test_atlas_records_may_not_leave_fewer_cases_than_were_imported(add):
     add("Kikongo,2019,90000,900,50,50,99", header=HEADER)
     with pytest.raises(ghat.InputError, match='Kikongo, 2019: "imported" is 99'):

@@ -55,12 +55,13 @@ def test_every_table_is_exported_and_marks_the_thin_place(table, stochastic, com
     rows = command("export", table, "--study", stochastic).table
     assert set(rows["source"]) == {"simulated"}
     if "place" in rows and table not in ("cases", "planning"):
-        assert rows["thin"].equals(rows["place"] == "Bagata")
+        assert rows["thin"].equals(rows["place"] != "Kikongo")
 
 
-def test_a_place_that_never_had_a_case_is_said_to_be_so(stochastic, command):
-    assert "Boto: nothing to fit. It has never" in command("run", "--study", stochastic).err
-    assert set(ghat.export("fits", stochastic, "Boto")["status"]) == {"no local cases"}
+def test_a_place_that_never_had_a_case_is_planned_and_costed(stochastic):
+    chosen = ghat.export("decisions", stochastic, "Boto").query("objective == 'status-quo'").iloc[0]
+    assert chosen["cost"] > 0
+    assert chosen["p_eot"] > 0.5
 
 
 def test_the_model_is_set_beside_local_cases_with_the_imported_ones_apart(stochastic):

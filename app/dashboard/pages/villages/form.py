@@ -17,7 +17,7 @@ from ghat_engine.study.analyses import villages_fit
 from ghat_engine.study.analyses.villages import demonstration, recipe_of
 from ghat_engine.study.store.recipes import fitted
 from ghat_engine.villages.reading import EXAMPLE, read_zone
-from ghat_engine.villages.settings import MOST_IMPORTATION, Parameters
+from ghat_engine.villages.settings import MOST_IMPORTATION, OF_FIT, Parameters
 from ghat_engine.villages.zone import Zone
 
 _USUAL = Parameters()
@@ -56,7 +56,7 @@ def _is_implied(view: View) -> bool:
 def _fields(view: View) -> list[str]:
     decaying = view.choice("importation", _IMPORTATION) == "decaying"
     names = [name for name in _FIELDS if decaying or not name.startswith("importation_")]
-    from_fit = (*FITTED, "first_year") if chosen_place(view) else ()
+    from_fit = (*OF_FIT, "first_year") if chosen_place(view) else ()
     return [name for name in names if name not in from_fit]
 
 
