@@ -51,6 +51,12 @@ class Site:
     drift: bool = False  # Whether, under the stochastic method, transmission may change by itself.
     endgame: Endgame = Endgame()
     country: str | None = None  # Whose cases its arrivals follow.
+    papers_rules: bool = False  # Whether its plans keep to those, whatever the method.
+
+    @property
+    def reacts(self) -> bool:
+        """Whether it has a response, and the strategies and the status quo that go with one."""
+        return self.method == "stochastic" and not self.papers_rules
 
     @cached_property
     def _worked_out(self) -> dict[object, Any]:

@@ -52,7 +52,7 @@ def _family(site: Site) -> tuple[Mix, ...]:
 
 def _as_done(site: Site, mix: Mix) -> Mix:
     """Where the mean is nobody, the stochastic method follows cases up instead."""
-    if site.method == "published" or screening_levels(site, site.data_end)["mean"]:
+    if not site.reacts or screening_levels(site, site.data_end)["mean"]:
         return mix
     return mix._replace(screening="follow-up") if mix.screening == "mean" else mix
 
@@ -62,7 +62,7 @@ def _mixes(site: Site) -> list[Mix]:
     """A level of vector control is left out where it has no river to treat."""
     levels = [level for level in CONTROL if level not in empty_levels(site)]
     found = [_as_done(site, each) for each in _family(site) if each.control in (None, *levels)]
-    if site.method == "published":
+    if not site.reacts:
         return found
     # With intensified screening, only the widest control is also offered for longer.
     longer = (x for x in found if x.control in levels[-1 if x.screening == "intensified" else 0 :])
@@ -99,7 +99,7 @@ def _last_doing(site: Site) -> Mix:
         return _with_targets(site, first)
     # A published comparator may leave out the targets that a zone has.
     is_own = site.place.edited.over(site.rules.planning).status_quo
-    return stated if is_own or site.method == "published" else _with_targets(site, stated)
+    return stated if is_own or not site.reacts else _with_targets(site, stated)
 
 
 def past_control(site: Site) -> VectorControl:

@@ -80,7 +80,7 @@ def further_options(site: Site, usual: Strategy, year: int, last_year: int) -> l
     Clinics all close only where everything stops: teams and targets are steered by their cases.
     Targets are kept for longer only where they begin at once, with today's clinics.
     """
-    closed, is_new = not _detection(site, usual, year), site.method == "stochastic"
+    closed, is_new = not _detection(site, usual, year), site.reacts
     teams = [level for level in SCREENING if is_new or level != "follow-up"]
     levels = [level for level in CONTROL if level not in empty_levels(site)]
     waits = (False, True) if year + YEARS_LATER <= last_year else (False,)

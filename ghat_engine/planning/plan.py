@@ -74,6 +74,8 @@ def _plan(strategy: Strategy, site: Site, start: int, last_year: int) -> Plan:
         share = site.endgame.follow_up_people / max(screened, 1)
         follow_up = FollowUp(start, share, site.endgame.follow_up_years)
         plan = replace(plan, follow_up=follow_up, cessation=cessation._replace(screening=NEVER))
+    if strategy.response and strategy.response.on and not site.reacts:
+        raise InputError(Message("A response needs this version's fits, by the stochastic method."))
     if reacts := reaction(site, strategy, start):
         usual_rate = site.rules.deployments_per_year
         strength = _efficacy(reacts.targets, site, usual_rate) if reacts.targets else 0.0

@@ -77,7 +77,7 @@ def stochastic_outcomes(
         model, years = Model(timeline, biology, draws), range(fork, last_year + 1)
         out = _advance(runs, model, plan, years, seed, shared_out)
         kept = ["draw", "last_transmission", "last_infected", "last_case"]
-        kept += ["first_response", "reintroduced"] * (initial.site.method == "stochastic")
+        kept += ["first_response", "reintroduced"] * initial.site.reacts
         yield Outcome(plan, timeline, range(opening, last_year + 1), out, *(runs[x] for x in kept))
 
 

@@ -36,9 +36,8 @@ def _recent_mean(site: Site) -> float:
 
 
 def reaction(site: Site, strategy: Strategy, start: int) -> Reaction | None:
-    """The published method has none."""
     own, usual = strategy.response or Response(), site.endgame
-    if site.method == "published" or not (own.on if strategy.response else usual.response):
+    if not site.reacts or not (own.on if strategy.response else usual.response):
         return None
     times = usual.response_times if own.times is None else own.times
     level = next((x for x in CONTROL if x not in empty_levels(site)), None)

@@ -55,9 +55,9 @@ def _forecast(
             repeated(initial.hidden(site.data_end), _SIMULATED),
             range(site.data_end, timeline.years[-1] + 1),
         )
-        _, sources = follow_reports(
-            runs, timeline, b, initial.draws, years, int(rng.integers(2**62))
-        )
+        calm = initial.draws.copy()
+        calm["outbreak_chance"] = 0  # An outbreak is what an alert is for.
+        _, sources = follow_reports(runs, timeline, b, calm, years, int(rng.integers(2**62)))
         strays = now.has_strays(np.array(years))
         return {name: each.reported(rng, strays) for name, each in sources.items()}
     out = solve(timeline, b, initial.draws, initial.states)[:, since]

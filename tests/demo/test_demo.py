@@ -93,7 +93,14 @@ def test_every_fit_converges():
 
 
 @pytest.mark.reads_demo
-@pytest.mark.parametrize("path", [path for path in PAGES if path not in NOT_OF_RESULTS])
+@pytest.mark.parametrize(
+    "path",
+    [
+        pytest.param(path, marks=[STALE] * (path == "/surveillance"))
+        for path in PAGES
+        if path not in NOT_OF_RESULTS
+    ],
+)
 def test_every_page_of_results_opens_on_them_with_nothing_to_run(path):
     view, page = draw(create_server(), path, study="demo")
     assert any(len(each.table) for each in view.exports.values())

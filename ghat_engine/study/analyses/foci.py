@@ -12,7 +12,6 @@ from ghat_engine.errors import InputError, Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.forms import Form
 from ghat_engine.model.timeline import INFECTIONS
-from ghat_engine.planning.catalogue import usual_strategy
 from ghat_engine.planning.summaries import INTERVAL, quantiles
 from ghat_engine.study.analyses.analysis import (
     Analysis,
@@ -24,7 +23,13 @@ from ghat_engine.study.analyses.analysis import (
 from ghat_engine.study.analyses.run import why_not_run
 from ghat_engine.study.analyses.table_h import published_fall
 from ghat_engine.study.store.correlations import correlations_of
-from ghat_engine.study.store.recipes import comparator, fitted, posterior_keys, projection_recipe
+from ghat_engine.study.store.recipes import (
+    comparator,
+    fitted,
+    posterior_keys,
+    projection_recipe,
+    usual_in,
+)
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.criteria import EVERYWHERE
@@ -45,7 +50,7 @@ class FociOptions(Form):
 
 
 def _infections_recipe(study: Study, site: Site) -> Recipe:
-    usual = usual_strategy(site, study.analysis_year)
+    usual = usual_in(study, site)
     projection = projection_recipe(study, site, [usual], deterministic=True)
     return projection.leading_to(
         "infections",
@@ -65,7 +70,7 @@ def _trace_infections(study: Study, site: Site, checkpoint: Checkpoint) -> None:
     if study.reusable(recipe := _infections_recipe(study, site), ()) is None:
         initial, _ = fitting.initial_conditions_of(study, site)
         year, end = study.analysis_year, study.settings.last_year
-        plan = plan_for(usual_strategy(site, year), site, year, end)
+        plan = plan_for(usual_in(study, site), site, year, end)
         if initial.past_infections is None:
             timeline = future(initial, plan, end)
             infections = solve(timeline, site.biology, initial.draws, initial.states)[INFECTIONS]

@@ -16,7 +16,6 @@ from ghat_engine.inputs.names import first_few
 from ghat_engine.model.parameters import Array
 from ghat_engine.model.timeline import STEPS_PER_YEAR
 from ghat_engine.planning.bandundu_control import Control, papers_control, under_control
-from ghat_engine.planning.catalogue import usual_strategy
 from ghat_engine.planning.interruptions import Interruptions
 from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.strategy import Interruption, Strategy
@@ -28,7 +27,7 @@ from ghat_engine.planning.summaries import (
     yearly_table,
 )
 from ghat_engine.study.analyses.analysis import Checkpoint, place_by_place
-from ghat_engine.study.store.recipes import costing_recipe, in_years, projection_recipe
+from ghat_engine.study.store.recipes import costing_recipe, in_years, projection_recipe, usual_in
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.settings import Settings
 from ghat_engine.study.store.studies import Study
@@ -59,7 +58,7 @@ def _has_runs(site: Site, asked: Interruptions) -> bool:
 
 def _recipe(study: Study, site: Site, asked: Interruptions) -> Recipe:
     year = study.analysis_year
-    strategies = _strategies(usual_strategy(site, year), asked, year)
+    strategies = _strategies(usual_in(study, site), asked, year)
     projection = projection_recipe(study, site, strategies, not asked.stochastic)
     costing = costing_recipe(study, site)
     runs = projection_recipe(study, site, strategies, not _has_runs(site, asked))
@@ -114,7 +113,7 @@ def _compute(study: Study, site: Site, asked: Interruptions, checkpoint: Checkpo
     settings, horizons = study.settings, study.settings.horizons
     if first > horizons[-1]:
         raise InputError(Message("Expected at most {limit}.", limit=horizons[-1]).at("start"))
-    status_quo = usual_strategy(site, year)
+    status_quo = usual_in(study, site)
     if control := _other_control(study, site, asked):
         # A study remembers things by a place's name, so the changed place needs a fresh one.
         study, (site, status_quo) = replace(study), under_control(control, site, year)

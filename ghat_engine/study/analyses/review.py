@@ -46,7 +46,9 @@ def _obstacle(study: Study, site: Site, asked: ReviewOptions) -> Message | None:
 
 def _recipe(site: Site, plan: AdoptedPlan) -> Recipe:
     happened = {"planning": site.planning.model_dump(include=PAST, exclude_none=True)}
-    return Recipe("review", {"plan": plan.key} | site.fit_inputs() | happened)
+    # The forecast rests on the plan's own fits, whichever version made them.
+    data = {k: v for k, v in site.fit_inputs().items() if k not in ("model", "national_cases")}
+    return Recipe("review", {"plan": plan.key} | data | happened)
 
 
 def _forecast(site: Site, then: Site, plan: AdoptedPlan) -> Result:

@@ -6,11 +6,10 @@ from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.forms import Form, People
 from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
-from ghat_engine.planning.catalogue import usual_strategy
 from ghat_engine.planning.levels import people_screened
 from ghat_engine.planning.strategy import Screening
 from ghat_engine.study.analyses.analysis import Checkpoint, place_by_place, why_no_posterior
-from ghat_engine.study.store.recipes import history_recipe, in_years, projection_recipe
+from ghat_engine.study.store.recipes import history_recipe, in_years, projection_recipe, usual_in
 from ghat_engine.study.store.results import LENGTHS, Recipe, Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.goal import with_goal
@@ -22,7 +21,7 @@ class StoppingOptions(Form):
 
 def usual_effort(study: Study, site: Site) -> float:
     """People screened a year while no case is found."""
-    usual = usual_strategy(site, study.analysis_year)
+    usual = usual_in(study, site)
     if usual.screening and usual.screening.level == "follow-up":
         return 0.0
     return people_screened(usual, site, study.analysis_year)[0]
@@ -30,7 +29,7 @@ def usual_effort(study: Study, site: Site) -> float:
 
 def _recipe(study: Study, site: Site, asked: StoppingOptions) -> Recipe:
     history = history_recipe(study := study.conditioned(), site, site.data_end)
-    usual = projection_recipe(study, site, [usual_strategy(site, study.analysis_year)])
+    usual = projection_recipe(study, site, [usual_in(study, site)])
     inputs = {**usual.inputs, **asked.given()}
     # Earlier versions' answers did not depend on the status quo, and are found without it.
     recipe = history.leading_to(
@@ -58,7 +57,7 @@ def _compute(study: Study, site: Site, asked: StoppingOptions, checkpoint: Check
     initial, converged = fitting.initial_conditions_of(study, site)
     seed = pipeline.runs_seed(study, site)
     now = run_history(initial, site.data_end, settings.runs, seed)
-    usual, screened = usual_strategy(site, study.analysis_year), usual_effort(study, site)
+    usual, screened = usual_in(study, site), usual_effort(study, site)
     if asked.screened is not None:
         screened, own = asked.screened, Screening(people=asked.screened)
         usual = usual.model_copy(update={"screening": own if screened else None})

@@ -11,11 +11,10 @@ from ghat_engine.economics.appraisal import Basis
 from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.forms import Form
-from ghat_engine.planning.catalogue import usual_strategy
 from ghat_engine.planning.levels import screening_levels
 from ghat_engine.planning.strategy import Outbreak
 from ghat_engine.study.analyses.analysis import Checkpoint, place_by_place, why_no_posterior
-from ghat_engine.study.store.recipes import costing_recipe
+from ghat_engine.study.store.recipes import costing_recipe, earlier_fits, usual_in
 from ghat_engine.study.store.results import Recipe, Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.criteria import usual_horizon
@@ -32,7 +31,7 @@ class SurveillanceOptions(Form):
 
 
 def _recipe(study: Study, site: Site, asked: SurveillanceOptions) -> Recipe:
-    costing = costing_recipe(study, site, [usual_strategy(site, study.analysis_year)])
+    costing = costing_recipe(study, site, [usual_in(study, site)])
     inputs = {**costing.inputs, **asked.given()}
     return costing.leading_to("surveillance", inputs, options=asked.given())
 
@@ -40,6 +39,8 @@ def _recipe(study: Study, site: Site, asked: SurveillanceOptions) -> Recipe:
 def _obstacle(study: Study, site: Site, asked: SurveillanceOptions) -> Message | None:
     if site.method != "stochastic":
         return Message("This needs the stochastic method, in which a programme can respond.")
+    if earlier_fits(study, site):
+        return Message("An earlier version of ghat made its results. Run it again.")
     first, last = max(study.analysis_year, site.data_end), usual_horizon(study)
     if not first <= (year := asked.outbreak.year or study.analysis_year) <= last:
         return Message(
@@ -68,7 +69,7 @@ def _compute(
     numbers = {0, math.ceil(today / 2), today} if asked.clinics is None else {asked.clinics}
     levels = ["none", "follow-up", *["mean"] * (screening_levels(site, start)["mean"] > 0)]
     basis, years = ledger.bases.index(Basis(horizon, False)), range(start, ledger.span.stop)
-    found, usual = [], usual_strategy(site, start)
+    found, usual = [], usual_in(study, site)
     for clinics, level in product(
         sorted(numbers), [asked.screening] if asked.screening else levels
     ):

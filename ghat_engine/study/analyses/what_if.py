@@ -21,7 +21,7 @@ from ghat_engine.planning.summaries import INTERVAL, quantiles
 from ghat_engine.study.analyses.analysis import PREVIEW, Analysis, Checkpoint, Task
 from ghat_engine.study.importing.own_strategies import check_costable
 from ghat_engine.study.store.correlations import SHARING, correlation_in
-from ghat_engine.study.store.recipes import costing_recipe, projection_recipe
+from ghat_engine.study.store.recipes import as_served, costing_recipe, projection_recipe
 from ghat_engine.study.store.results import Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.criteria import Criteria
@@ -95,7 +95,7 @@ def compare(
     criteria, goal = criteria.within(study), study.settings.goal_year
     projections, costings, earlier = [], [], []
     for site in sites:
-        pair = beside_status_quo(scenario, site, study.analysis_year)
+        pair = beside_status_quo(scenario, as_served(study, site), study.analysis_year)
         recipes = projection_recipe(study, site, pair), costing_recipe(study, site, pair)
         projection = study.load(recipes[0])
         if projection is None:
@@ -215,7 +215,7 @@ def perform(
     study = quick(study) if task.stage == PREVIEW else study
     (site,) = study.select(task.place)
     for strategy in asked.strategies:
-        pair = beside_status_quo(strategy, site, study.analysis_year)
+        pair = beside_status_quo(strategy, as_served(study, site), study.analysis_year)
         pipeline.project(study, site, pair, checkpoint=checkpoint)
 
 

@@ -213,7 +213,11 @@ def initial_conditions_of(
     """The ensemble of the variants that are fitted, and whether they all converged."""
     if site.place.release:
         return released_conditions(study, site), True
+    reacts = site.reacts
     study, site, fits = fits_behind_runs(study, site, keys, checkpoint)
+    # Runs from an earlier version's fits keep its rules, as conditioned ones keep the paper's.
+    if not reacts or any("importation" not in each.tables["draws"] for each in fits.values()):
+        site = replace(site, papers_rules=True)
     seed = seed_for(study.settings.seed, site.place.name, "ensemble")
 
     @cache

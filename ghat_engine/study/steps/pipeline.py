@@ -8,7 +8,7 @@ from ghat_engine.economics.monte_carlo import error_tables
 from ghat_engine.inference.site import VARIANTS, Site
 from ghat_engine.model.parameters import Array
 from ghat_engine.model.random_streams import seed_for
-from ghat_engine.planning.catalogue import status_quo, usual_strategy
+from ghat_engine.planning.catalogue import usual_strategy
 from ghat_engine.planning.initial_conditions import InitialConditions
 from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.plan import plan_for
@@ -33,6 +33,7 @@ from ghat_engine.study.store.recipes import (
     posterior_keys,
     projection_recipe,
     strategies_for,
+    usual_in,
     variants_recipe,
 )
 from ghat_engine.study.store.results import Recipe, Result
@@ -92,11 +93,8 @@ def project(
     if deterministic or last_year != study.settings.last_year or not is_usual:
         settle(study, site, checkpoint)
     recipe = projection_recipe(study, site, strategies, deterministic, last_year)
-    costable = (
-        not deterministic
-        and last_year == study.settings.last_year
-        and usual_strategy(site, year) in strategies
-    )
+    usual = usual_strategy(site, year) if is_usual else usual_in(study, site)
+    costable = not deterministic and last_year == study.settings.last_year and usual in strategies
     costing = costing_recipe(study, site, strategies) if costable else None
     result = study.reusable(recipe)
     if result and (costing is None or _is_costed(study, site, costing)):
@@ -112,8 +110,8 @@ def project(
             ledger.add(outcome)
             last_years[outcome.plan.strategy.name] = outcome.last_transmission.copy()
     if costing and ledger:
-        about = {"converged": converged, "comparator": status_quo(site, year)}
-        costed = Result(about, ledger.tables(status_quo(site, year)))
+        about = {"converged": converged, "comparator": usual.name}
+        costed = Result(about, ledger.tables(usual.name))
         if is_usual:
             if initial.ancestry and site.method == "stochastic":
                 errors = error_tables(ledger.appraisals, last_years, last_year, initial.ancestry)
@@ -162,7 +160,7 @@ def _try_coverages(
     histories: dict[int, Array],
     checkpoint: Checkpoint,
 ) -> Result:
-    site, settings = initial.site, study.settings
+    site, settings = study.sites[initial.site.place.name], study.settings
     picked = repeated_runs(settings.runs, runs_seed(study, site))
     changes = Changes(ledger, last_years, picked)
     if pairs := reruns(site, strategies_for(study, site)):

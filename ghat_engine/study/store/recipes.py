@@ -8,7 +8,7 @@ from ghat_engine.economics.parameters import is_of_tools, published_costs
 from ghat_engine.files import digest
 from ghat_engine.inference.site import VARIANTS, Site, Variant
 from ghat_engine.model.parameters import STOCHASTIC_VERSION
-from ghat_engine.planning.catalogue import in_place, standard_strategies, status_quo
+from ghat_engine.planning.catalogue import in_place, standard_strategies, status_quo, usual_strategy
 from ghat_engine.planning.levels import (
     control_areas,
     coverage_range,
@@ -271,6 +271,16 @@ def served_status_quo(study: Study, site: Site) -> str:
         return costing.about["comparator"] if costing else status_quo(site, study.analysis_year)
 
     return study.read_once(("status quo", site.place.name), find)
+
+
+def as_served(study: Study, site: Site) -> Site:
+    """Until it is refitted, a place keeps the status quo of the results that it had."""
+    is_same = served_status_quo(study, site) == status_quo(site, study.analysis_year)
+    return site if is_same or not earlier_fits(study, site) else replace(site, papers_rules=True)
+
+
+def usual_in(study: Study, site: Site) -> Strategy:
+    return usual_strategy(as_served(study, site), study.analysis_year)
 
 
 def comparator(study: Study, site: Site, strategies: Collection[str]) -> str:

@@ -80,14 +80,8 @@ class Study:
         return self.remember("conditioned", lambda: self.with_settings(conditioned=True))
 
     def stochastic(self) -> "Study":
-        """The same study with stochastic fits. Its strategies still have no response."""
-
-        def make() -> Study:
-            contents = self.with_settings(method="stochastic").contents
-            endgame = contents.endgame.model_copy(update={"response": False})
-            return replace(self, contents=contents.model_copy(update={"endgame": endgame}))
-
-        return self.remember("stochastic", make)
+        """The same study under the stochastic method."""
+        return self.remember("stochastic", lambda: self.with_settings(method="stochastic"))
 
     def as_it_was(self, wanted: bool = True) -> "Study":
         """The same study with the results of an earlier version, wherever it has any."""

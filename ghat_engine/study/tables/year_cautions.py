@@ -18,7 +18,7 @@ def _named(sites: Sequence[Site]) -> Message | str:
     return first_few([site.place.name for site in sites], _MOST_NAMES)
 
 
-def year_cautions(study: Study, sites: Sequence[Site]) -> list[Message]:
+def _of_years(study: Study, sites: Sequence[Site]) -> list[Message]:
     year, goal, found = study.analysis_year, study.settings.goal_year, []
     if year < this_year():
         text = Message(
@@ -59,6 +59,11 @@ def year_cautions(study: Study, sites: Sequence[Site]) -> list[Message]:
             year=year,
         )
         found.append(text)
+    return found
+
+
+def year_cautions(study: Study, sites: Sequence[Site]) -> list[Message]:
+    year, found = study.analysis_year, _of_years(study, sites)
     if dropped := [x for x in sites if x.method == "published" and drops_targets(x, year)]:
         text = Message(
             "The status quo of {names} is the paper's, which stops the tsetse targets that are "
@@ -71,7 +76,7 @@ def year_cautions(study: Study, sites: Sequence[Site]) -> list[Message]:
 
 def settings_cautions(study: Study) -> list[Message]:
     """The same for all its places, and the horizons that are of no use."""
-    found, year = year_cautions(study, study.select()), study.analysis_year
+    found, year = _of_years(study, study.select()) + tool_cautions(study), study.analysis_year
     if past := [str(each) for each in study.settings.horizons if each < year]:
         text = Message(
             "Horizons before the planning year are left out: {years}.", years=", ".join(past)

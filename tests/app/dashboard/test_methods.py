@@ -45,11 +45,11 @@ def test_the_map_marks_thin_zones_and_leaves_none_out(server, stochastic):
     assert "Bagata thin data" in text_of(page)
 
 
-def test_a_zone_says_that_it_is_thin_or_never_had_a_case(server, stochastic):
+def test_a_zone_says_that_it_is_thin_even_if_it_never_had_a_case(server, stochastic):
     assert "The data are thin in Bagata" in said(server, "/zone?place=Bagata", stochastic)
     assert "are thin" not in said(server, "/zone?place=Kikongo", stochastic)
     quiet = said(server, "/zone?place=Boto", stochastic)
-    assert "no sign of transmission" in quiet
+    assert "The data are thin in Boto" in quiet
     assert "Run the analysis" not in quiet
 
 

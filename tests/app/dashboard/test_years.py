@@ -76,4 +76,4 @@ def test_the_demonstration_says_in_one_line_that_its_year_has_passed(server, clo
     view, _ = draw(server, "/zone", study="demo")
     assert ["has passed" in str(each) for each in view.year_cautions] == [True]
     notes = client.get("/api/studies/demo/tables/elimination?place=Kikongo").json["notes"]
-    assert notes == list(map(str, view.year_cautions))
+    assert [x for x in notes if "earlier version" not in x] == list(map(str, view.year_cautions))

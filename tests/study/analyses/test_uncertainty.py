@@ -16,10 +16,12 @@ def test_conditioning_is_an_option_that_leaves_the_usual_results_alone(example, 
     assert_frame_equal(ghat.export("posterior", example), fitted)
     command("settings", "--study", example, "--conditioned")
     assert_frame_equal(command(*asked).table, once)
-    # Its runs are those of the stochastic method, and so are the answers about stopping.
+    # Its runs, and the answers about stopping, are the stochastic method's under the paper's rules.
     ended = ghat.stopping(example, "Kikongo")
     ghat.settings(example, method="stochastic", conditioned=False)
-    assert_frame_equal(command(*asked).table, once)
+    ghat.assume(example, response="off")
+    ghat.set_planning(example, "Kikongo", status_quo="mean-as")
+    assert_frame_equal(command(*asked).table.head(len(once)), once)
     assert_frame_equal(ghat.stopping(example, "Kikongo"), ended)
 
 

@@ -8,7 +8,7 @@ import shapely
 
 import ghat_engine as ghat
 from ghat_engine.inference.site import VARIANTS
-from ghat_engine.study.store.recipes import fit_recipe, outcome_keys
+from ghat_engine.study.store.recipes import fit_recipe, outcome_keys, posterior_keys
 from ghat_engine.study.store.studies import open_study
 from tests.geography.drawn import in_degrees, position, saved
 
@@ -171,7 +171,7 @@ def test_adding_a_year_to_one_zone_of_166_refits_that_zone_alone(add):
     after, study = keys(), open_study("s")
     assert len(after) == 166 and "exactly 0" not in report
     assert [name for name in after if after[name] != before[name]] == ["Bagata"]
-    assert [name for name, own in after.items() if not study.path_of(own[0])] == ["Bagata"]
+    assert [x for x, site in study.sites.items() if not posterior_keys(study, site)] == ["Bagata"]
 
 
 def test_populations_add_by_year_unless_they_replace(alto, add):

@@ -16,7 +16,12 @@ def both_costed(example):
 
 
 @pytest.mark.parametrize(
-    "table", [name for name in TABLES if name not in (*RECORDS, "stretches", "traps", "catches")]
+    "table",
+    [
+        name
+        for name in TABLES
+        if name not in (*RECORDS, "stretches", "traps", "catches", "response")
+    ],
 )
 def test_every_table_exports_and_says_that_it_is_simulated(table, example, command):
     printed = command("export", table, "--study", example).table

@@ -76,7 +76,7 @@ def test_the_best_strategy_on_offer_is_within_five_points_of_never_stopping(coun
     assert "Stop the targets only after 10 years without a case." in page
     ghat.options(country, "Boffa")
     pinned = ghat.budget(
-        country, "Boffa", yearly=1e6, pins={"Boffa": "half-as+targeted-vc+keep-6y"}
+        country, places="Boffa", yearly=1e6, pins={"Boffa": "half-as+targeted-vc+keep-6y"}
     )
     assert pinned["strategy"].tolist() == ["half-as+targeted-vc+keep-6y"]
 
@@ -96,7 +96,10 @@ def test_the_response_saves_lives_and_is_costed_and_can_be_turned_off(country):
     on, off = (scenario(country, "Boffa", **without, response=x) for x in (True, False))
     assert off["cost_vector_control"] == 0 < on["cost_vector_control"]
     assert on["deaths"] < 0.8 * off["deaths"]
-    assert scenario(country, "Boffa", **without, response={"cases": 1})["deaths"] < on["deaths"]
+    assert (
+        scenario(country, "Boffa", **without, response={"cases": 1, "times": 0})["deaths"]
+        < on["deaths"]
+    )
     ghat.assume(country, response="off")
     assert "response = False" in ghat.history(country).to_string(max_colwidth=200)
     ghat.run(country, "Boffa")
@@ -170,7 +173,10 @@ def test_the_published_method_has_none_of_it_and_says_where_it_drops_targets(exa
     assert "stops the tsetse targets that are there today" in finished.err
     assert finished.table["strategy"].iat[0] == "mean-as"
     assert "p_response" not in ghat.export("yearly", example)
-    assert "stochastic method" in command("surveillance", "--study", example).err
+    for asked in (["surveillance"], ["export", "response"]):
+        assert "stochastic method" in command(*asked, "--study", example).err
+    with pytest.raises(ghat.InputError, match="A response needs"):
+        scenario(example, "Kikongo", response=True)
 
 
 def test_the_stochastic_status_quo_keeps_the_targets_that_a_zone_has(stochastic):

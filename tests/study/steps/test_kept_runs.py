@@ -47,13 +47,13 @@ def both(ask):
     return ask("shared"), ask("apart")
 
 
-def kept(name, quantity):
-    """As [zone, strategy, run], to the first horizon."""
+def kept(name, quantity, basis=0):
+    """As [zone, strategy, run], by default to the first horizon."""
     study = open_study(name)
     tables = [study.load(usual_costing(study, site)).tables for site in study.select()]
     strategies = tables[0]["totals"]["strategy"].nunique()
     return np.array(
-        [x["runs"][quantity].to_numpy().reshape(strategies, -1, 2000)[:, 0] for x in tables]
+        [x["runs"][quantity].to_numpy().reshape(strategies, -1, 2000)[:, basis] for x in tables]
     )
 
 
@@ -80,10 +80,10 @@ def test_sharing_widens_totals_and_changes_no_mean_and_no_zone():
 
 
 def test_heavy_runs_meet_while_strategies_stay_paired_and_prices_shared():
-    shared, apart = both(lambda x: kept(x, "deaths"))
+    shared, apart = both(lambda x: kept(x, "deaths", -1) + kept(x, "cases", -1))
     assert between_zones(apart[:, 0]) == pytest.approx(0, abs=0.04)
     assert between_zones(shared[:, 0]) == pytest.approx(0.24, abs=0.06)
-    for one, other in zip(shared, apart, strict=True):
+    for one, other in zip(*both(lambda x: kept(x, "deaths")), strict=True):
         assert sorted(map(tuple, one.T)) == sorted(map(tuple, other.T))
     shared, apart = both(lambda x: between_zones(kept(x, "cost")[:, 0]))
     assert shared > apart > 0.1

@@ -76,6 +76,7 @@ def test_a_place_is_refined_only_where_finer_fits_would_settle_a_choice(
 
 
 def test_refining_shrinks_the_error_and_leaves_the_first_fits_on_show(roomy, doubt):
+    ghat.settings(roomy, runs=20_000)  # So that the runs' own error does not hide the fit's.
     ghat.copy(roomy, "settled")
     doubt(False)
     ghat.run("settled", PLACE)
@@ -104,7 +105,7 @@ def test_an_answer_is_the_same_before_a_run_and_after_it(ask, roomy, doubt, capl
     ghat.run("run first", PLACE)
     assert_frame_equal(ask(roomy), ask("run first"), check_exact=True)
     assert_frame_equal(decisions(roomy), decisions("run first"), check_exact=True)
-    assert "made again" not in caplog.text
+    assert "differ from the stored ones" not in caplog.text
 
 
 def test_what_ifs_budgets_and_projections_agree_with_refined_decisions(roomy, doubt):

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -18,9 +19,15 @@ FIGURES = {"clinics": 3, "vc_targeted_km": 40, "vc_full_km": 300}
 FIGURES |= {"passive_tests_mean": 36, "passive_tests_shape": 1}
 
 
-def test_no_run_is_free_of_infection_before_the_latest_case(clock):
+@pytest.mark.parametrize("known_to_be_local", ["by its file", "with no importation"])
+def test_no_run_is_free_of_infection_before_the_latest_local_case(
+    known_to_be_local, clock, tmp_path
+):
     clock(2025)  # So that strategies start after the data, and replace none of them.
-    ghat.import_cases(CASES / "recent-case" / "cases.csv", "s")
+    rows, in_file = pd.read_csv(CASES / "recent-case" / "cases.csv"), "file" in known_to_be_local
+    rows.assign(imported=0 if in_file else None).to_csv(tmp_path / "cases.csv", index=False)
+    ghat.import_cases(tmp_path / "cases.csv", "s")
+    ghat.assume("s", importation=None if in_file else 0)
     ghat.settings("s", runs=500)
     ghat.run("s")
     curves = ghat.export("eot-curves", "s")

@@ -95,7 +95,7 @@ FAULTS = {
     "device": (adding("results/nul"), "damaged"),
     "twice": (lambda whole: rebuilt(whole, {"index/a": b"", "index/A": b""}), "damaged"),
     "method": (adding(entry(compress_type=ZIP_BZIP2)), "damaged"),
-    "newer": (lambda whole: rebuilt(whole, {"new/kind": b""}, format=3), "format 3"),
+    "newer": (lambda whole: rebuilt(whole, {"new/kind": b""}, format=4), "format 4"),
     "newer study": (adding("study.json", b'{"format": 99}', listed=False), "format 99"),
     "name": (lambda whole: rebuilt(whole, study="../out"), "cannot name a study"),
     "parent": (adding("results/../../out"), "outside the study"),

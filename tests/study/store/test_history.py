@@ -125,7 +125,7 @@ def test_a_damaged_history_is_named_and_does_not_stop_new_changes(damage, small,
     assert (refused.code, key in refused.err, ghat.settings(small)["runs"]) == (2, True, 500)
 
 
-def test_format_1_becomes_format_2_at_its_first_change_and_an_undo_restores_it(
+def test_format_1_becomes_format_3_at_its_first_change_and_an_undo_restores_it(
     home, files_of, command
 ):
     shutil.copytree(FORMAT_1 / "study", home / "studies" / "old")
@@ -136,7 +136,7 @@ def test_format_1_becomes_format_2_at_its_first_change_and_an_undo_restores_it(
     assert files_of("old") == before
 
     change_study("old", lambda old: old.model_copy(update={"plans": {"First": "plan-0"}}))
-    assert json.loads(files_of("old")["study.json"])["format"] == 2
+    assert json.loads(files_of("old")["study.json"])["format"] == 3
     assert (ghat.settings("old"), last("old")) == (settings, "Plan adopted: First.")
     for path in FORMAT_1.glob("*.csv"):
         assert_as_stored(command("export", path.stem, "--study", "old").table, path)

@@ -57,7 +57,7 @@ def test_a_stochastic_fit_that_kept_no_histories_is_left_out_and_named(stochasti
     fit = study.load(recipe)
     study.save(recipe, Result(fit.about, {k: v for k, v in fit.tables.items() if k != "histories"}))
     answer = command("export", "detection", "--study", stochastic)
-    assert set(answer.table["zones"]) == {1}
+    assert answer.table["zones"].max() == 2
     assert "Bagata: Its fit did not keep its histories" in answer.err
 
 

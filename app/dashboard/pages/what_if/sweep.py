@@ -29,6 +29,8 @@ _SECTIONS = {
     "passive": marked("Clinics"),
     "vector_control": marked("Vector control"),
     "interruptions": marked("First interruption"),
+    "response": marked("Response"),
+    "outbreak": marked("Outbreak"),
     "test": marked("Teams' test"),
     "screen_and_treat": marked("Screen and treat"),
     "prices": marked("Unit costs, %"),

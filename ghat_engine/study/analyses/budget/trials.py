@@ -183,7 +183,7 @@ def _further(
     study: Study, trial: _Trial, tried: dict[str, _Runs], plans: dict[str, Plan], rest: Array
 ) -> Iterator[tuple[str, Means, int]]:
     """Each option's means, and the number of its runs. The study's strategies are the controls."""
-    known, names = own_means(study, trial.initial.site), list(tried)
+    known, names = own_means(study, study.sites[trial.initial.site.place.name]), list(tried)
     yield from ((name, means, study.settings.runs) for name, means in known.items())
     promising = [names[n] for n in _going_on(study, trial, list(tried.values()))]
     going = [name for name in names if name in known or name in promising]
