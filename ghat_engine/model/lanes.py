@@ -59,13 +59,13 @@ def _infected(group: Record) -> float:
 
 
 @inlined
-def _has_hosts(run: Record) -> bool:
+def has_hosts(run: Record) -> bool:
     return _infected(run.low) + _infected(run.high) + _infected(run.animals) > 0
 
 
 @inlined
 def is_over(run: Record, force: Array) -> bool:
-    if _has_hosts(run):
+    if has_hosts(run):
         return False
     n, flies = run.draw, run.flies
     exposure = force[n, 0] * run.low.hosts + force[n, 1] * run.high.hosts
@@ -77,7 +77,7 @@ def is_over(run: Record, force: Array) -> bool:
 def is_free(run: Record, force: Array, year: int) -> bool:
     """Of its own infection, at the start of a year. Visitors may keep some tsetse infected."""
     if run.visitors[0] + run.visitors[1] > 0 and run.last_infected < year - 1:
-        return not _has_hosts(run)
+        return not has_hosts(run)
     return is_over(run, force)
 
 

@@ -99,8 +99,11 @@ def _year(
             out[rows.RESPONDING, n] = doing.responding
             out[rows.RESPONSE_TARGETS, n] = doing.response_targets
         lanes.begin_year(run, year)
-        run.free = run.free or lanes.is_free(run, s.force, year)
-        if not lanes.is_over(run, s.force) or arrivals.has_visitors(run, s, year):
+        over = lanes.is_over(run, s.force)
+        # Visitors keep tsetse infected, so in a year that has any, only the hosts can tell.
+        only_visitors = not lanes.has_hosts(run) and arrivals.has_visitors(run, s, year)
+        run.free = run.free or over or only_visitors
+        if not over or only_visitors:
             queue = 2 * (1 + course) + (run.animals.hosts > 0)
         elif screened * false_positive_chance(s.draws[run.draw], calendar.specificity[y]) > 0:
             queue = 0
