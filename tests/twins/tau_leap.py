@@ -1,7 +1,8 @@
 """The papers' stochastic model: a daily tau-leap for hosts, and Runge-Kutta for tsetse.
 
 After Kaba et al. 2023, Table B. Each event's count for a day is Poisson, cut to the hosts who are
-there. It shares no code with the engine, and never stops a run early.
+there. It shares no code with the engine, and never stops a run early. Its rules for stopping,
+responding and arriving are those of docs/strategies.md and docs/endgame.md.
 """
 
 import math
@@ -15,13 +16,20 @@ from tests.twins.scipy_model import COLUMNS
 
 E, I1, I2, R = range(4)
 ACTIVE_1, ACTIVE_2, PASSIVE_1, PASSIVE_2, DEATHS, YEARS_1, YEARS_2, INFECTIONS, FALSE = range(9)
-SCREENED, TARGETS = 9, 10
-NAMES = (*COLUMNS, "screened", "targets")
+IMPORTED_ACTIVE, IMPORTED_PASSIVE, SCREENED, TARGETS, QUIET, RESPONDING, RESPONSE = range(9, 16)
+NAMES = (
+    *(*COLUMNS, "imported_active", "imported_passive"),
+    *("screened", "targets", "quiet_years", "responding", "response_targets"),
+)
+ARRIVALS, REINTRODUCED = 16, 17
+VISITORS = 3  # Their row follows those of the three groups of hosts.
 
 
 class Runs(NamedTuple):
     outputs: dict[str, np.ndarray]  # Each as [year, run]
     last_transmission: np.ndarray  # The year before the timeline, if there was none.
+    reintroduced: np.ndarray  # Whether anyone was infected after the own chain had ended.
+    arrivals: np.ndarray  # [year, run]
 
 
 class _Draw(NamedTuple):
@@ -33,9 +41,26 @@ class _Draw(NamedTuple):
     eta: np.ndarray
     gamma: np.ndarray
     death: float
-    rounds: np.ndarray
-    coverage: np.ndarray
+    response_eta: np.ndarray
+    response_gamma: np.ndarray
+    screened: np.ndarray
     wrong: np.ndarray
+    arrivals: np.ndarray  # The mean, at the reference population.
+    late: float  # The share of them who come in stage 2.
+
+
+class _Programme(NamedTuple):
+    """What a timeline implies. Arrays are by year, and then by deployment."""
+
+    first_year: int
+    scale: np.ndarray
+    transmission: np.ndarray
+    certain: np.ndarray  # Arrivals.
+    response_screened: np.ndarray
+    response_is_stronger: np.ndarray  # Than the planned targets.
+    day: np.ndarray
+    f_max: np.ndarray
+    whose: np.ndarray  # TARGETS or RESPONSE
 
 
 @njit(cache=True)
@@ -120,67 +145,161 @@ def _animals_day(x, size, force, b, rng):
 
 
 @njit(cache=True)
-def _screen(x, size, found, false_alarm, tally, rng):
-    false_positives = rng.binomial(size - x[0, I1] - x[0, I2], false_alarm)
-    tally[FALSE] += false_positives
-    tally[ACTIVE_1] += false_positives
+def _find(x, g, found, tally, rng):
     for stage, row in ((I1, ACTIVE_1), (I2, ACTIVE_2)):
-        cases = rng.binomial(x[0, stage], min(found, 1.0))
-        x[0, stage] -= cases
-        x[0, R] += cases
+        cases = rng.binomial(x[g, stage], min(found, 1.0))
+        x[g, stage] -= cases
+        x[g, R] += cases
         tally[row] += cases
 
 
 @njit(cache=True)
-def _run(draw, b, capacity, state, deployed, f_max, first_year, rules, rng):
-    """One run, as [year, output] at the reference population. `deployed` is in days."""
-    out, x = np.zeros((len(draw.eta), TARGETS + 1)), np.zeros((3, 4), np.int64)
+def _screen(x, size, found, false_alarm, tally, rng):
+    false_positives = rng.binomial(size - x[0, I1] - x[0, I2], false_alarm)
+    tally[FALSE] += false_positives
+    tally[ACTIVE_1] += false_positives
+    _find(x, 0, found, tally, rng)
+
+
+@njit(cache=True)
+def _activities(cases, planned, plan, rules, follow_up, response):
+    """Screened, targets, quiet years and response in the year after these years' local cases."""
+    quiet, paused_in, targets = 0, -1, True
+    responding, response_targets, response_paused_in, earliest = False, False, -1, 0
+    n = year = 0
+    for n in range(len(cases) + 1):
+        year = plan.first_year + n
+        if n > 0 and cases[n - 1] > 0:
+            quiet, paused_in, response_paused_in = 0, -1, -1
+        elif n > 0:
+            quiet += 1
+        teams_may_stop = quiet >= rules.quiet_years
+        targets_may_stop = quiet >= (rules.targets_quiet_years or rules.quiet_years)
+        if paused_in < 0 and teams_may_stop and year >= rules.screening:
+            paused_in = year
+        targets = targets and not (targets_may_stop and year >= rules.targets)
+        if year >= response.start and n > 0 and cases[n - 1] >= response.cases:
+            responding, response_targets, earliest = True, True, year + response.years
+        if year >= earliest:
+            response_targets = response_targets and not targets_may_stop
+            if response_paused_in < 0 and teams_may_stop:
+                response_paused_in = year
+        responding = responding and not 0 <= response_paused_in < year - 1
+
+    people = planned if paused_in < 0 or year == paused_in + 1 else 0.0
+    if year >= follow_up.start:
+        people *= min(follow_up.share * cases[max(n - follow_up.years, 0) :].sum(), 1.0)
+    if responding and year != response_paused_in:
+        people = max(people, plan.response_screened[n])
+    instead = response_targets and (plan.response_is_stronger[n] or not targets)
+    return people, targets and not instead, quiet, responding, instead
+
+
+@njit(cache=True)
+def _run(draw, b, capacity, state, plan, rules, rng):
+    """One run, as [year, output] at the reference population, and its own chain's last year.
+
+    That chain has ended if tsetse that visitors infected bring an infection when there is none.
+    """
+    out, x = np.zeros((len(draw.eta), REINTRODUCED + 1)), np.zeros((4, 4), np.int64)
     for row in range(10):
         x[row // 4, row % 4] = _rounded(state[row], rng)
     low = _rounded(draw.hosts[0], rng)
     sizes = low, round(draw.hosts[0] + draw.hosts[1]) - low, _rounded(draw.hosts[2], rng)
-    flies = state[10], state[11], state[12], state[13], state[14], state[15], state[16]
-    latest, quiet, paused_in, targets = 0, 0, -1, True
+    flies = own_flies = state[10], state[11], state[12], state[13], state[14], state[15], state[16]
+    cases, theirs, arriving = np.zeros(len(out)), np.zeros(FALSE), np.zeros(365, np.int64)
+    latest, due, visited, free, last = 0, 1, False, False, -1
     for n in range(len(out)):
-        tally, year = out[n], first_year + n
-        if paused_in < 0 and quiet >= rules.quiet_years and year >= rules.screening:
-            paused_in = year
-        targets = targets and not (quiet >= rules.quiet_years and year >= rules.targets)
-        screens = paused_in < 0 or year == paused_in + 1
-        rounds, done = draw.rounds[n] if screens else 0, 0
-        tally[SCREENED], tally[TARGETS] = rounds * draw.coverage[n] * draw.hosts[0], targets
+        tally, doing = out[n], _activities(cases[:n], draw.screened[n], plan, *rules)
+        tally[SCREENED], tally[TARGETS], tally[QUIET], tally[RESPONDING], tally[RESPONSE] = doing
+        share = tally[SCREENED] / plan.scale[n] / draw.hosts[0]
+        rounds, done = math.ceil(share - 1e-9), 0
+        share /= max(rounds, 1)
+        eta = draw.response_eta[n] if tally[RESPONDING] else draw.eta[n]
+        gamma = draw.response_gamma[n] if tally[RESPONDING] else draw.gamma[n]
+        theirs[:], arriving[:] = 0, 0
+        tally[ARRIVALS] = plan.certain[n] + rng.poisson(draw.arrivals[n])
+        for _ in range(int(tally[ARRIVALS])):
+            arriving[int(365 * rng.random())] += 1
+            visited = True
         for day in range(365):
             while done < rounds and done * 365 / rounds < day + 0.5:
-                share, done = draw.coverage[n], done + 1
+                done += 1
                 _screen(x, sizes[0], share * b.sensitivity, share * draw.wrong[n], tally, rng)
+                if visited:
+                    _find(x, VISITORS, share * b.sensitivity, theirs, rng)
             today = 365 * n + day
-            while latest + 1 < len(deployed) and deployed[latest + 1] < today + 0.5:
-                if not targets and deployed[latest + 1] >= 0:
-                    break
-                latest += 1
-            p = 0.0
+            while due < len(plan.day) and plan.day[due] < today + 0.5:
+                if plan.day[due] < 0 or tally[plan.whose[due]]:
+                    latest = due
+                due += 1
+            f_max, age, p = plan.f_max[latest], today - plan.day[latest], 0.0
             for g in range(3):
                 p += draw.bite_shares[g] * (x[g, I1] + x[g, I2]) / draw.hosts[g]
-            eta, gamma = draw.eta[n], draw.gamma[n]
+            watching = visited and not free
+            clear = watching and p == 0 and x[0, E] + x[1, E] + x[2, E] == 0
+            before, infectious = tally[INFECTIONS], plan.transmission[n] * flies[3]
             for g in range(2):
-                force = draw.forces[g] * flies[3]
+                force = draw.forces[g] * infectious
                 _people_day(x, g, sizes[g], force, b, eta, gamma, draw.death, tally, rng)
-            _animals_day(x, sizes[2], draw.forces[2] * flies[3], b, rng)
-            flies = _tsetse_day(flies, b, capacity, p, f_max[latest], today - deployed[latest])
-        quiet += 1
-        if tally[ACTIVE_1 : PASSIVE_2 + 1].sum() > 0:
-            quiet, paused_in = 0, -1
-    return out
+            _animals_day(x, sizes[2], draw.forces[2] * infectious, b, rng)
+            if clear and x[0, E] + x[1, E] + x[2, E] > 0:
+                free = rng.random() * flies[3] > own_flies[3]
+            if tally[INFECTIONS] > before:
+                last = last if free else n
+                tally[REINTRODUCED] = free
+            if watching:
+                own_flies = _tsetse_day(own_flies, b, capacity, p, f_max, age)
+            if visited:
+                for _ in range(arriving[day]):
+                    x[VISITORS, I2 if rng.random() < draw.late else I1] += 1
+                ill = x[VISITORS, I1] + x[VISITORS, I2]
+                if ill > 0:
+                    p += draw.bite_shares[0] * ill / draw.hosts[0]
+                    _people_day(x, VISITORS, 0, 0.0, b, eta, gamma, draw.death, theirs, rng)
+            flies = _tsetse_day(flies, b, capacity, p, f_max, age)
+            if not visited:
+                own_flies = flies
+        cases[n] = plan.scale[n] * tally[ACTIVE_1 : PASSIVE_2 + 1].sum()
+        for row in range(len(theirs)):
+            tally[row] += theirs[row]
+        tally[IMPORTED_ACTIVE] = theirs[ACTIVE_1] + theirs[ACTIVE_2]
+        tally[IMPORTED_PASSIVE] = theirs[PASSIVE_1] + theirs[PASSIVE_2]
+    return out, plan.first_year + last
+
+
+def _programme(timeline, transmission, certain):
+    calendar, response, years = timeline.calendar, timeline.response, timeline.years
+    given = {TARGETS: timeline.deployments, RESPONSE: response.deployments}
+    planned, answered = (
+        np.array([max((f for time, f in each if int(time) == year), default=0) for year in years])
+        for each in given.values()
+    )
+    # An ineffective deployment long ago stands for none.
+    every = [(0.0, 0.0, TARGETS), *sorted((*x, whose) for whose in given for x in given[whose])]
+    times, f_max, whose = np.array(every).T.copy()
+    teams = dict(enumerate(response.screened, response.start))
+    return _Programme(
+        *(calendar.first_year, calendar.scale, transmission, certain),
+        np.array([teams.get(year, 0) for year in years], float),
+        answered > planned,
+        *(365 * (times - calendar.first_year), f_max, whose.astype(np.int64)),
+    )
 
 
 def simulate(timeline, b, draws, count, seed=0, start=None):
     """`count` runs that take the draws in turn, from the given states or else from equilibrium."""
     calendar, rng = timeline.calendar, np.random.default_rng(seed)
-    # An ineffective deployment long ago stands for none.
-    times, f_max = np.array([(0.0, 0.0), *sorted(timeline.deployments)]).T.copy()
-    fixed = 365 * (times - calendar.first_year), f_max, calendar.first_year, timeline.cessation
+    closed = np.outer([1, 0, 0, 0], np.ones(len(calendar.scale)))
+    transmission, course, stated, certain = calendar.outside if calendar.outside.size else closed
+    # Of a response, only these numbers have the same type in every timeline.
+    response = timeline.response._replace(screened=(), deployments=())
+    response = response._replace(cases=float(response.cases))
+    plan = _programme(timeline, transmission, certain)
+    rules = timeline.cessation, timeline.follow_up, response
+    with_clinics = calendar._replace(passive=np.maximum(calendar.passive, 1))
     capacity = scipy_model.pupal_capacity(b)
-    out = np.empty((len(NAMES), len(calendar.scale), count))
+    out, last = np.empty((REINTRODUCED + 1, len(calendar.scale), count)), np.empty(count, int)
     for number, draw in enumerate(draws[:count]):
         k, f = scipy_model.groups(draw, b)
         implied = _Draw(
@@ -188,13 +307,18 @@ def simulate(timeline, b, draws, count, seed=0, start=None):
             f,
             scipy_model.forces(draw, b),
             *scipy_model.passive_rates(draw, calendar),
-            *scipy_model.screening(draw, calendar, number),
+            *scipy_model.passive_rates(draw, with_clinics)[:2],
+            calendar.screened[number % len(calendar.screened)],
+            scipy_model.screening(draw, calendar, number)[2],
+            (draw["importation"] * course + stated) / calendar.scale,
+            b.progression_rate / (b.progression_rate + draw["gamma_post"]),
         )
         given = None if start is None else start[number]
         state = scipy_model.equilibrium(draw, b, calendar.population) if given is None else given
         state = scipy_model.with_all_tsetse(state, b, timeline.tsetse)
         for run in range(number, count, len(draws)):
-            out[:, :, run] = _run(implied, b, capacity, state, *fixed, rng).T
-    out[:TARGETS] *= calendar.scale[:, np.newaxis]
-    years = np.where(out[INFECTIONS] > 0, timeline.years[:, np.newaxis], calendar.first_year - 1)
-    return Runs(dict(zip(NAMES, out, strict=True)), years.max(axis=0))
+            yearly, last[run] = _run(implied, b, capacity, state, plan, rules, rng)
+            out[:, :, run] = yearly.T
+    out[:SCREENED] *= calendar.scale[:, np.newaxis]
+    outputs = dict(zip(NAMES, out[:ARRIVALS], strict=True))
+    return Runs(outputs, last, out[REINTRODUCED].any(axis=0), out[ARRIVALS])
