@@ -12,6 +12,8 @@ from ghat_engine.model.timeline import (
     Calendar,
     Cessation,
     Deployment,
+    FollowUp,
+    Response,
     Timeline,
     TsetseTotals,
 )
@@ -39,6 +41,9 @@ def timeline_with(
     deployments=(),
     tsetse=None,
     cessation=Cessation(),
+    follow_up=FollowUp(),
+    response=Response(),
+    outside=None,
 ):
     """From 2000. Coverage is of the reference population; it and the switches may vary by year."""
     each_year = np.ones(years)
@@ -51,11 +56,19 @@ def timeline_with(
         lapse=each_year * lapse,
         specificity=(each_year * specificity).astype(np.int64),
     )
-    return Timeline(calendar, tuple(deployments), tsetse, cessation)
+    if outside:
+        calendar = calendar._replace(outside=np.array([each_year * x for x in outside]))
+    return Timeline(calendar, tuple(deployments), tsetse, cessation, follow_up, response)
 
 
 def targets_at(times, f_max=0.0525):
     return [Deployment(float(time), f_max) for time in times]
+
+
+def response_with(cases=5, years=3, screened=0.0, f_max=0.0525, start=2000):
+    """Until 2040."""
+    targets = tuple(targets_at(np.arange(start, 2040, 0.5), f_max))
+    return Response(start, cases, years, (float(screened),) * (2040 - start), targets)
 
 
 class Situation(NamedTuple):

@@ -9,8 +9,15 @@ from ghat_engine.model import timeline as rows
 from ghat_engine.model.parameters import Biology
 from ghat_engine.model.runs import begin
 from ghat_engine.model.stochastic import advance
-from ghat_engine.model.timeline import PERFECT, Cessation
-from tests.model.situations import ANIMALS, SITUATIONS, draws_with, targets_at, timeline_with
+from ghat_engine.model.timeline import PERFECT, Cessation, FollowUp, Outside
+from tests.model.situations import (
+    ANIMALS,
+    SITUATIONS,
+    draws_with,
+    response_with,
+    targets_at,
+    timeline_with,
+)
 from tests.twins import scipy_model, tau_leap
 
 TARGETS = targets_at(np.arange(2002, 2020, 0.5))
@@ -22,6 +29,16 @@ FADING = {
     "cessation": (
         {"deployments": TARGETS, "specificity": PERFECT, "cessation": Cessation(2004, 2005, 2)},
         {},
+    ),
+    "endgame": (
+        {
+            **{"deployments": targets_at(np.arange(2000, 2020, 0.5), 0.01), "growth": 0.03},
+            **{"passive": 0.5, "specificity": PERFECT, "outside": Outside(1, 1, 0.1)},
+            "cessation": Cessation(targets=2003, targets_quiet_years=4),
+            "follow_up": FollowUp(2001, 0.2, 3),
+            "response": response_with(cases=4, screened=3000, start=2002),
+        },
+        {"importation": 0.1},
     ),
 }
 
@@ -95,12 +112,13 @@ def test_a_run_resumed_at_the_end_of_a_year_equals_an_unbroken_one(name):
     assert np.array_equal(runs, unbroken)
 
 
-def test_a_run_depends_on_its_seed_but_not_on_the_runs_beside_it():
-    timeline, draws = fading("screening")
+@pytest.mark.parametrize("name", ["screening", "endgame"])
+def test_a_run_depends_on_its_seed_but_not_on_the_runs_beside_it(name):
+    timeline, draws = fading(name)
     _, together = simulate(timeline, draws, 50)
-    few = begin(timeline, Biology(), draws, 50, 1)[31:34]
-    apart = advance(few, timeline, Biology(), draws, range(2000, 2020), 1)
-    assert np.array_equal(apart, together[:, :, 31:34])
+    for few in np.array_split(begin(timeline, Biology(), draws, 50, 1)[::-1].copy(), 17):
+        apart = advance(few, timeline, Biology(), draws, range(2000, 2020), 1)
+        assert np.array_equal(apart, together[:, :, few["number"]])
     assert not np.array_equal(simulate(timeline, draws, 50, seed=2)[1], together)
 
 
