@@ -1,6 +1,7 @@
 """The stochastic posterior by brute force: very many runs from the prior, none of them steered.
 
 Outbreaks and the reports' probabilities are written here afresh, with SciPy, from docs/fitting.md.
+Imported cases are the very people who arrived in a run, and who may have infected its tsetse.
 """
 
 import numpy as np
@@ -32,7 +33,8 @@ def _chance(seen, late, found, means, at_start, excess):
     noisy = stats.nbinom.pmf(seen, mean / excess, 1 / (1 + excess))
     if late is not None:
         matches &= found[1] == late
-        noisy *= stats.binom.pmf(late, seen, (means[1] + 0.02) / (means[0] + means[1] + 0.04))
+        share = (means[1] + 0.02) / (means[0] + means[1] + 0.04)
+        noisy *= stats.binom.pmf(late, np.maximum(seen, 0), share)
     return exact * matches + (1 - exact) * noisy
 
 
@@ -55,8 +57,17 @@ def _break_out(runs, draws, left, b, rng):
         runs[group]["stage2"][struck] += late
 
 
+def _local(counts, source, imported):
+    """A source's total and its stage 2, less the `imported` cases of each stage."""
+    late = counts.get(f"{source}_stage2")
+    return counts[source] - sum(imported), None if late is None else late - imported[1]
+
+
 def weighted_runs(site, variant, count, seed):
-    """Parameters, last states and likelihoods. The population must be constant."""
+    """Parameters, last states and likelihoods. The population must be constant.
+
+    The likelihoods are given where the marked cases fell, which a fit does not try to explain.
+    """
     posterior, b = Posterior(site, variant), site.biology
     rng = np.random.default_rng(seed)
     values = drawn_from_prior(posterior, count, rng)
@@ -67,13 +78,27 @@ def weighted_runs(site, variant, count, seed):
     rates = 365 * draws["eta_post"], 365 * (draws["gamma_post"] - death)
     calm = draws.copy()
     calm["outbreak_chance"] = 0
+    # The same runs with no transmission and no false positive have the same arrivals, and no more.
+    barren = calm.copy()
+    barren["R0"], barren["specificity"] = 0, 1
+    visitors = begin(timeline, b, barren, count, seed, np.zeros((count, rows.STATE_SIZE)))
+    as_marked, surplus = np.ones(count, bool), np.zeros(count)
     for year in timeline.years:
         fall = draws["early_fall"] * np.exp(-0.1 * (year - site.first_year))
         _break_out(runs, draws, np.exp(draws["drift_sd"] * runs["drift"] - fall), b, rng)
         before = runs.copy()
         out = stochastic.advance(runs, timeline, b, calm, range(year, year + 1), seed)[:, 0]
+        theirs = np.zeros((len(out), 1), np.float32)
+        if posterior.is_open:
+            theirs = stochastic.advance(visitors, timeline, b, barren, range(year, year + 1), seed)
+            out, theirs = np.maximum(out - theirs[:, 0], 0), theirs[:, 0]
         if (counts := site.place.by_year.get(year)) is None:
             continue
+        active, passive = theirs[:2], theirs[2:4]
+        if (marked := counts.get("imported")) is not None:
+            at_clinics = min(marked, counts["passive"])
+            as_marked &= (sum(passive) == at_clinics) & (sum(active) == marked - at_clinics)
+            surplus += sum(active) + sum(passive) - marked
         screened, early, late = counts["screened"], *(before["low"][f"stage{n}"] for n in (1, 2))
         seen = screened / (draws["k1"] * people)
         false = seen * (1 - draws["specificity"]) * (before["low"]["hosts"] - early - late)
@@ -81,9 +106,7 @@ def weighted_runs(site, variant, count, seed):
         means = share * early + false, share * late, 0.02 * share * (ill(before, "high") > 0)
         found = out[rows.ACTIVE_1], out[rows.ACTIVE_2]
         excess = draws["active_overdispersion"] * screened
-        weights *= _chance(
-            counts["active"], counts.get("active_stage2"), found, means, sum(means[:2]), excess
-        )
+        weights *= _chance(*_local(counts, "active", active), found, means, sum(means[:2]), excess)
 
         means = rates[0] * out[rows.YEARS_1], rates[1] * out[rows.YEARS_2]
         now = sum(
@@ -91,7 +114,5 @@ def weighted_runs(site, variant, count, seed):
         )
         found = out[rows.PASSIVE_1], out[rows.PASSIVE_2]
         excess = draws["passive_overdispersion"] * people
-        weights *= _chance(
-            counts["passive"], counts.get("passive_stage2"), found, means, now, excess
-        )
-    return values, runs, weights
+        weights *= _chance(*_local(counts, "passive", passive), found, means, now, excess)
+    return values, runs, weights * as_marked * np.mean(surplus == 0) / as_marked.mean()

@@ -27,7 +27,10 @@ INFECTED = ("incubating", "stage1", "stage2")
 
 
 def site_of(counts, most_r0=1.015, people=PEOPLE, screened=SCREENED, specificity=0.99998, **fixed):
-    """By default a low burden and few false positives, so that transmission ends in about half."""
+    """By default a low burden and few false positives, so that transmission ends in about half.
+
+    With no `most_r0`, the prior for R0 is the profile's.
+    """
     years = range(YEARS.start, YEARS.start + len(counts["active"]))
     known = {"population": [people] * len(years), "screened": [screened] * len(years)}
     place = Place(
@@ -37,7 +40,9 @@ def site_of(counts, most_r0=1.015, people=PEOPLE, screened=SCREENED, specificity
         counts=known | {name: list(each) for name, each in counts.items()},
     )
     own = {
-        "priors": {"R0": {"distribution": "uniform", "low": 1.001, "high": most_r0}},
+        "priors": {"R0": {"distribution": "uniform", "low": 1.001, "high": most_r0}}
+        if most_r0
+        else {},
         "fixed": {"specificity": specificity} | fixed,
         "growth": 0.0,
     }
@@ -49,12 +54,15 @@ class History(NamedTuple):
     site: Site
     parameters: pd.Series
     infected: float  # At the end of the data.
-    ended: bool  # Whether nobody is infected from then on.
+    ended: bool  # Whether its own chain infects nobody from then on.
     next_year: dict[str, int]  # What it then reports.
 
 
 def histories(count, seed, counted=False, **setting):
-    """From the prior. If `counted`, every report is just what the run found, with no noise."""
+    """From the prior. If `counted`, every report is just what the run found, with no noise.
+
+    Imported cases are in the counts, and are not marked.
+    """
     rng = np.random.default_rng(seed)
     blank = site_of(dict.fromkeys(("active", "passive"), [1] * len(YEARS)), **setting)
     values = drawn_from_prior(Posterior(blank, "humans"), 3 * count, rng)
@@ -62,13 +70,21 @@ def histories(count, seed, counted=False, **setting):
     draws, b = draws_of(blank, values), blank.biology
     timeline = future(fitted_conditions(blank, values), None, LAST_YEAR)
     runs, found = begin(history(blank), b, draws, len(draws), seed), []
-    infected, reports = None, {"active": [], "passive": []}
-    for years in (range(blank.first_year, YEARS.stop), range(YEARS.stop, YEARS.stop + 1)):
-        infected = ill(runs, "low", "high", stages=INFECTED)
-        _, sources = follow_reports(runs, timeline, b, draws, years, seed)
-        for name, source in sources.items():
-            reports[name] += list(source.found if counted else source.reported(rng))
-    stochastic.advance(runs, timeline, b, draws, range(YEARS.stop + 1, LAST_YEAR + 1), seed)
+    reports = {"active": [], "passive": []}
+
+    def report(runs, year):
+        _, sources = follow_reports(runs, timeline, b, draws, range(year, year + 1), seed)
+        for name, each in sources.items():
+            reports[name] += list(
+                each.found + each.imported if counted else each.reported(rng, True)
+            )
+
+    for year in range(blank.first_year, YEARS.stop):
+        runs["free"] = False  # Every infection within the years of data is of the own chain.
+        report(runs, year)
+    infected = ill(runs, "low", "high", stages=INFECTED)
+    report(runs.copy(), YEARS.stop)
+    stochastic.advance(runs, timeline, b, draws, range(YEARS.stop, LAST_YEAR + 1), seed)
     for n, (_, own) in enumerate(values.iterrows()):
         counts = {name: np.array(each)[-len(YEARS) - 1 :, n] for name, each in reports.items()}
         site = site_of({name: each[:-1].tolist() for name, each in counts.items()}, **setting)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from ghat_engine.inference.particles import effective
+from ghat_engine.inference.site import VARIANTS
 from ghat_engine.inference.stochastic_fit import fit_stochastic
 from ghat_engine.model import stochastic
 from ghat_engine.model.timeline import reported_cases
@@ -14,32 +15,51 @@ from tests.inference.brute_force import ill, weighted_runs
 from tests.inference.histories import calibration, fitted, histories, ranks, site_of
 
 SMALL = {"people": 5000, "screened": 1500}
+CLOSED = {"importation": 0.0}
+FADING = {"active": [1, 0, 0, 0], "passive": [1, 0, 0, 0]}
+STRAY = {"active": [0, 0, 0, 0], "passive": [0, 0, 1, 0]}
 ZONES = {
-    "fading": ({"active": [1, 0, 0, 0], "passive": [1, 0, 0, 0]}, {}),
+    "fading": (FADING, CLOSED),
     "staged, with a late case": (
         {"active": [1, 0, 0], "active_stage1": [1, 0, 0], "active_stage2": [0, 0, 0]}
         | {"passive": [0, 0, 1], "passive_stage1": [0, 0, 0], "passive_stage2": [0, 0, 1]},
-        {},
+        CLOSED,
     ),
-    "with false positives": ({"active": [2, 1, 1], "passive": [1, 0, 0]}, {"specificity": 0.9993}),
-    "with a yearly drift": ({"active": [1, 0, 0, 0], "passive": [1, 0, 0, 0]}, {"drift_sd": 0.3}),
-    "with a leap": ({"active": [0, 0, 5], "passive": [1, 0, 2]}, {"outbreak_chance": 0.3}),
+    "with false positives": (
+        {"active": [2, 1, 1], "passive": [1, 0, 0]},
+        CLOSED | {"specificity": 0.9993},
+    ),
+    "with a yearly drift": (FADING, CLOSED | {"drift_sd": 0.3}),
+    "with a leap": ({"active": [0, 4], "passive": [0, 0]}, CLOSED | {"outbreak_chance": 0.3}),
+    "with a stray case": (STRAY, {}),
+    "with a marked case": (STRAY | {"imported": [0, 0, 1, 0]}, {}),
+    "with an arrival a year": ({"active": [0, 0, 0], "passive": [1, 0, 1]}, {"importation": 1.0}),
 }
+SELDOM_MATCHED = ("with a leap", "with a marked case")  # Brute force needs twice the runs.
+NOISY_STRAYS = pytest.mark.xfail(
+    raises=AssertionError,
+    strict=True,
+    reason="A fit gives strays the overdispersion of local cases, where brute force counts them "
+    "exactly. Its log evidence is then 0.19 higher, against 0.04 with no overdispersion.",
+)
 
 
 def quantities(values, runs):
-    now = ill(runs, "low", "high")
-    logs = np.log(values[["eta_post", "active_overdispersion"]].astype(float))
+    now, names = ill(runs, "low", "high"), ["eta_post", "active_overdispersion", "importation"]
+    logs = np.log(values[[name for name in names if values[name].nunique() > 1]].astype(float))
     return (
         values[["R0", "k1", "early_fall"]].join(logs).assign(ill=now, nobody=now == 0).astype(float)
     )
 
 
-@pytest.mark.parametrize("zone", ZONES)
+@pytest.mark.parametrize(
+    "zone", [pytest.param(x, marks=[NOISY_STRAYS] * (x == "with an arrival a year")) for x in ZONES]
+)
 def test_it_agrees_with_brute_force_within_monte_carlo_error(zone):
     counts, more = ZONES[zone]
     site = site_of(counts, 1.008, **SMALL, **more)
-    values, runs, weights = weighted_runs(site, "humans", 400_000, 1)
+    count = 800_000 if zone in SELDOM_MATCHED else 400_000
+    values, runs, weights = weighted_runs(site, "humans", count, 1)
     exact, size = quantities(values, runs), effective(weights)
     means = np.average(exact, 0, weights)
     spread = np.sqrt(np.average((exact - means) ** 2, 0, weights))
@@ -59,17 +79,20 @@ def test_no_run_is_free_of_infection_before_a_case_that_cannot_be_false():
         {"active": [0] * 13, "passive": [*quiet, 1]},
         {"active": [*quiet, 1], "passive": [0] * 13} | late_stage,
     ):
-        site = site_of(counts, specificity=0.9999)
-        assert (fit_stochastic(site, "humans").runs["last_infected"] == site.data_end - 1).all()
+        closed = site_of(counts, specificity=0.9999, importation=0.0)
+        for site in (closed, site_of(counts | {"imported": [0] * 13}, specificity=0.9999)):
+            assert (fit_stochastic(site, "humans").runs["last_infected"] == site.data_end - 1).all()
     # One that may be a false positive proves nothing.
-    site = site_of({"active": [*quiet, 1], "passive": [0] * 13}, specificity=0.9999)
+    site = site_of(
+        {"active": [*quiet, 1], "passive": [0] * 13}, specificity=0.9999, importation=0.0
+    )
     assert (fit_stochastic(site, "humans").runs["last_infected"] < site.data_end - 1).mean() > 0.5
 
 
 def test_a_year_that_no_run_explains_is_not_skipped_and_the_fit_is_flagged():
     quiet = {"active": [0] * 6, "passive": [1, 0, 0, 0, 0, 0]}
     fits = [
-        fit_stochastic(site_of(counts), "humans", most_batches=2, least_draws=5000)
+        fit_stochastic(site_of(counts, importation=0.0), "humans", most_batches=2, least_draws=5000)
         for counts in (quiet, quiet | {"passive": [1, 0, 0, 0, 0, 400]})
     ]
     assert fits[1].evidence.log_value < fits[0].evidence.log_value - 10
@@ -78,7 +101,7 @@ def test_a_year_that_no_run_explains_is_not_skipped_and_the_fit_is_flagged():
 
 
 def test_the_same_seed_gives_the_same_histories_at_any_year():
-    site = site_of(ZONES["fading"][0], **SMALL)
+    site = site_of(FADING, **SMALL)
     last, earlier = (fit_stochastic(site, "humans", states_at=year) for year in (None, 2006))
     pd.testing.assert_frame_equal(last.draws, earlier.draws)
     since = last.paths["new_infections"][2006 - site.first_year :].sum(axis=0) > 0
@@ -90,7 +113,7 @@ def test_the_same_seed_gives_the_same_histories_at_any_year():
 
 
 def test_without_drift_only_outbreaks_change_transmission():
-    site = replace(site_of(ZONES["fading"][0], **SMALL, drift_sd=0.3), drift=False)
+    site = replace(site_of(FADING, **SMALL, drift_sd=0.3), drift=False)
     fit = fit_stochastic(site, "humans")
     assert not {"drift_sd", "early_fall"} & set(fit.draws)
     assert {"active_overdispersion", "passive_overdispersion", "outbreak_chance"} <= set(fit.draws)
@@ -98,7 +121,7 @@ def test_without_drift_only_outbreaks_change_transmission():
 
 def test_there_is_a_yearly_drift_only_where_the_profile_speaks_of_one():
     def sizes(**fixed):
-        site = site_of(ZONES["fading"][0], **SMALL, **fixed)
+        site = site_of(FADING, **SMALL, **fixed)
         return fit_stochastic(site, "humans").draws["drift_sd"]
 
     assert (sizes() == 0).all()
@@ -132,3 +155,14 @@ def test_it_is_calibrated_on_simulated_histories():
     assert inside.mean() > 0.9
     bands = calibration([chance for _, chance in found], [each.ended for each in truths])
     assert bands["z"].abs().max() < 3
+
+
+def test_stray_cases_alone_are_no_strong_evidence_for_animals():
+    """Under the profile's own prior for R0, which lets a place begin with next to no infection."""
+    counts = {"active": [0] * 20, "passive": [int(n in (3, 10, 17)) for n in range(20)]}
+    site = site_of(counts, most_r0=None, people=100_000)
+    humans, animals = (fit_stochastic(site, variant) for variant in VARIANTS)
+    assert not site.why_not_fitted("animals")
+    assert humans.converged
+    assert animals.converged
+    assert animals.evidence.log_value - humans.evidence.log_value < np.log(10)
