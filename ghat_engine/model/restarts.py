@@ -16,7 +16,7 @@ from ghat_engine.model.timeline import STEPS_PER_YEAR, Deployment, Timeline, Tse
 from ghat_engine.model.tsetse import solve_tsetse, uncontrolled
 
 NO_TARGETS, PLANNED, RESPONSE = range(3)
-_FINENESS, _FEWEST = 50, 1e-4  # Levels are closest where tsetse are near their usual number.
+_FINENESS, _FEWEST = 50, 1e-8  # Levels are closest where tsetse are near their usual number.
 _LEVELS = 2 + round(_FINENESS * np.sqrt(-np.log(_FEWEST)))
 _YEARS_TO_RETURN = 60
 _Pattern = tuple[Deployment, ...]  # Of a year and the one before, with times from its start.
