@@ -27,7 +27,7 @@ from ghat_engine.study.tables.coverage_flips import DEPENDS
 from ghat_engine.study.tables.doubts import doubt_warnings
 from ghat_engine.study.tables.fits import poor_fit_warning, poor_fits, unconverged_warning
 from ghat_engine.study.tables.response import response_table
-from ghat_engine.study.tables.versions import has_earlier
+from ghat_engine.study.tables.versions import EARLIER
 from ghat_engine.study.tables.year_cautions import year_cautions
 
 _MAIN_PRICES = (
@@ -98,8 +98,14 @@ def cautions(subject: Subject) -> list[Message]:
                 count=unjudged,
             )
             found.append(text)
-    if has_earlier(zones) or (subject.adopted and subject.adopted.earlier):
-        found.append(Message("Made by an earlier version of ghat."))
+    if subject.adopted and subject.adopted.earlier:
+        found.append(subject.adopted.cautions()[0])
+    elif earlier := _flagged(zones, EARLIER):
+        text = Message(
+            "An earlier version of ghat made the results of {names}. Run the study again.",
+            names=first_few(earlier),
+        )
+        found.append(text)
     return found + year_cautions(study, sites)
 
 

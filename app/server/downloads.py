@@ -12,6 +12,7 @@ from app.report.writing import rendered
 from ghat_engine import __version__
 from ghat_engine.errors import InputError
 from ghat_engine.model.parameters import MODEL_VERSION
+from ghat_engine.study.tables.catalogue import new_columns_last
 from ghat_engine.study.tables.doubts import doubt_warnings, marked_doubts
 from ghat_engine.study.tables.exports import to_csv, to_xlsx
 from ghat_engine.study.tables.versions import EARLIER
@@ -36,6 +37,7 @@ def download(page: str, block: str, kind: str) -> Response:
         table = marked_doubts(view.as_run, view.sites, table)
     if view.shows_earlier and EARLIER not in table:
         table = table.assign(**{EARLIER: True})
+    table = new_columns_last(table)
     if kind == "csv":
         # The mark at the start tells Excel that this is UTF-8.
         response = Response("\ufeff" + to_csv(table), mimetype="text/csv")

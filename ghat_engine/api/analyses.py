@@ -38,6 +38,7 @@ from ghat_engine.study.importing.own_strategies import check_costable
 from ghat_engine.study.steps.batch import for_each
 from ghat_engine.study.steps.progress import counted
 from ghat_engine.study.store.recipes import (
+    as_served,
     costing_recipe,
     earlier_fits,
     posterior_keys,
@@ -166,7 +167,7 @@ def projected(
     def strategies(site: Site) -> list[Strategy]:
         if given is None:
             return strategies_for(study, site)
-        return [in_place(given, site, study.analysis_year)]
+        return [in_place(given, as_served(study, site), study.analysis_year)]
 
     def trimmed(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
         rows = catalogue.labelled(site, rows[rows["year"] <= shown] if "year" in rows else rows)

@@ -8,7 +8,6 @@ from ghat_engine.api.running import analysed, check_choice, told, warn_of_fits
 from ghat_engine.errors import InputError, Message
 from ghat_engine.inputs.names import first_few
 from ghat_engine.study.analyses.adopted_plans import (
-    EARLIER_PLAN,
     USUAL_OBJECTIVE,
     AdoptedPlan,
     adopt_plan,
@@ -70,8 +69,8 @@ def adopt(
 
 
 def _opened(study: Study, name: str | None) -> AdoptedPlan:
-    if (plan := adopted_plan(study, name)).earlier:
-        log.warning(EARLIER_PLAN)
+    for caution in (plan := adopted_plan(study, name)).cautions():
+        log.warning(caution)
     return plan
 
 

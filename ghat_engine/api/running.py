@@ -19,7 +19,7 @@ from ghat_engine.study.importing.planning_figures import assumed_warning
 from ghat_engine.study.steps.batch import for_each
 from ghat_engine.study.steps.progress import counted
 from ghat_engine.study.store.studies import Study
-from ghat_engine.study.tables.catalogue import stacked
+from ghat_engine.study.tables.catalogue import new_columns_last, stacked
 from ghat_engine.study.tables.doubts import doubt_warnings
 from ghat_engine.study.tables.fits import unconverged_warning
 from ghat_engine.study.tables.versions import EARLIER_WARNING, has_earlier
@@ -87,7 +87,7 @@ def told(rows: pd.DataFrame) -> pd.DataFrame:
         log.warning(unconverged_warning(rows))
     if has_earlier(rows):
         log.warning(EARLIER_WARNING)
-    return rows
+    return new_columns_last(rows)
 
 
 def analysed(

@@ -70,7 +70,7 @@ def _ship() -> None:
     shutil.rmtree(shipped, ignore_errors=True)
     # The earlier plan's fits are made again from its data, if a later review needs them.
     plan = adopted_plan(study)
-    spare = [f"{key}.*" for name in plan.then.sites for key in plan.posteriors(name).values()]
+    spare = [f"{key}.*" for name in plan.then.sites for key in plan.fits(name)[2].values()]
     shutil.copytree(
         study.folders[0] / "results", shipped / "results", ignore=shutil.ignore_patterns(*spare)
     )

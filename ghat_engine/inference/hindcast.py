@@ -7,6 +7,7 @@ import pandas as pd
 
 from ghat_engine.inference.history import draws_of, history
 from ghat_engine.inference.holding_out import crps
+from ghat_engine.inference.importation import outside
 from ghat_engine.inference.predictive import QUANTILES, predictions
 from ghat_engine.inference.reporting import follow_reports
 from ghat_engine.inference.site import Site, screened_name
@@ -34,7 +35,10 @@ def deterministic_forecast(
 def stochastic_forecast(
     site: Site, early: Site, until: int, values: pd.DataFrame, runs: Array, rng: np.random.Generator
 ) -> dict[str, Array]:
-    """The same, from the hidden states of a fit to the `early` years."""
+    """The same, from the hidden states of a fit to the `early` years.
+
+    Arrivals fall as assumed, since the WHO's later figures were not known then.
+    """
     timeline, people = (
         history(site, _with_later_screening(site, until, values)),
         early.reference_population,
@@ -42,7 +46,7 @@ def stochastic_forecast(
     calendar = timeline.calendar._replace(
         population=people,
         scale=site.population(timeline.years) / people,
-        outside=early.calendar(timeline.years).outside,
+        outside=outside(None, early.data_end, site.endgame.importation_fall, None, timeline.years),
     )
     _, sources = follow_reports(
         repeated(runs, _RUNS),

@@ -1,7 +1,7 @@
 """A place under its profile's rules: its population, and what its data say happened when."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, wraps
 from typing import Any, Concatenate, Literal, ParamSpec, TypeVar
 
@@ -57,6 +57,10 @@ class Site:
     def reacts(self) -> bool:
         """Whether it has a response, and the strategies and the status quo that go with one."""
         return self.method == "stochastic" and not self.papers_rules
+
+    @cached_property
+    def under_papers_rules(self) -> "Site":
+        return replace(self, papers_rules=True)
 
     @cached_property
     def _worked_out(self) -> dict[object, Any]:

@@ -69,12 +69,13 @@ class _Batch(NamedTuple):
     paths: Array
     log_evidence: float
     effective: Array
+    variance: float  # That its proposal adds to the log evidence, and the particles do not show.
 
 
 def _proposed(
     posterior: Approximate, mixture: Mixture, rng: np.random.Generator
-) -> tuple[Proposed, Mixture]:
-    """Parameter sets for a batch, and the mixture for the next.
+) -> tuple[Proposed, Mixture, float]:
+    """Parameter sets for a batch, the mixture for the next, and the batch's `variance`.
 
     Where a few would take all the weight, they are spread out by moves that keep the guide's
     posterior as it is, and the mixture is fitted again.
@@ -83,13 +84,14 @@ def _proposed(
     guide = approximation.yearly_terms(posterior.target, scores)
     weights, log_mean = scaled_weights(log_weights + guide.sum(axis=1), posterior.site.first_year)
     if effective(weights) >= _PROPOSED / 4:
-        return Proposed(scores, log_weights, guide), mixture
+        return Proposed(scores, log_weights, guide), mixture, 0.0
     kept = resampled(weights, _PROPOSED // 2, rng)
     cloud = Chains(scores[kept], guide[kept].sum(axis=1))
     posterior.move(cloud, Tuning(mixture, 1.0, 0.3, 0.4), 1, 5, rng)
     guide = approximation.yearly_terms(posterior.target, cloud.scores)
     mixture = fit_mixture(cloud.scores, _PROPOSED / 4, rng, posterior.floor)
-    return Proposed(cloud.scores, log_mean - guide.sum(axis=1), guide), mixture
+    proposed = Proposed(cloud.scores, log_mean - guide.sum(axis=1), guide)
+    return proposed, mixture, 1 / effective(weights)
 
 
 def _pooled(batches: list[_Batch]) -> tuple[Array, Array, Array]:
@@ -137,7 +139,7 @@ def fit_stochastic(
     while tried < most_batches and not _passes(batches, least_draws):
         checkpoint()
         tried += 1
-        proposed, mixture = _proposed(posterior, mixture, rng)
+        proposed, mixture, variance = _proposed(posterior, mixture, rng)
         scores = proposed.scores
         try:
             found = particles.run(proposed, _PARTICLES, states_at or site.data_end, rng)
@@ -147,7 +149,7 @@ def fit_stochastic(
             continue
         kept = resampled(np.ones(_PARTICLES), _KEPT, rng)
         own = posterior.values(scores[found.point[kept]]), found.runs[kept], found.paths[..., kept]
-        batches.append(_Batch(*own, found.log_evidence, found.effective))
+        batches.append(_Batch(*own, found.log_evidence, found.effective, variance))
 
     shares, sizes, rhat = _pooled(batches)
     chosen = rng.permutation(resampled(np.repeat(shares, _KEPT), _KEPT, rng))
@@ -160,7 +162,9 @@ def fit_stochastic(
         values.assign(**posterior.own_fixed).head(draws).astype(np.float32),
         summary_table(values, rhat, sizes[-1, 1]),
         predictive_table(site, replicated(site, values, paths, rng)),
-        Evidence(float(evidence), float(sizes[-1, 1] ** -0.5)),
+        Evidence(
+            float(evidence), math.sqrt(1 / sizes[-1, 1] + shares**2 @ [x.variance for x in batches])
+        ),
         _passes(batches, least_draws),
         tried * _PARTICLES,
         runs[drawn],

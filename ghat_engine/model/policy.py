@@ -1,14 +1,24 @@
 """What a run does each year, decided from the cases that it has reported itself."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ghat_engine.model.jit import inlined
-from ghat_engine.model.parameters import Array, Record
-from ghat_engine.model.timeline import NEVER, RECENT_YEARS, Cessation, FollowUp, Timeline
+from ghat_engine.model.parameters import Array, Biology, Record
+from ghat_engine.model.timeline import (
+    NEVER,
+    RECENT_YEARS,
+    Cessation,
+    Deployment,
+    FollowUp,
+    Timeline,
+)
+from ghat_engine.model.tsetse import tsetse_reduction
 
 SCREENING, PAUSED, FINAL_ROUND, STOPPED = range(4)
+_reduction = lru_cache(maxsize=1024)(tsetse_reduction)
 
 
 class Policy(NamedTuple):
@@ -31,15 +41,18 @@ class Doing(NamedTuple):
     responding: bool  # With its teams and its clinics.
 
 
-def policy_of(timeline: Timeline) -> Policy:
+def _strengths(deployments: tuple[Deployment, ...], years: range, biology: Biology) -> Array:
+    """By how much each year's would cut tsetse."""
+    found: dict[int, list[float]] = {year: [] for year in years}
+    for time, f_max in deployments:
+        found.get(int(time + 1e-9), []).append(f_max)
+    return np.array([_reduction(max(x), biology, len(x)) if x else 0.0 for x in found.values()])
+
+
+def policy_of(timeline: Timeline, biology: Biology) -> Policy:
     rules, response, first = timeline.cessation, timeline.response, timeline.calendar.first_year
-    strongest = np.zeros((2, len(response.screened)))
-    for row, deployments in zip(
-        strongest, (timeline.deployments, response.deployments), strict=True
-    ):
-        for time, f_max in deployments:
-            if 0 <= (n := int(time + 1e-9) - response.start) < len(row):
-                row[n] = max(row[n], f_max)
+    years = range(response.start, response.start + len(response.screened))
+    planned, own = (_strengths(x.deployments, years, biology) for x in (timeline, response))
     return Policy(
         rules._replace(targets=int(max(rules.targets, first)) if timeline.deployments else NEVER),
         timeline.follow_up,
@@ -47,7 +60,7 @@ def policy_of(timeline: Timeline) -> Policy:
         float(response.cases),
         response.years,
         np.array(response.screened, float),
-        strongest[0] >= strongest[1] * (1 - 1e-9),
+        planned >= own - 1e-9,
     )
 
 

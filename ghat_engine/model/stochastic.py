@@ -155,5 +155,5 @@ def advance(
     tsetse = schedules(timeline, biology, years)
     setting = lanes.setting_for(timeline.calendar, biology, draws, tsetse.steps, years.start, seed)
     later = restarts(timeline, biology, tsetse, years)
-    _advance(runs, setting, policy_of(timeline), later, np.zeros(1, BLOCK), out, skip)
+    _advance(runs, setting, policy_of(timeline, biology), later, np.zeros(1, BLOCK), out, skip)
     return out

@@ -50,9 +50,15 @@ def _family(site: Site) -> tuple[Mix, ...]:
     return _REOPENING if closed else _GENERAL
 
 
+def has_own_status_quo(site: Site) -> bool:
+    return site.place.edited.over(site.rules.planning).status_quo is not None
+
+
 def _as_done(site: Site, mix: Mix) -> Mix:
-    """Where the mean is nobody, the stochastic method follows cases up instead."""
-    if not site.reacts or screening_levels(site, site.data_end)["mean"]:
+    """Where the mean is nobody, cases are followed up instead, unless the user says otherwise."""
+    own = mix_named(site.planning.status_quo or "") if has_own_status_quo(site) else None
+    is_stated = own is not None and own.screening == "mean"
+    if not site.reacts or is_stated or screening_levels(site, site.data_end)["mean"]:
         return mix
     return mix._replace(screening="follow-up") if mix.screening == "mean" else mix
 
@@ -98,8 +104,7 @@ def _last_doing(site: Site) -> Mix:
     if stated is None:
         return _with_targets(site, first)
     # A published comparator may leave out the targets that a zone has.
-    is_own = site.place.edited.over(site.rules.planning).status_quo
-    return stated if is_own or not site.reacts else _with_targets(site, stated)
+    return stated if has_own_status_quo(site) or not site.reacts else _with_targets(site, stated)
 
 
 def past_control(site: Site) -> VectorControl:
@@ -124,7 +129,7 @@ def drops_targets(site: Site, year: int) -> bool:
     running = any(first <= year < stop for first, stop in site.planning.control_spells)
     return (
         running
-        and not site.place.edited.status_quo
+        and not has_own_status_quo(site)
         and usual_strategy(site, year).vector_control is None
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.planning import NO_ACTIVITY
-from ghat_engine.planning.catalogue import LONGER_RULES, standard_strategy
+from ghat_engine.planning.catalogue import LONGER_RULES, standard_strategies, standard_strategy
 from ghat_engine.planning.levels import empty_levels, has_river, people_screened
 from ghat_engine.planning.mix import CLINICS, CONTROL, SCREENING, YEARS_LATER, Mix
 from ghat_engine.planning.outcome import Plan
@@ -88,7 +88,12 @@ def further_options(site: Site, usual: Strategy, year: int, last_year: int) -> l
     mixes = [Mix(x, vc, closed, n, later) for x, n, (vc, later) in product(teams, CLINICS, targets)]
     longer = product(teams, levels, LONGER_RULES * is_new)
     mixes += [Mix(x, vc, closed, quiet_years=years) for x, vc, years in longer]
-    return [standard_strategy(NO_ACTIVITY, True), *(strategy_of(site, x, year) for x in mixes)]
+    papers = standard_strategies(site.under_papers_rules) if is_new else []
+    return [
+        *papers,
+        standard_strategy(NO_ACTIVITY, True),
+        *(strategy_of(site, x, year) for x in mixes),
+    ]
 
 
 def what_it_does(site: Site, plan: Plan, km: float, km2: float) -> tuple[object, ...]:

@@ -1,6 +1,7 @@
 """Running strategies. They share one history, and then use the same random numbers."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ghat_engine.model.tsetse import from_year, rates_too_fast, track_of
 from ghat_engine.planning.changed_model import Model, changed_model
 from ghat_engine.planning.future import future
 from ghat_engine.planning.initial_conditions import InitialConditions
+from ghat_engine.planning.levels import screening_levels
 from ghat_engine.planning.outcome import Outcome, Plan
 
 
@@ -96,10 +98,10 @@ def deterministic_outcomes(
         )
 
     for plan in plans:
+        if plan.follow_up.years and not screening_levels(initial.site, plan.start)["mean"]:
+            plan = replace(plan, screened=0.0, follow_up=rows.FollowUp())  # It stands for the mean.
         if min(plan.cessation.reactive, plan.follow_up.start) != rows.NEVER:
-            raise InputError(
-                Message("Reactive screening answers whole cases, so it needs stochastic runs.")
-            )
+            raise InputError(Message("Reactive and follow-up screening need stochastic runs."))
         if plan.strategy.outbreak and plan.strategy.outbreak.arrivals:
             raise InputError(Message("Arrivals are whole people, so they need stochastic runs."))
         timeline = future(initial, plan, last_year)

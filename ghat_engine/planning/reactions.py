@@ -29,10 +29,22 @@ def _local_cases(site: Site, years: Array) -> Array:
 
 
 @once_for_each
-def _recent_mean(site: Site) -> float:
+def _known_cases(site: Site) -> Array:
     cases = _local_cases(site, np.array(site.place.data_years))
-    known = cases[np.isfinite(cases)][-TRIGGER_YEARS:]
-    return float(known.mean()) if len(known) else 0.0
+    return cases[np.isfinite(cases)]
+
+
+def _trigger(cases: float, times: float, history: Array) -> int:
+    mean = float(history[-TRIGGER_YEARS:].mean()) if len(history) else 0.0
+    return math.ceil(max(cases, times * mean) - 1e-9)
+
+
+@once_for_each
+def has_risen(site: Site) -> bool:
+    """Whether its last year passed the trigger that it had until then."""
+    usual, known = site.endgame, _known_cases(site)
+    trigger = _trigger(usual.response_cases, usual.response_times, known[:-1])
+    return site.reacts and len(known) > TRIGGER_YEARS and known[-1] >= trigger
 
 
 def reaction(site: Site, strategy: Strategy, start: int) -> Reaction | None:
@@ -42,7 +54,7 @@ def reaction(site: Site, strategy: Strategy, start: int) -> Reaction | None:
     times = usual.response_times if own.times is None else own.times
     level = next((x for x in CONTROL if x not in empty_levels(site)), None)
     return Reaction(
-        math.ceil(max(own.cases or usual.response_cases, times * _recent_mean(site)) - 1e-9),
+        _trigger(own.cases or usual.response_cases, times, _known_cases(site)),
         own.years or usual.response_years,
         screening_levels(site, start)["intensified"],
         VectorControl.check({"level": level}) if level else None,

@@ -19,7 +19,6 @@ from app.language import marked
 from ghat_engine.errors import Message
 from ghat_engine.study.analyses import changed_advice
 from ghat_engine.study.analyses.adopted_plans import (
-    EARLIER_PLAN,
     AdoptedPlan,
     adopt_plan,
     adopted_plan,
@@ -202,7 +201,7 @@ def page(view: View) -> Node:
     ]
     found, lead = progress.answers(view, REVIEW, asked), list[Node]([_about(view, plan)])
     notices, cards = [progress.panel(view)], []
-    notices += [blocks.notice(t(EARLIER_PLAN))] if plan.earlier else []
+    notices += [blocks.notice(" ".join(map(t, own)))] if (own := plan.cautions()) else []
     if found is None:
         notices.append(progress.offer_to_run(view, t("New figures are in."), "review"))
     elif found["zones"].empty:

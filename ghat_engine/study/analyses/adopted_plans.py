@@ -22,6 +22,7 @@ from ghat_engine.study.steps.batch import for_each
 from ghat_engine.study.store.contents import Contents
 from ghat_engine.study.store.recipes import (
     current_keys,
+    is_conditioned,
     posterior_keys,
     projection_recipe,
     strategies_for,
@@ -34,7 +35,8 @@ from ghat_engine.study.tables.criteria import Criteria
 from ghat_engine.study.tables.versions import made_earlier
 
 USUAL_OBJECTIVE = "wtp-500"
-EARLIER_PLAN = Message(
+_REMADE = Message("Its fits are no longer stored, so a new review fits its data by today's model.")
+_EARLIER = Message(
     "This plan rests on the fits of an earlier version of ghat. It stays as it was adopted, so "
     "today's advice can differ for that reason alone."
 )
@@ -64,14 +66,26 @@ class AdoptedPlan:
     def strategy(self, place: str) -> Strategy:
         return Strategy.check(self.stored.about["places"][place]["strategy"])
 
-    def posteriors(self, place: str) -> dict[str, str]:
-        return self.stored.about["places"][place]["posteriors"]
+    def fits(self, place: str) -> tuple[Study, Site, dict[str, str]]:
+        """The keys of those behind its runs, with the study and place as they saw them."""
+        then, about = self.then, self.stored.about["places"][place]
+        if not is_conditioned(then, then.sites[place]):
+            return then, then.sites[place], about["posteriors"]
+        site = (then := then.stochastic()).sites[place].under_papers_rules
+        # The first plans did not note which they were.
+        keys = about.get("conditioned") or posterior_keys(then.as_it_was(), site)
+        return then, site, keys or dict.fromkeys(about["posteriors"], "")
 
     @cached_property
     def earlier(self) -> list[str]:
         """The places whose fits, on which the plan rests, this version would not have made."""
-        then, fits = self.then, {x: self.posteriors(x) for x in self.stored.about["places"]}
-        return [x for x, own in fits.items() if own != current_keys(then, then.sites[x], own)]
+        fits = {place: self.fits(place) for place in self.stored.about["places"]}
+        return [place for place, own in fits.items() if own[2] != current_keys(*own)]
+
+    def cautions(self) -> list[Message]:
+        keys = (key for place in self.earlier for key in self.fits(place)[2].values())
+        are_kept = all(map(self.then.path_of, keys))
+        return [_EARLIER, *[_REMADE] * (not are_kept)] if self.earlier else []
 
     @cached_property
     def correlations(self) -> dict[str, float]:
@@ -152,6 +166,9 @@ def _frozen(
     ):
         name = site.place.name
         places[name] = {"strategy": strategy.given(), "posteriors": posterior_keys(study, site)}
+        if is_conditioned(study, site):
+            refitted = study.stochastic()
+            places[name]["conditioned"] = posterior_keys(refitted, refitted.sites[name])
         forecasts.append(yearly[_FORECAST].assign(place=name))
     # The year is stated, so that the copy does not follow later data.
     contents = study.with_settings(analysis_year=study.analysis_year).contents

@@ -66,7 +66,7 @@ def _settings(study: Study, site: Site) -> object:
     """With planning figures, costs, own strategies and the profile."""
     settings = study.settings.model_dump() | {"analysis_year": study.analysis_year}
     own = study.contents.strategies, study.contents.costs, user_inputs.of_data(study, site)["rules"]
-    return settings, site.planning.given(), own
+    return settings, site.planning.given(), own, site.endgame, site.place.effort
 
 
 def _differences(study: Study, site: Site, plan: AdoptedPlan) -> str:

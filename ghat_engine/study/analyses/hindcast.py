@@ -34,6 +34,9 @@ def _recipe(study: Study, site: Site, asked: HindcastOptions) -> Recipe:
     own = {"source": site.place.source, "seed": study.settings.seed, "baselines": BASELINES}
     sums = {"correlation": correlation_under(site.method)}
     stated = {"data": user_inputs.of_data(study, site), "options": asked.model_dump()}
+    if site.method == "stochastic":
+        fall = site.endgame.model_dump(include={"importation_fall"}, exclude_unset=True)
+        own, stated = own | fall, stated | fall
     return Recipe(
         "hindcast",
         site.fit_inputs() | user_inputs.effort_of(site) | own | sums | asked.model_dump(),

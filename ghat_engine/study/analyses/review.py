@@ -58,7 +58,7 @@ def _forecast(site: Site, then: Site, plan: AdoptedPlan) -> Result:
     from ghat_engine.study.steps import fitting
 
     name = then.place.name
-    initial, converged = fitting.initial_conditions_of(plan.then, then, plan.posteriors(name))
+    initial, converged = fitting.initial_conditions_of(*plan.fits(name))
     strategy, years = plan.strategy(name), (plan.then.analysis_year, plan.then.settings.last_year)
     planned = plan_for(strategy, then, *years, algorithms_in(plan.then, then, strategy))
     seed = seed_for(plan.then.settings.seed, name, "review")

@@ -10,7 +10,7 @@ from ghat_engine.planning.levels import people_screened
 from ghat_engine.planning.strategy import Screening
 from ghat_engine.study.analyses.analysis import Checkpoint, place_by_place, why_no_posterior
 from ghat_engine.study.store.recipes import history_recipe, in_years, projection_recipe, usual_in
-from ghat_engine.study.store.results import LENGTHS, Recipe, Result
+from ghat_engine.study.store.results import NEWER, Recipe, Result
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.goal import with_goal
 
@@ -31,9 +31,8 @@ def _recipe(study: Study, site: Site, asked: StoppingOptions) -> Recipe:
     history = history_recipe(study := study.conditioned(), site, site.data_end)
     usual = projection_recipe(study, site, [usual_in(study, site)])
     inputs = {**usual.inputs, **asked.given()}
-    # Earlier versions' answers did not depend on the status quo, and are found without it.
     recipe = history.leading_to(
-        "stopping", inputs, lambda: {LENGTHS: usual.stated}, options=asked.given()
+        "stopping", inputs, lambda: {NEWER: usual.stated}, options=asked.given()
     )
     return in_years(study, recipe, "goal_year", "last_year")
 

@@ -41,6 +41,8 @@ def _obstacle(study: Study, site: Site, asked: SurveillanceOptions) -> Message |
         return Message("This needs the stochastic method, in which a programme can respond.")
     if earlier_fits(study, site):
         return Message("An earlier version of ghat made its results. Run it again.")
+    if not site.figures.clinics:
+        return Message("Its detection is fitted to clinics, so give their number, above 0, first.")
     first, last = max(study.analysis_year, site.data_end), usual_horizon(study)
     if not first <= (year := asked.outbreak.year or study.analysis_year) <= last:
         return Message(

@@ -217,7 +217,7 @@ def initial_conditions_of(
     study, site, fits = fits_behind_runs(study, site, keys, checkpoint)
     # Runs from an earlier version's fits keep its rules, as conditioned ones keep the paper's.
     if not reacts or any("importation" not in each.tables["draws"] for each in fits.values()):
-        site = replace(site, papers_rules=True)
+        site = site.under_papers_rules
     seed = seed_for(study.settings.seed, site.place.name, "ensemble")
 
     @cache

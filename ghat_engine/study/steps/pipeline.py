@@ -8,7 +8,6 @@ from ghat_engine.economics.monte_carlo import error_tables
 from ghat_engine.inference.site import VARIANTS, Site
 from ghat_engine.model.parameters import Array
 from ghat_engine.model.random_streams import seed_for
-from ghat_engine.planning.catalogue import usual_strategy
 from ghat_engine.planning.initial_conditions import InitialConditions
 from ghat_engine.planning.outcome import Outcome
 from ghat_engine.planning.plan import plan_for
@@ -26,6 +25,7 @@ from ghat_engine.study.steps.fitting import Checkpoint, carry_on, fit, initial_c
 from ghat_engine.study.steps.histories import history_of
 from ghat_engine.study.steps.refining import is_worth_refining, refine
 from ghat_engine.study.store.recipes import (
+    as_served,
     costing_recipe,
     coverage_recipe,
     is_refined,
@@ -88,12 +88,12 @@ def project(
     Whenever the study's own strategies are costed, they are tried at other coverages too.
     """
     strategies = list(strategies or strategies_for(study, site))
-    last_year, year = last_year or study.settings.last_year, study.analysis_year
+    last_year = last_year or study.settings.last_year
     is_usual = strategies == strategies_for(study, site)
     if deterministic or last_year != study.settings.last_year or not is_usual:
         settle(study, site, checkpoint)
     recipe = projection_recipe(study, site, strategies, deterministic, last_year)
-    usual = usual_strategy(site, year) if is_usual else usual_in(study, site)
+    usual = usual_in(study, site)
     costable = not deterministic and last_year == study.settings.last_year and usual in strategies
     costing = costing_recipe(study, site, strategies) if costable else None
     result = study.reusable(recipe)
@@ -192,7 +192,7 @@ def _compare_variants(study: Study, site: Site) -> None:
         return
     year, last_year = study.analysis_year, study.settings.last_year
     runs = min(study.settings.runs, _RUNS_PER_VARIANT)
-    plans = [plan_for(usual_strategy(site, year), site, year, last_year)]
+    plans = [plan_for(usual_in(study, site), as_served(study, site), year, last_year)]
     seed, rows, curves = runs_seed(study, site), [], []
     for variant in VARIANTS:
         initial, _ = initial_conditions_of(

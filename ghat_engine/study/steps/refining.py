@@ -13,7 +13,7 @@ import pandas as pd
 from ghat_engine.economics.appraisal import Appraisal
 from ghat_engine.economics.monte_carlo import error_tables
 from ghat_engine.economics.near_ties import is_unsettled, option_errors
-from ghat_engine.economics.objectives import Objective, standard_objectives
+from ghat_engine.economics.objectives import LULL_YEARS, Objective, standard_objectives
 from ghat_engine.inference.site import Site
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.initial_conditions import Ancestry
@@ -38,7 +38,11 @@ def _unsettled(study: Study, costed: Result, last_years: Mapping[str, Array]) ->
     options = {name: rows[name].to_numpy() for name in ("cost", "dalys", *errors)}
     options["status_quo"] = rows["strategy"].to_numpy() == costed.about["comparator"]
     options["p_eot_ever"] = chances(settings.last_year)
-    years = settings.goal_year, settings.last_year
+    # The usual goal, since the study's own may change with no new run.
+    years = (
+        min(10 * (study.analysis_year // 10 + 1), settings.last_year - LULL_YEARS),
+        settings.last_year,
+    )
     objectives = (Objective.named(name, *years) for name in standard_objectives(*years))
     return {x.name for x in objectives if is_unsettled(options | {"p_eot": chances(x.year)}, x)}
 

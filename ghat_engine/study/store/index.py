@@ -34,6 +34,6 @@ def keys_for(folders: Iterable[Path], recipe: Recipe) -> list[str]:
     """Those of every version's results for the same inputs, newest first."""
     if recipe.user_key is None:
         return []
-    lists = product(filter(None, (recipe.user_key, recipe.former_user_key)), folders)
+    lists = product((recipe.user_key, *recipe.former_user_keys), folders)
     keys = [key for name, folder in lists for key in _listed(folder, name)[::-1]]
     return [key for key in (*keys, recipe.format_1_key) if key]

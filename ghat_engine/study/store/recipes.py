@@ -100,7 +100,7 @@ def refinement_recipe(study: Study, site: Site) -> Recipe:
     """Of a note that the runs from the place's first fits left a choice unsettled."""
     first: Study = study.remember("unrefined", lambda: replace(study, unrefined=True))
     costing = usual_costing(first, first.sites[site.place.name])
-    own = {"fits": posterior_keys(study, site), "goal_year": study.settings.goal_year}
+    own = {"fits": posterior_keys(study, site)}
     return costing.leading_to("refinement", {"of": costing.key, **own}, lambda: own)
 
 
@@ -113,14 +113,35 @@ def is_refined(study: Study, site: Site) -> bool | None:
         if not any(study.key_of(finer_fit_recipe(key)) for key in keys):
             return None
         note = refinement_recipe(study, site)
-        return bool(study.key_of(note) if note.earlier_fits else study.path_of(note.key))
+        # An earlier version's verdict stands until this one has costed the first runs.
+        is_overruled = not note.earlier_fits and study.path_of(note.inputs["of"])
+        return bool(study.path_of(note.key) or (study.key_of(note) and not is_overruled))
 
     if study.unrefined or site.method != "stochastic":
         return None
     return study.read_once(("refined", site.place.name), find)
 
 
+def as_served(study: Study, site: Site) -> Site:
+    """Fits from before there was a response keep the strategies and the rules of their time."""
+
+    def predates() -> bool:
+        fits = (study.load_key(key, ()) for key in earlier_fits(study, site))
+        return any(each and "model" not in each.about["inputs"] for each in fits)
+
+    is_old = site.reacts and study.read_once(("predates", site.place.name), predates)
+    return site.under_papers_rules if is_old else site
+
+
+def usual_in(study: Study, site: Site) -> Strategy:
+    return usual_strategy(as_served(study, site), study.analysis_year)
+
+
 def strategies_for(study: Study, site: Site) -> list[Strategy]:
+    return _strategies_of(study, as_served(study, site))
+
+
+def _strategies_of(study: Study, site: Site) -> list[Strategy]:
     return [
         *standard_strategies(site),
         *(in_place(each, site, study.analysis_year) for each in study.contents.strategies),
@@ -141,7 +162,7 @@ def history_recipe(study: Study, site: Site, until: int) -> Recipe:
         **study.settings.model_dump(include={"seed", "runs"}),
         **({"conditioned": [study.settings.drift, STOCHASTIC_VERSION]} if conditioned else {}),
         **({"finer": FINER} if refined else {}),
-        **user_inputs.of_arrivals(site, conditioned),
+        **user_inputs.of_arrivals(study, site, conditioned),
     }
 
     def stated() -> Stated:
@@ -167,8 +188,9 @@ def projection_recipe(
     last_year: int | None = None,
 ) -> Recipe:
     last_year = last_year or study.settings.last_year
-    usual, history = strategies_for(study, site), history_recipe(study, site, last_year)
-    strategies = list(strategies or usual)
+    usual, history = _strategies_of(study, site), history_recipe(study, site, last_year)
+    is_usual = not strategies or list(strategies) == strategies_for(study, site)
+    strategies = usual if is_usual else list(strategies or ())
     algorithms = [algorithms_in(study, site, each) for each in strategies]
     starts = sorted({each.start or study.analysis_year for each in strategies})
     return history.leading_to(
@@ -189,7 +211,7 @@ def projection_recipe(
             **({"endgame": site.endgame.given()} if user_inputs.reacts(site, strategies) else {}),
         },
         lambda: {
-            "plans": user_inputs.of_plans(study, site, None if strategies == usual else strategies),
+            "plans": user_inputs.of_plans(study, site, None if is_usual else strategies),
             LENGTHS: site.planning.model_dump(include=_SIZES, exclude_none=True),
         },
         deterministic=deterministic,
@@ -262,31 +284,13 @@ def outcome_keys(study: Study, site: Site) -> list[str]:
     return [study.key_of(recipe) or recipe.key for recipe in outcome_recipes(study, site)]
 
 
-def served_status_quo(study: Study, site: Site) -> str:
-    """As it was when the costs that are served were made."""
-
-    def find() -> str:
-        recipes = outcome_recipes(study, site)
-        costing = study.load(recipes[-1], ()) if recipes and study.is_earlier(recipes[-1]) else None
-        return costing.about["comparator"] if costing else status_quo(site, study.analysis_year)
-
-    return study.read_once(("status quo", site.place.name), find)
-
-
-def as_served(study: Study, site: Site) -> Site:
-    """Until it is refitted, a place keeps the status quo of the results that it had."""
-    is_same = served_status_quo(study, site) == status_quo(site, study.analysis_year)
-    return site if is_same or not earlier_fits(study, site) else replace(site, papers_rules=True)
-
-
-def usual_in(study: Study, site: Site) -> Strategy:
-    return usual_strategy(as_served(study, site), study.analysis_year)
-
-
 def comparator(study: Study, site: Site, strategies: Collection[str]) -> str:
     """The status quo among a stored projection's strategies, as it was when they were run."""
-    names = served_status_quo(study, site), status_quo(site, study.analysis_year), *strategies
-    return next(name for name in names if name in strategies)
+    *_, recipe = outcome_recipes(study, site)
+    costing = study.load(recipe, ()) if study.is_earlier(recipe) else None
+    names = [costing.about["comparator"]] if costing else []
+    usual = usual_in(study, site).name
+    return next(name for name in (*names, usual, *strategies) if name in strategies)
 
 
 def variants_recipe(study: Study, site: Site) -> Recipe:

@@ -27,14 +27,17 @@ _LARGE = 500_000  # Cells, from which writing quickly matters more than the last
 _SEAL = b"ghat-crc32:"
 # Of vector control, among the user's inputs. Earlier versions' projections did not depend on them.
 LENGTHS = "control_lengths"
+# The same for any input on which results have come to depend since format 2. It is always given,
+# even if blank, so that no new result is listed where the earlier ones are.
+NEWER = "since_format_2"
 Stated = Mapping[str, Any]
 
 
-def _without_lengths(stated: Mapping[str, Any]) -> dict[str, Any]:
+def _without(part: str, stated: Stated) -> dict[str, Any]:
     return {
-        name: _without_lengths(value) if name == "interrupted" else value
+        name: _without(part, value) if isinstance(value, Mapping) else value
         for name, value in stated.items()
-        if name != LENGTHS
+        if name != part
     }
 
 
@@ -73,15 +76,17 @@ class Recipe:
         return None if self.stated is None else f"{self.kind}-{digest(self.stated)}"
 
     @cached_property
-    def former_user_key(self) -> str | None:
+    def former_user_keys(self) -> list[str]:
         """Under which earlier versions listed the result. Nothing more is listed there."""
-        if self.stated is None or LENGTHS not in self.stated:
-            return None
-        return f"{self.kind}-{digest(_without_lengths(self.stated))}"
+        before = _without(NEWER, self.stated or {})
+        keys = (f"{self.kind}-{digest(each)}" for each in (before, _without(LENGTHS, before)))
+        return [key for key in dict.fromkeys(keys) if self.stated and key != self.user_key]
 
     @cached_property
     def format_1_key(self) -> str | None:
-        return None if self.stated is None else format_1_key(self.kind, self.stated)
+        return (
+            None if self.stated is None else format_1_key(self.kind, _without(NEWER, self.stated))
+        )
 
     def leading_to(
         self,

@@ -1,7 +1,8 @@
 """The user's own part of each result's inputs, with no default of ghat's filled in.
 
 It is how a result is found again once the model or a default has changed. So whatever it gives for
-a stored study must never change: a new input may be added only where the user has stated it.
+a stored study must never change: a new input may be added only where the user has stated it, or
+under `NEWER`.
 """
 
 from collections.abc import Collection, Sequence
@@ -12,8 +13,10 @@ from ghat_engine.economics.parameters import is_of_tools
 from ghat_engine.inference.profile import Rules
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.planning import BREAKS_IN_CONTROL, PAST_CONTROL, Planning
+from ghat_engine.planning.catalogue import has_own_status_quo
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.planning.tools import figures_for
+from ghat_engine.study.store.results import NEWER
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.store.tools_in_use import uses_tools
 
@@ -44,16 +47,19 @@ def of_data(study: Study, site: Site) -> Stated:
     def gather() -> Stated:
         rules = map(stated, study.contents.rules_over(site.place))
         data = site.surveillance | {"rules": [each for each in rules if each]}
-        data |= {"method": site.method, "drift": site.drift} if site.method == "stochastic" else {}
+        if site.method == "stochastic":
+            data |= {"method": site.method, "drift": site.drift, NEWER: study.settings.country}
         return data | effort_of(site) | {"source": site.place.source, "seed": study.settings.seed}
 
     return study.remember(("stated data", site.place.name), gather)
 
 
-def of_arrivals(site: Site, conditioned: bool) -> Stated:
+def of_arrivals(study: Study, site: Site, conditioned: bool) -> Stated:
     given = site.endgame.model_dump(include={"importation_fall"}, exclude_unset=True)
     given |= _figures(site.planning, {"importation"})
-    return given if conditioned or site.method == "stochastic" else {}
+    if conditioned:
+        return given | {NEWER: study.settings.country}
+    return given if site.method == "stochastic" else {}
 
 
 def reacts(site: Site, strategies: Sequence[Strategy]) -> bool:
@@ -72,7 +78,7 @@ def of_history(study: Study, site: Site, variants: Collection[str], conditioned:
         "conditioned": conditioned,
         **study.settings.model_dump(include={"draws", "runs"}),
         **({"drift": False} if conditioned and not study.settings.drift else {}),
-        **of_arrivals(site, conditioned),
+        **of_arrivals(study, site, conditioned),
     }
 
 
@@ -97,6 +103,7 @@ def of_plans(study: Study, site: Site, strategies: Sequence[Strategy] | None) ->
         "status_quo": planning.status_quo,
         "analysis_year": study.analysis_year,
         **({"own_status_quo": True} if own else {}),
+        **({NEWER: has_own_status_quo(site)} if site.reacts else {}),
         **({"endgame": reactions} if reactions and reacts(site, listed) else {}),
         **_of_algorithms(study, listed),
     }

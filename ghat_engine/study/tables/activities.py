@@ -14,7 +14,7 @@ from ghat_engine.planning.catalogue import standard_strategy
 from ghat_engine.planning.mix import mix_named
 from ghat_engine.planning.options import Activities, activities, strategy_of
 from ghat_engine.planning.strategy import Strategy
-from ghat_engine.study.store.recipes import served_status_quo, strategies_for
+from ghat_engine.study.store.recipes import strategies_for, usual_in
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.columns import Columns, Rows, objects
 
@@ -44,7 +44,7 @@ def _doing(study: Study, place: str, name: str) -> tuple[Any, ...]:
     year, site = study.analysis_year, study.sites.get(place)
     if site is None or (strategy := strategy_named(study, site, name)) is None:
         return (year, *UNKNOWN, *UNKNOWN)
-    usual = strategy_named(study, site, served_status_quo(study, site)) or strategy
+    usual = usual_in(study, site)
     today = study.remember(("today", place, usual.name), partial(does, study, site, usual))
     own = today if strategy == usual else does(study, site, strategy)
     return (strategy.start or year, *own, *today)

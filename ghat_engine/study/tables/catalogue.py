@@ -112,8 +112,13 @@ _REACH = (
     | dict.fromkeys(("elimination", "eot-curves", "yearly", "evidence", "planning"), PROJECTED)
     | dict.fromkeys(_COSTED, COSTED)
 )
-# They go after the marks, which keep the positions that they were released with.
-_LATER = {"decisions": ERROR_COLUMNS, "planning": ("importation",), "yearly": ENDGAME}
+
+
+def new_columns_last(rows: pd.DataFrame) -> pd.DataFrame:
+    """They go after the marks, which keep the positions that they were released with."""
+    later = [name for name in (*ERROR_COLUMNS, *ENDGAME) if name in rows]
+    later += ["importation"] * ("vc_start" in rows and "importation" in rows)
+    return rows[[*rows.columns.drop(later), *later]] if later else rows
 
 
 def is_of_results(name: str) -> bool:
@@ -157,9 +162,7 @@ def result_table(
     if is_of_results(name):
         rows = marked_doubts(study, sites, rows)
         rows = marked_tools(study, rows) if is_of_plans(name) and name != "evidence" else rows
-    rows = marked_earlier(rows, made_earlier(study, sites, _REACH[name]))
-    later = [column for column in _LATER.get(name, ()) if column in rows]
-    return rows[[*rows.columns.drop(later), *later]] if later else rows
+    return new_columns_last(marked_earlier(rows, made_earlier(study, sites, _REACH[name])))
 
 
 def _rows_of(

@@ -6,6 +6,7 @@ from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.names import first_few
 from ghat_engine.planning.catalogue import drops_targets
+from ghat_engine.planning.reactions import has_risen
 from ghat_engine.study.store.clock import this_year
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.uncertain_tools import tool_cautions
@@ -64,11 +65,27 @@ def _of_years(study: Study, sites: Sequence[Site]) -> list[Message]:
 
 def year_cautions(study: Study, sites: Sequence[Site]) -> list[Message]:
     year, found = study.analysis_year, _of_years(study, sites)
+    if risen := [x for x in sites if has_risen(x)]:
+        text = Message(
+            "Cases have leapt in {names}: the last year passed the trigger for a response. Respond "
+            "now, and cut nothing there, whatever is the best value. These costs leave that out.",
+            names=_named(risen),
+        )
+        found.insert(0, text)
     if dropped := [x for x in sites if x.method == "published" and drops_targets(x, year)]:
         text = Message(
             "The status quo of {names} is the paper's, which stops the tsetse targets that are "
             "there today. To keep them, set it among the planning figures.",
             names=_named(dropped),
+        )
+        found.append(text)
+    unused = study.contents.endgame.model_fields_set - {"follow_up_people", "follow_up_years"}
+    closed = [x for x in sites if x.method == "published" and (unused or x.planning.importation)]
+    if closed and not study.settings.conditioned:
+        text = Message(
+            "The published method has no response and no importation, so your figures for them do "
+            "nothing in {names}.",
+            names=_named(closed),
         )
         found.append(text)
     return found + tool_cautions(study)

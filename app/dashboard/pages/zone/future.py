@@ -36,9 +36,15 @@ def projections_tab(view: View, site: Site) -> Node:
         year=start,
         strategy=names[banded],
     )
+    notes = {"cases": f"{note} {t('Real reports scatter more than this.')}"}
     charts = [
         blocks.chart(
-            view, name, t(title), note, yearly, figures.projection(t, yearly, name, banded, start)
+            view,
+            name,
+            t(title),
+            notes.get(name, note),
+            yearly,
+            figures.projection(t, yearly, name, banded, start),
         )
         for name, title in OUTPUTS.items()
     ]

@@ -17,6 +17,7 @@ from ghat_engine.planning.outcome import Plan
 from ghat_engine.planning.strategy import Strategy
 from ghat_engine.study.analyses.analysis import Checkpoint, place_by_place
 from ghat_engine.study.store.recipes import (
+    as_served,
     in_years,
     strategies_for,
     usual_costing,
@@ -50,7 +51,7 @@ def curve_years(study: Study) -> Array:
 def _planned(study: Study, site: Site, strategies: Sequence[Strategy]) -> list[Plan]:
     from ghat_engine.planning.plan import plan_for  # Which loads the solvers.
 
-    years = study.analysis_year, study.settings.last_year
+    years, site = (study.analysis_year, study.settings.last_year), as_served(study, site)
     return [plan_for(x, site, *years, algorithms_in(study, site, x)) for x in strategies]
 
 
