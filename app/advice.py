@@ -99,8 +99,10 @@ def _stopping_rule(t: Translator, row: Row) -> Action | None:
     if (mix := mix_named(row["strategy"])) is None or row["vector_control"] == "none":
         return None
     years = mix.quiet_years or Cessation().quiet_years
-    text = t("Stop the targets only after {years} years without a case.", years=years)
-    return Action("stopping", "change" if mix.quiet_years else "keep", text)
+    text = t("Stop the targets only after {years} years without a local case.", years=years)
+    return Action(
+        "stopping", "change" if mix.quiet_years and not row["status_quo"] else "keep", text
+    )
 
 
 def actions(t: Translator, row: Row) -> list[Action]:
@@ -115,12 +117,11 @@ def actions(t: Translator, row: Row) -> list[Action]:
 
 def changes(t: Translator, row: Row) -> list[str]:
     """What differs from today. A user's strategy may differ in ways that have no size here."""
+    if found := [each.text for each in actions(t, row) if each.verb != "keep"]:
+        return found  # Even under the status quo, if a response is due.
     if row["status_quo"]:
         return [t("Carry on as today.")]
-    found = [each.text for each in actions(t, row) if each.verb != "keep"]
-    return found or [
-        t("Change to “{strategy}”.", strategy=labels.strategy_name(t, row["strategy"]))
-    ]
+    return [t("Change to “{strategy}”.", strategy=labels.strategy_name(t, row["strategy"]))]
 
 
 def kept(t: Translator, row: Row) -> list[str]:

@@ -18,7 +18,8 @@ def of_zone(t: Translator, study: Study, site: Site, criteria: Criteria, row: Ro
     found, figures = [], site.endgame
     if strategy.screening and strategy.screening.level == "follow-up":
         text = t(
-            "For each case, screen {people} people a year for {years} years.",
+            "For each case, screen {people} people a year for {years} years. Teams are taken to "
+            "find no more there than elsewhere, which is cautious.",
             people=t.count(figures.follow_up_people),
             years=figures.follow_up_years,
         )
@@ -26,9 +27,11 @@ def of_zone(t: Translator, study: Study, site: Site, criteria: Criteria, row: Ro
     found.append(
         t(in_words(reacts := reaction(site, strategy, strategy.start or study.analysis_year)))
     )
+    if arrivals := site.planning.importation:
+        found.append(t("At first, {count} infected people arrive a year.", count=t.count(arrivals)))
     for own in rows[rows["strategy"] == strategy.name].itertuples():
         given = {"year": own.horizon, "chance": t.chance(own.p_response)}
-        if reacts:
+        if reacts and not reacts.is_due:
             found.append(t("The chance of needing that by {year} is {chance}.", **given))
         given["chance"] = t.chance(own.p_reintroduction)
         found.append(t("The chance that infection is reintroduced by {year} is {chance}.", **given))

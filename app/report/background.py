@@ -188,13 +188,20 @@ def _responses(subject: Subject) -> list[Table]:
             body.append(
                 [site.place.name, t.fixed(math.nan if pd.isna(cases) else float(cases)), *chances]
             )
+    figures = plan.study.contents.endgame
     note = t(
-        "In the year after a zone has so many local cases, it intensifies screening, tests in "
-        "every clinic and sets tsetse targets. That is in the costs. The chances are by {year}, "
-        "and are not known for a budget's further options.",
+        "Once a year has so many local cases, the zone intensifies screening, tests in every "
+        "clinic and sets tsetse targets, for at least {years} years. That is in the costs. To "
+        "follow up a case is to screen {people} people a year for {follow_up} years. A "
+        "reintroduction is local infection, brought from elsewhere, after the zone's own "
+        "transmission has ended. The chances are by {year}, and are not known for a budget's "
+        "further options.",
+        years=figures.response_years,
+        people=t.count(figures.follow_up_people),
+        follow_up=figures.follow_up_years,
         year=plan.criteria.within(plan.study).horizon,
     )
-    head = [t("Health zone"), t("Cases in a year"), t("Response"), t("Reintroduction")]
+    head = [t("Health zone"), t("Local cases that set it off"), t("Response"), t("Reintroduction")]
     return [Table(t("When to respond"), note, head, body, [2.2, 1.6, 1.6, 1.6])] * bool(body)
 
 

@@ -73,8 +73,12 @@ def units_of(site: Site, outcome: Outcome, span: range) -> dict[str, Array]:
     open_clinics = calendar.passive[years - calendar.first_year] * (site.figures.clinics or 0)
     if (passive := outcome.plan.strategy.passive) and passive.clinics is not None:
         open_clinics[years >= outcome.plan.start] = passive.clinics
+    is_quiet = out[rows.QUIET_YEARS] >= _QUIET_YEARS_TO_ONE_CLINIC
+    imported = out[rows.IMPORTED_PASSIVE] > 0  # They keep the clinics at work too.
+    for since in range(_QUIET_YEARS_TO_ONE_CLINIC + 1):
+        is_quiet[since:] &= ~imported[: max(len(imported) - since, 0)]
     clinics = np.where(
-        (out[rows.QUIET_YEARS] >= _QUIET_YEARS_TO_ONE_CLINIC) & outcome.plan.strategy.cessation,
+        is_quiet & outcome.plan.strategy.cessation,
         column(np.minimum(open_clinics, 1)),
         column(open_clinics),
     )

@@ -67,11 +67,9 @@ def _stay(block: Record, lane: int, keys: Keys, slot: int, time: float, rate: fl
 
 @helper
 def visit(block: Record, lane: int, run: Record, s: Setting, year: int, out: Array) -> None:
-    """Their year, for a lane that has just been loaded. `out` is the run's own column."""
+    """Their year, in a lane that has just been loaded. `out` is the run's own column."""
     early, present = int(run.visitors[0]), int(run.visitors[0] + run.visitors[1])
     everyone = present + arriving(run, s, year)
-    if everyone == 0:
-        return
     b, draw, y = s.biology, s.draws[run.draw], year - s.calendar.first_year
     level = max(s.calendar.passive[y], out[rows.RESPONDING])
     eta, gamma, death = passive_rates_at(draw, s.calendar, y, level)

@@ -199,7 +199,7 @@ def _live_through(
         draw = s.draws[runs[n].draw]
         lanes.load(block, lane, runs[n], s, year, out[rows.SCREENED, n])
         with_animals |= runs[n].animals.hosts > 0
-        if infected and lane < len(members):
+        if infected and lane < len(members) and arrivals.has_visitors(runs[n], s, year):
             arrivals.visit(block, lane, runs[n], s, year, out[:, n])
         own = strays[:, runs[n].draw]
         clinics.stray_1[lane], clinics.stray_2[lane] = own[rows.PASSIVE_1], own[rows.PASSIVE_2]

@@ -18,6 +18,7 @@ from ghat_engine.model.special import log_rising
 # Those years are lognormal. At the median, the ill become about five times as many.
 MEDIAN_YEARS, SPREAD = 8.0, 0.8
 MOST_PEOPLE = 0.01  # The share of a place that one outbreak can infect.
+_ANY_SIZE = 0.15  # The share of tries that ignore the reports, so that no weight can be huge.
 _WHETHER, _SIZE, _ROUNDING = ((2 << 20) + SLOTS * n for n in range(3))  # Slots of random numbers.
 
 
@@ -96,7 +97,10 @@ def as_reported(
     keys = keys_of(block, lane)
     if uniform(keys, _WHETHER) >= tried:
         return math.log((1 - chance) / (1 - tried))
-    noise, spread = normal(keys, _SIZE), math.sqrt(min(2 * error / (1 + error), 1.0))
-    score = score / (1 + error) + spread * noise
+    centre, spread = score / (1 + error), math.sqrt(min(2 * error / (1 + error), 1.0))
+    score = normal(keys, _SIZE)
+    if uniform(keys, _SIZE + 2) > _ANY_SIZE:
+        score = centre + spread * score
     _break_out(block, lane, draw, s.biology, score)
-    return math.log(chance * spread / tried) + (noise**2 - score**2) / 2
+    aimed = math.exp((score**2 - ((score - centre) / spread) ** 2) / 2) / spread
+    return math.log(chance / (tried * (_ANY_SIZE + (1 - _ANY_SIZE) * aimed)))

@@ -29,6 +29,7 @@ class Policy(NamedTuple):
     response_start: int
     trigger: float
     least_years: int
+    is_due: bool
     # By year, from `response_start`:
     response_screened: Array
     targets_suffice: Array  # Whether the planned targets are as strong as a response's.
@@ -59,6 +60,7 @@ def policy_of(timeline: Timeline, biology: Biology) -> Policy:
         response.start,
         float(response.cases),
         response.years,
+        response.is_due,
         np.array(response.screened, float),
         planned >= own - 1e-9,
     )
@@ -105,7 +107,8 @@ def decide(run: Record, p: Policy, year: int, planned: float) -> Doing:
     if targets and targets_may_stop and year >= rules.targets:
         targets, run.targets_stopped = False, year
 
-    if year >= p.response_start and run.recent_cases[(year - 1) % RECENT_YEARS] >= p.trigger:
+    has_risen = run.recent_cases[(year - 1) % RECENT_YEARS] >= p.trigger
+    if (has_risen and year >= p.response_start) or (p.is_due and year == p.response_start):
         run.first_response = run.first_response or year
         run.response_until, run.response_phase = year + p.least_years, SCREENING
         run.response_targets = True

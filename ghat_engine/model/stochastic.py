@@ -60,7 +60,7 @@ def _live_through(
             draw = s.draws[runs[n].draw]
             lanes.set_course(block, lane, draw, s, year, 1.0, out[rows.RESPONDING, n])
             outbreaks.by_chance(block, lane, draw, s.biology)
-            if lane < len(members):
+            if lane < len(members) and arrivals.has_visitors(runs[n], s, year):
                 arrivals.visit(block, lane, runs[n], s, year, out[:, n])
         most_rounds = max(most_rounds, block.rounds[lane])
         with_animals |= runs[n].animals.hosts > 0

@@ -102,6 +102,7 @@ class Response(NamedTuple):
     years: int = 0
     screened: tuple[float, ...] = ()  # In each year from `start`.
     deployments: tuple[Deployment, ...] = ()  # As if it went on all that time.
+    is_due: bool = False  # Whether every run begins with one.
 
 
 class Algorithm(NamedTuple):

@@ -70,9 +70,7 @@ def _mixes(site: Site) -> list[Mix]:
     found = [_as_done(site, each) for each in _family(site) if each.control in (None, *levels)]
     if not site.reacts:
         return found
-    # With intensified screening, only the widest control is also offered for longer.
-    longer = (x for x in found if x.control in levels[-1 if x.screening == "intensified" else 0 :])
-    return found + [each._replace(quiet_years=LONGER_RULES[-1]) for each in longer]
+    return found + [x._replace(quiet_years=LONGER_RULES[-1]) for x in found if x.control]
 
 
 @once_for_each

@@ -67,7 +67,7 @@ def future(initial: InitialConditions, plan: Plan | None, last_year: int) -> Tim
     response = Response()
     if reacts := plan.reaction:
         teams = tuple((reacts.screened * left[years >= plan.start]).tolist())
-        response = Response(plan.start, reacts.cases, reacts.years, teams, answers)
+        response = Response(plan.start, reacts.cases, reacts.years, teams, answers, reacts.is_due)
     deployments = tuple(each for programme in programmes for each in programme)
     return Timeline(calendar, deployments, initial.tsetse, plan.cessation, plan.follow_up, response)
 

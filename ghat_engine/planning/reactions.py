@@ -20,6 +20,7 @@ class Reaction(NamedTuple):
     years: int
     screened: float
     targets: VectorControl | None
+    is_due: bool  # Whether the data have set it off already, so that the strategy begins with it.
 
 
 def _local_cases(site: Site, years: Array) -> Array:
@@ -29,35 +30,39 @@ def _local_cases(site: Site, years: Array) -> Array:
 
 
 @once_for_each
-def _known_cases(site: Site) -> Array:
-    cases = _local_cases(site, np.array(site.place.data_years))
-    return cases[np.isfinite(cases)]
-
-
-def _trigger(cases: float, times: float, history: Array) -> int:
-    mean = float(history[-TRIGGER_YEARS:].mean()) if len(history) else 0.0
-    return math.ceil(max(cases, times * mean) - 1e-9)
-
-
-@once_for_each
-def has_risen(site: Site) -> bool:
-    """Whether its last year passed the trigger that it had until then."""
-    usual, known = site.endgame, _known_cases(site)
-    trigger = _trigger(usual.response_cases, usual.response_times, known[:-1])
-    return site.reacts and len(known) > TRIGGER_YEARS and known[-1] >= trigger
+def _known_cases(site: Site) -> tuple[Array, Array]:
+    """The years, and their local cases."""
+    cases = _local_cases(site, years := np.array(site.place.data_years))
+    return years[np.isfinite(cases)], cases[np.isfinite(cases)]
 
 
 def reaction(site: Site, strategy: Strategy, start: int) -> Reaction | None:
+    """A strategy that looks for no case has none."""
     own, usual = strategy.response or Response(), site.endgame
-    if not site.reacts or not (own.on if strategy.response else usual.response):
+    is_blind = strategy.passive and not strategy.passive.level and not strategy.screening
+    if not site.reacts or is_blind or not (own.on if strategy.response else usual.response):
         return None
-    times = usual.response_times if own.times is None else own.times
-    level = next((x for x in CONTROL if x not in empty_levels(site)), None)
-    return Reaction(
-        _trigger(own.cases or usual.response_cases, times, _known_cases(site)),
+    times, years = (
+        usual.response_times if own.times is None else own.times,
         own.years or usual.response_years,
+    )
+    level, (when, known) = (
+        next((x for x in CONTROL if x not in empty_levels(site)), None),
+        _known_cases(site),
+    )
+
+    def trigger(history: Array) -> int:
+        mean = float(history[-TRIGGER_YEARS:].mean()) if len(history) else 0.0
+        return math.ceil(max(own.cases or usual.response_cases, times * mean) - 1e-9)
+
+    # A leap raises the mean, so the last year is held against the trigger that it had itself.
+    is_recent = len(known) > TRIGGER_YEARS and when[-1] < start <= when[-1] + years
+    return Reaction(
+        trigger(known),
+        years,
         screening_levels(site, start)["intensified"],
         VectorControl.check({"level": level}) if level else None,
+        bool(is_recent and known[-1] >= trigger(known[:-1])),
     )
 
 

@@ -189,7 +189,7 @@ class Strategy(Form):
             found["test"] = {"name": name}
         if isinstance(wanted := found.get("screen_and_treat"), bool):
             found["screen_and_treat"] = {} if wanted else None
-        if isinstance(wanted := found.get("response"), bool):
+        if isinstance(wanted := found.get("response"), bool | str):
             found["response"] = {"on": wanted}
         return found
 

@@ -43,8 +43,8 @@ def _quiet_years(view: View, rows: pd.DataFrame) -> Node:
     )
     figure["data"][0]["mode"] = "lines+markers"  # A line of one point would not show.
     note = t(
-        "At this effort, with clinics and targets carrying on. The line ends where too few runs "
-        "stay without a case to tell."
+        "At this effort, if screening and targets never stop. So it does not say that stopping is "
+        "safe. The line ends where too few runs stay without a case to tell."
     )
     return blocks.chart(view, "quiet-years", t("If no more cases are found"), note, rows, figure)
 
@@ -92,7 +92,10 @@ def page(view: View) -> Node:
         chance=t.chance(ended["p_ended"]),
     )
     more = t(
-        "That is when its data end. The chance that nobody is infected then is {chance}.",
+        "That is when its data end, and it counts any later return under the status quo. If "
+        "nothing is ever scaled back, it is {kept}. The chance that nobody is infected then is "
+        "{chance}.",
+        kept=t.chance(found["quiet-years"]["p_ended"].iat[0]),
         chance=t.chance(ended["p_nobody_infected"]),
     )
     doubts = [zeros_warning(zeros)] if (zeros := site.place.doubtful_zeros) else []

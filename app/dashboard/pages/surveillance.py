@@ -29,14 +29,15 @@ ACTIONS = {"surveillance": progress.starter("surveillance", _asked)}
 def _choices(view: View, rows: pd.DataFrame) -> Node:
     t = view.t
     head = [
-        *(t("Clinics"), t("Active screening"), t("Cost with no outbreak"), t("It spreads")),
+        *(t("Clinics"), t("Active screening"), t("Cost with no outbreak")),
+        *(t("Deaths with no outbreak"), t("It spreads")),
         *(t("It is noticed"), t("Years until then"), t("Infections by then")),
         *(t("Extra deaths"), t("Extra cost")),
     ]
     body = [
         [
             *(t.fixed(r.clinics), t(labels.SCREENING[r.screening]), t.money(r.usual_cost)),
-            *(t.chance(r.p_spreads), t.chance(r.p_noticed)),
+            *(t.count(r.usual_deaths), t.chance(r.p_spreads), t.chance(r.p_noticed)),
             t("Mostly never")
             if r.p_spreads and math.isnan(r.years_to_notice)
             else t.fixed(r.years_to_notice),
@@ -76,6 +77,15 @@ def page(view: View) -> Node:
     )
     if found := progress.answers(view, SURVEILLANCE, asked):
         rows = found["choices"]
+        lead = t(
+            "The zone has {clinics} clinics today. Where the outbreak spreads, these choices leave "
+            "from {least} to {most} deaths in all.",
+            clinics=view.sites[0].figures.clinics,
+            least=t.count(
+                (deaths := rows["usual_deaths"] + rows["outbreak_deaths"].fillna(0)).min()
+            ),
+            most=t.count(deaths.max()),
+        )
         answer: Node = [fit_cautions(view, rows), blocks.cards(_choices(view, rows))]
     else:
         answer = progress.offer_analysis(view, "surveillance", SURVEILLANCE, asked)

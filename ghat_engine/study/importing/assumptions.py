@@ -56,6 +56,8 @@ def _value(name: str, given: object) -> Any:
         return given
     if name == "response":
         return {"oui": True, "non": False}.get(given.strip().lower(), given.strip())
+    if name in ("follow_up_people", "response_cases"):  # A comma there parts thousands.
+        given = re.sub(r"(?<=\d),(?=\d{3}\b)", "", given)
     if name == "life_table":
         return [list(map(_number, pair.split(":"))) for pair in re.findall(r"[^\s;]+", given)]
     kind, *parts = re.sub(r"\s*=\s*", "=", given).split()

@@ -13,8 +13,9 @@ from ghat_engine.inputs.planning import NO_ACTIVITY
 from ghat_engine.planning.catalogue import standard_strategy
 from ghat_engine.planning.mix import mix_named
 from ghat_engine.planning.options import Activities, activities, strategy_of
-from ghat_engine.planning.strategy import Strategy
-from ghat_engine.study.store.recipes import strategies_for, usual_in
+from ghat_engine.planning.reactions import reaction
+from ghat_engine.planning.strategy import Screening, Strategy
+from ghat_engine.study.store.recipes import as_served, strategies_for, usual_in
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.columns import Columns, Rows, objects
 
@@ -25,8 +26,23 @@ _LEVELS = ("screening", "vector_control")
 _SIZES = ("screened", "clinics", "vc_km", "vc_km2")
 
 
-def does(study: Study, site: Site, strategy: Strategy) -> Activities:
+def _planned(study: Study, site: Site, strategy: Strategy) -> Activities:
     return activities(site, strategy, study.analysis_year, *extent(site, strategy.vector_control))
+
+
+def does(study: Study, site: Site, strategy: Strategy) -> Activities:
+    """With any response that is due."""
+    own, start = _planned(study, site, strategy), strategy.start or study.analysis_year
+    if not (reacts := reaction(as_served(study, site), strategy, start)) or not reacts.is_due:
+        return own
+    answer = Strategy(
+        start=start, screening=Screening(level="intensified"), vector_control=reacts.targets
+    )
+    more = _planned(study, site, answer)
+    teams = ("screening", "screened") * (more.screened > own.screened)
+    targets = ("vector_control", "vc_start", "vc_km", "vc_km2") * (own.vc_start != start)
+    own = own._replace(**{name: getattr(more, name) for name in teams + targets})
+    return own._replace(clinics=max(own.clinics, site.figures.clinics or 0))
 
 
 def strategy_named(study: Study, site: Site, name: str) -> Strategy | None:
@@ -45,9 +61,8 @@ def _doing(study: Study, place: str, name: str) -> tuple[Any, ...]:
     if site is None or (strategy := strategy_named(study, site, name)) is None:
         return (year, *UNKNOWN, *UNKNOWN)
     usual = usual_in(study, site)
-    today = study.remember(("today", place, usual.name), partial(does, study, site, usual))
-    own = today if strategy == usual else does(study, site, strategy)
-    return (strategy.start or year, *own, *today)
+    today = study.remember(("today", place, usual.name), partial(_planned, study, site, usual))
+    return (strategy.start or year, *does(study, site, strategy), *today)
 
 
 def activities_of(study: Study, rows: Rows) -> Columns:

@@ -14,8 +14,15 @@ NO_RESPONSE = Message("Only this version's runs by the stochastic method have a 
 
 def in_words(reacts: Reaction | None) -> Message:
     if reacts is None:
-        return Message("It has no response to a rise in cases.")
+        return Message("No response to a rise in cases is planned.")
     given = {"cases": reacts.cases, "people": reacts.screened, "years": reacts.years}
+    if reacts.is_due:
+        return Message(
+            "Its last year passed the trigger, so the plan begins with a response, for at least "
+            "{years} years. After that, {cases:,} local cases in a year set off another.",
+            years=reacts.years,
+            cases=reacts.cases,
+        )
     if reacts.targets is None:
         return Message(
             "If a year has {cases:,} local cases or more, respond from the next year, for at least "

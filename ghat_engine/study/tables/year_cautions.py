@@ -6,8 +6,9 @@ from ghat_engine.errors import Message
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.names import first_few
 from ghat_engine.planning.catalogue import drops_targets
-from ghat_engine.planning.reactions import has_risen
+from ghat_engine.planning.reactions import reaction
 from ghat_engine.study.store.clock import this_year
+from ghat_engine.study.store.recipes import as_served, usual_in
 from ghat_engine.study.store.studies import Study
 from ghat_engine.study.tables.uncertain_tools import tool_cautions
 
@@ -65,10 +66,11 @@ def _of_years(study: Study, sites: Sequence[Site]) -> list[Message]:
 
 def year_cautions(study: Study, sites: Sequence[Site]) -> list[Message]:
     year, found = study.analysis_year, _of_years(study, sites)
-    if risen := [x for x in sites if has_risen(x)]:
+    usual = ((x, reaction(as_served(study, x), usual_in(study, x), year)) for x in sites)
+    if risen := [site for site, reacts in usual if reacts and reacts.is_due]:
         text = Message(
-            "Cases have leapt in {names}: the last year passed the trigger for a response. Respond "
-            "now, and cut nothing there, whatever is the best value. These costs leave that out.",
+            "Cases have leapt in {names}: the last year passed the trigger, so every strategy "
+            "there begins with a response.",
             names=_named(risen),
         )
         found.insert(0, text)

@@ -73,7 +73,7 @@ def test_the_best_strategy_on_offer_is_within_five_points_of_never_stopping(coun
     assert never - 0.05 <= ghat.export("elimination", country, "Boffa")["p_eot_2030"].max()
     assert chosen.at["status-quo", "p_eot"] < never - 0.15
     page = text_of(draw(create_server(), "/zone?place=Boffa&objective=eot-2030", study=country)[1])
-    assert "Stop the targets only after 10 years without a case." in page
+    assert "Stop the targets only after 10 years without a local case." in page
     ghat.options(country, "Boffa")
     pinned = ghat.budget(
         country, places="Boffa", yearly=1e6, pins={"Boffa": "half-as+targeted-vc+keep-6y"}
@@ -129,6 +129,20 @@ def test_where_nobody_is_screened_a_new_case_is_followed_up(country, tmp_path):
     yearly = ghat.export("yearly", country, QUIET).query("strategy == 'follow-up-as'")
     assert yearly["screened"].iat[0] == 2000
     assert yearly["screened"].iat[3] < 2000 <= yearly["screened"].iat[2]
+
+
+def test_a_leap_in_the_last_year_sets_off_a_response_and_nothing_is_cut(country, tmp_path, command):
+    year = "place,year,screened,active,passive,source\nBoffa,2026,9000,14,12,simulated"
+    (file := tmp_path / "2026.csv").write_text(year, "utf-8")
+    ghat.import_cases(file, country)
+    assert "Cases have leapt in Boffa" in command("run", "--study", country, "--place", "Boffa").err
+    assert ghat.export("response", country, "Boffa")["p_response"].min() == 1
+    chosen = ghat.export("decisions", country, "Boffa")
+    assert (chosen["screened"] > chosen["status_quo_screened"]).all()
+    assert (chosen["vc_km"] >= 180).all()
+    first = ghat.export("resources", country, "Boffa").query("year == 2027")
+    assert first["screened"].min() == pytest.approx(chosen["screened"].min())
+    assert first["bank_km"].min() == 180
 
 
 def test_clinics_notice_an_outbreak_sooner_and_smaller(country, command):

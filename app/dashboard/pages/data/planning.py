@@ -102,6 +102,8 @@ def editor(view: View, site: Site) -> Node:
             provenance = t("Assumed, from the DRC's figures")
         elif value is None and name.endswith("km2"):
             now, provenance = "", t("In place of the river bank")
+        elif value is None and name == "importation":
+            now, provenance = "", t("As fitted, by the stochastic method")
         elif value is None:
             provenance = t("Needed for costing")
         else:

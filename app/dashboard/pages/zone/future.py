@@ -63,12 +63,15 @@ def elimination_tab(view: View, site: Site) -> Node:
     t, curves = view.t, view.table("eot-curves")
     if curves.empty:
         return blocks.notice(t(why_missing(view.study, site, "yearly")))
+    note = t("Share of simulations with no new human infection in that year or any later one.")
+    if len(view.table("response")):
+        note += " " + t("Infections after a reintroduction are left out, here and below.")
     return blocks.cards(
         blocks.chart(
             view,
             "eot",
             t("Probability that transmission has ended"),
-            t("Share of simulations with no new human infection in that year or any later one."),
+            note,
             curves,
             figures.elimination_curves(t, curves, view.goal_year),
             kind="wide",

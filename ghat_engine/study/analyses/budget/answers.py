@@ -39,8 +39,8 @@ CLINICS_ASSUMED = Message(
     "detection, and that a new clinic finds half as much as an existing one."
 )
 _UNSEEN = Message(
-    "No case would be seen there, so elimination could not be verified. The model counts nothing "
-    "for that, and has no infection arriving from elsewhere."
+    "No case would be seen there, so elimination could not be verified, and no outbreak would get "
+    "a response. The model counts nothing for verifying it. See the Surveillance page."
 )
 
 
