@@ -10,9 +10,13 @@ import shutil
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
+
 import ghat_engine as ghat
 from benchmarks.common import machine, simulated_cases
 from benchmarks.release import Run, Version, in_turns, versions
+from ghat_engine.study.store.recipes import usual_costing
+from ghat_engine.study.store.studies import open_study
 
 
 def _unrun(release: Version, home: Path) -> Path:
@@ -26,6 +30,25 @@ def _run(version: Version, home: Path, places: list[str], threads: int = 2) -> R
     return version.python(
         home, "-c", f"import ghat_engine as g; g.run('s', {places})", threads=threads
     )
+
+
+def _outlook(places: list[str]) -> str:
+    """Under the status quo, outside Bas-Uélé, where all activity has stopped."""
+    study, usual = open_study("s"), ghat.export("decisions", "s", places, objective="status-quo")
+    usual = usual[~usual["coordination"].str.contains("Bas-Uele")]
+    yearly = ghat.export("yearly", "s", places).merge(usual[["place", "strategy"]])
+    cases = yearly.groupby("year")["cases"].sum()[[2025, 2030, 2040, 2053]].round()
+    deaths = []
+    for site in study.select(usual["place"]):
+        stored = study.load(usual_costing(study, site))
+        assert stored
+        totals, runs = stored.tables["totals"], stored.tables["runs"]["deaths"].to_numpy()
+        own = totals.eval(f"strategy == '{stored.about['comparator']}' and horizon == 2040")
+        deaths.append(runs.reshape(len(totals), -1)[own][0])
+    each, whole = np.sort(deaths), np.sort(np.sum(deaths, axis=0))
+    worst = (x[..., -len(whole) // 100 :].sum() / whole.sum() for x in (each, whole))
+    said = "Deaths to 2040 in the worst 1% of each zone's runs: {:.1%}; of the country's: {:.1%}"
+    return f"Cases: {cases.to_dict()}. {said.format(*worst)}"
 
 
 def main() -> None:
@@ -58,6 +81,7 @@ def main() -> None:
                 print(
                     f"  Fits: {ghat.export('fits', 's', places)['status'].value_counts().to_dict()}"
                 )
+                print(f"  {_outlook(places)}")
 
 
 if __name__ == "__main__":
