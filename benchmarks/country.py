@@ -39,7 +39,7 @@ def _outlook(places: list[str]) -> str:
     yearly = ghat.export("yearly", "s", places).merge(usual[["place", "strategy"]])
     cases = yearly.groupby("year")["cases"].sum()[[2025, 2030, 2040, 2053]].round()
     deaths = []
-    for site in study.select(usual["place"]):
+    for site in study.select(list(usual["place"])):
         stored = study.load(usual_costing(study, site))
         assert stored
         totals, runs = stored.tables["totals"], stored.tables["runs"]["deaths"].to_numpy()

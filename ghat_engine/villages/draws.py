@@ -12,7 +12,7 @@ from ghat_engine.model.timeline import EARLY, USUAL, Deployment
 from ghat_engine.model.tsetse import solve_tsetse
 from ghat_engine.villages.chain import LOST_MASS, Chain
 from ghat_engine.villages.ode import Programme, infected_by_year, transmission_of
-from ghat_engine.villages.settings import Parameters
+from ghat_engine.villages.settings import OF_FIT, Parameters
 from ghat_engine.villages.zone import USUAL_DRAWS, Zone
 
 STEPS_PER_YEAR = 4  # Within each, importation and vector control are held at their means.
@@ -116,7 +116,7 @@ def draws_from(zone: Zone, programme: Programme, posterior: Array, year: int) ->
     at = int(np.clip(year - given.first_year, 0, len(given.years) - 1))
     burden = infected_by_year(zone, programme, posterior, at + 1)[0, at]
     chosen, weights = representative(posterior, burden, zone.draws or USUAL_DRAWS)
-    names = [x for x in posterior.dtype.names or () if x in Parameters.model_fields]
+    names = [x for x in OF_FIT if x in Parameters.model_fields]
     rough = Draw(zone, programme, 1.0, LOST_MASS_OF_DRAWS, MATCH_OF_DRAWS, ALIKE_IN_DRAWS)
     return [
         replace(

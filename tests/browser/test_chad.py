@@ -23,7 +23,7 @@ DISTRICTS = {
         (2900, 2, 1),
         (3000, 1, 1),
     ],
-    ("Maro", "8.41", "18.78"): [(900, 0, 0), (700, 0, 0)],  # No case, so nothing to fit.
+    ("Maro", "8.41", "18.78"): [(900, 0, 0), (700, 0, 0)],  # No case.
 }
 DATA_NAMES = ("Population", "Personnes examinées", "Cas actifs", "Cas passifs")
 ADDRESSES = [
@@ -71,7 +71,7 @@ def test_a_chadian_dhis2_download_reaches_a_map_and_advice_in_french(page, tmp_p
     expect(main).to_contain_text("40 cas")
     raw = {"preview": raw_identifiers(page)}
     press(page, "Importer et lancer")
-    expect(main).to_contain_text(re.compile(r"recommandation\s: 1 sur"), timeout=180_000)
+    expect(main).to_contain_text(re.compile(r"recommandation\s: 2 sur"), timeout=180_000)
     raw["results"] = raw_identifiers(page)
 
     open_page(page, "Carte")

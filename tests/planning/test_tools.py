@@ -149,7 +149,7 @@ def test_reactive_screening_comes_exactly_in_the_years_after_a_reported_case(ces
 
 
 def test_deterministic_runs_refuse_reactive_screening():
-    with pytest.raises(InputError, match="needs stochastic runs"):
+    with pytest.raises(InputError, match="need stochastic runs"):
         run("deterministic", screening={"level": "reactive"})
 
 

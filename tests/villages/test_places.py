@@ -145,7 +145,7 @@ def test_the_demonstration_opens_on_a_ranked_and_mapped_zone(server, monkeypatch
     listed.write_text(LIST)
     monkeypatch.setattr(villages_fit, "ZONE_EXAMPLE", listed)  # Smaller than the one that ships.
     study = open_study("demo")
-    assert study.path_of(villages.store_demonstration(study).key)
+    assert study.key_of(villages.store_demonstration(study))
     for language in ("en", "fr"):
         view, page = draw(server, "/villages", lang=language)
         assert len(figures_in(page)) == 6
