@@ -25,6 +25,16 @@ def test_conditioning_is_an_option_that_leaves_the_usual_results_alone(example, 
     assert_frame_equal(ghat.stopping(example, "Kikongo"), ended)
 
 
+def test_a_conditioned_plan_is_marked_when_only_the_stochastic_fit_changes(example, monkeypatch):
+    ghat.settings(example, conditioned=True)
+    ghat.project(example, "Kikongo")
+    ghat.adopt("Plan", example, places="Kikongo")
+    assert "earlier_version" not in ghat.plans(example, "Plan")
+    monkeypatch.setattr("ghat_engine.inference.site.STOCHASTIC_VERSION", 99)
+    ghat.settings(example, goal_year=2035)  # So that the study is opened anew.
+    assert ghat.plans(example, "Plan")["earlier_version"].all()
+
+
 def test_stopping_names_the_places_that_it_leaves_out_and_refuses_too_much_effort(example, command):
     ghat.settings(example, draws=100)
     ghat.fit(example, "Kikongo", "humans")  # One stochastic fit is then made, and not two.

@@ -156,6 +156,28 @@ def test_clinics_notice_an_outbreak_sooner_and_smaller(country, command):
     assert "Mostly never" in text_of(draw(create_server(), address, study=country)[1])
 
 
+def test_what_worked_where_nobody_is_screened_still_does(country):
+    assert len(ghat.project(country, QUIET, deterministic=True)) > 1
+    assert len(ghat.foci(country, QUIET))
+    plan = ghat.budget(country, places=QUIET, yearly=1e6, pins={QUIET: "mean-as"})
+    assert plan["strategy"].tolist() == ["mean-as"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda study: ghat.settings(study, country="Chad"),
+        lambda study: ghat.set_planning(study, QUIET, status_quo="mean-as"),
+        lambda study: ghat.assume(study, follow_up_people="3,000"),
+    ],
+    ids=["country", "status quo", "follow-up"],
+)
+def test_no_result_is_served_once_an_input_of_the_endgame_has_changed(change, country):
+    change(country)
+    with pytest.raises(ghat.InputError, match="nothing to show"):
+        ghat.export("decisions", country, QUIET)
+
+
 def test_raised_transmission_is_a_what_if(country):
     calm = scenario(country, "Boffa", cessation=False, vector_control={"level": "none"})
     raised = {"transmission": 2, "year": 2028, "years": 4}

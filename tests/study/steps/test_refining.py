@@ -138,6 +138,20 @@ def test_other_costs_decide_afresh_and_nothing_from_the_other_fits_is_served(roo
     assert_frame_equal(decisions(roomy), before, check_exact=True)
 
 
+def test_refined_results_outlast_a_new_goal_and_a_correction_of_costs(roomy, doubt, monkeypatch):
+    doubt(True)
+    ghat.run(roomy, PLACE)
+    before = decisions(roomy).at["status-quo", "dalys"]
+    ghat.settings(roomy, goal_year=2035)
+    assert decisions(roomy).at["status-quo", "dalys"] == before
+    monkeypatch.setattr("ghat_engine.study.store.recipes._published", lambda *_: "corrected")
+    ghat.settings(roomy, goal_year=2036)  # So that the study is opened anew.
+    assert decisions(roomy).loc["status-quo", ["dalys", "earlier_version"]].tolist() == [
+        before,
+        True,
+    ]
+
+
 def test_refined_results_outlast_an_upgrade(roomy, doubt, upgrade):
     doubt(True)
     ghat.run(roomy, PLACE)
