@@ -158,7 +158,7 @@ def test_clinics_notice_an_outbreak_sooner_and_smaller(country, command):
 
 def test_what_worked_where_nobody_is_screened_still_does(country):
     assert len(ghat.project(country, QUIET, deterministic=True)) > 1
-    assert len(ghat.foci(country, QUIET))
+    assert len(ghat.foci(country, QUIET, first=2008))
     plan = ghat.budget(country, places=QUIET, yearly=1e6, pins={QUIET: "mean-as"})
     assert plan["strategy"].tolist() == ["mean-as"]
 
