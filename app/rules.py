@@ -1,4 +1,4 @@
-"""In sentences, the rules by which a zone's strategy stops its targets, and answers a rise."""
+"""In sentences, how a zone's strategy follows up its cases, and answers a rise in them."""
 
 from app.advice import Row
 from app.language import Translator

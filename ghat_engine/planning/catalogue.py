@@ -4,7 +4,7 @@ from functools import cache
 
 from ghat_engine.inference.site import Site, once_for_each
 from ghat_engine.inputs.planning import NO_ACTIVITY
-from ghat_engine.planning.levels import empty_levels, screening_levels
+from ghat_engine.planning.levels import screening_levels, treatable_levels
 from ghat_engine.planning.mix import CONTROL, Mix, mix_named
 from ghat_engine.planning.strategy import Strategy, VectorControl
 
@@ -66,7 +66,7 @@ def _as_done(site: Site, mix: Mix) -> Mix:
 @once_for_each
 def _mixes(site: Site) -> list[Mix]:
     """A level of vector control is left out where it has no river to treat."""
-    levels = [level for level in CONTROL if level not in empty_levels(site)]
+    levels = treatable_levels(site)
     found = [_as_done(site, each) for each in _family(site) if each.control in (None, *levels)]
     if not site.reacts:
         return found

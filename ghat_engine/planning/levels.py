@@ -12,6 +12,7 @@ from ghat_engine.inputs.scenario import MOST_SCREENINGS, too_many_screened
 from ghat_engine.inputs.zones import PUBLISHED_UNTIL
 from ghat_engine.model.parameters import Array
 from ghat_engine.planning.coverage import added_by_extra_bank, extra_bank
+from ghat_engine.planning.mix import CONTROL
 from ghat_engine.planning.strategy import Screening, Strategy, VectorControl
 
 # Intensified screening is the most ever done, or this share of this year's population if more.
@@ -162,6 +163,11 @@ def empty_levels(site: Site) -> list[str]:
     """Those with nothing to treat."""
     lengths, areas = control_lengths(site.figures), control_areas(site.figures)
     return [level for level, km in lengths.items() if km == 0 and level not in areas]
+
+
+def treatable_levels(site: Site) -> list[str]:
+    """The other levels of vector control, from the least."""
+    return [level for level in CONTROL if level not in empty_levels(site)]
 
 
 def people_screened(strategy: Strategy, site: Site, start: int) -> tuple[float, bool]:

@@ -9,8 +9,8 @@ import numpy as np
 from ghat_engine.inference.site import Site
 from ghat_engine.inputs.planning import NO_ACTIVITY
 from ghat_engine.planning.catalogue import LONGER_RULES, standard_strategies, standard_strategy
-from ghat_engine.planning.levels import empty_levels, has_river, people_screened
-from ghat_engine.planning.mix import CLINICS, CONTROL, SCREENING, YEARS_LATER, Mix
+from ghat_engine.planning.levels import has_river, people_screened, treatable_levels
+from ghat_engine.planning.mix import CLINICS, SCREENING, YEARS_LATER, Mix
 from ghat_engine.planning.outcome import Plan
 from ghat_engine.planning.reactions import first_follow_up
 from ghat_engine.planning.strategy import Strategy
@@ -82,7 +82,7 @@ def further_options(site: Site, usual: Strategy, year: int, last_year: int) -> l
     """
     closed, is_new = not _detection(site, usual, year), site.reacts
     teams = [level for level in SCREENING if is_new or level != "follow-up"]
-    levels = [level for level in CONTROL if level not in empty_levels(site)]
+    levels = treatable_levels(site)
     waits = (False, True) if year + YEARS_LATER <= last_year else (False,)
     targets = [(None, False), *((level, later) for later in waits for level in levels)]
     mixes = [Mix(x, vc, closed, n, later) for x, n, (vc, later) in product(teams, CLINICS, targets)]

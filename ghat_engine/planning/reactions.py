@@ -8,8 +8,7 @@ import numpy as np
 from ghat_engine.inference.site import Site, once_for_each
 from ghat_engine.inputs.endgame import TRIGGER_YEARS
 from ghat_engine.model.parameters import Array
-from ghat_engine.planning.levels import empty_levels, screening_levels
-from ghat_engine.planning.mix import CONTROL
+from ghat_engine.planning.levels import screening_levels, treatable_levels
 from ghat_engine.planning.strategy import Response, Strategy, VectorControl
 
 
@@ -42,14 +41,10 @@ def reaction(site: Site, strategy: Strategy, start: int) -> Reaction | None:
     is_blind = strategy.passive and not strategy.passive.level and not strategy.screening
     if not site.reacts or is_blind or not (own.on if strategy.response else usual.response):
         return None
-    times, years = (
-        usual.response_times if own.times is None else own.times,
-        own.years or usual.response_years,
-    )
-    level, (when, known) = (
-        next((x for x in CONTROL if x not in empty_levels(site)), None),
-        _known_cases(site),
-    )
+    times = usual.response_times if own.times is None else own.times
+    years = own.years or usual.response_years
+    level = next(iter(treatable_levels(site)), None)
+    when, known = _known_cases(site)
 
     def trigger(history: Array) -> int:
         mean = float(history[-TRIGGER_YEARS:].mean()) if len(history) else 0.0

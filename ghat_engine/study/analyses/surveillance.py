@@ -64,21 +64,19 @@ def _compute(
     initial, converged = fitting.initial_conditions_of(study, site, checkpoint=checkpoint)
     start, horizon, today = study.analysis_year, usual_horizon(study), site.figures.clinics or 0
     count, seed = min(study.settings.runs, _MOST_RUNS), pipeline.runs_seed(study, site)
-    ledger, year = (
-        costing.Ledger(study.with_settings(runs=count), site),
-        asked.outbreak.year or start,
-    )
+    ledger = costing.Ledger(study.with_settings(runs=count), site)
+    year = asked.outbreak.year or start
     numbers = {0, math.ceil(today / 2), today} if asked.clinics is None else {asked.clinics}
     levels = ["none", "follow-up", *["mean"] * (screening_levels(site, start)["mean"] > 0)]
     basis, years = ledger.bases.index(Basis(horizon, False)), range(start, ledger.span.stop)
     found, usual = [], usual_in(study, site)
-    for clinics, level in product(
-        sorted(numbers), [asked.screening] if asked.screening else levels
-    ):
+    choices = product(sorted(numbers), [asked.screening] if asked.screening else levels)
+    pairs = {choice: watch(site, usual, *choice, asked.outbreak, years) for choice in choices}
+    opening = opening_year(initial, [plan for pair in pairs.values() for plan in pair])
+    opened = initial.back_to(opening)
+    history = run_history(opened, opening, count, seed)
+    for (clinics, level), plans in pairs.items():
         checkpoint()
-        plans = watch(site, usual, clinics, level, asked.outbreak, years)
-        opened = initial.back_to(opening := opening_year(initial, plans))
-        history = run_history(opened, opening, count, seed)
         calm, struck = both = list(stochastic_outcomes(opened, plans, history, seed, years[-1]))
         spreads, row = course_of(calm, struck, range(year, horizon + 1))
         before, after = (ledger.totals(ledger.units(x), x.plan.strategy) for x in both)
